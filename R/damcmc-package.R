@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib damcmc, .registration = TRUE
+"_PACKAGE"

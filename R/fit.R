@@ -1,0 +1,122 @@
+# The fit: plain data from which the model can be rebuilt and its chains continued.
+
+fit_format <- 1L
+
+check_format <- function(fit) {
+  if (!identical(fit$format, fit_format)) {
+    abort(
+      "This fit is in format ", describe(fit$format), ", and this damcmc reads format ", fit_format,
+      ". It was made by a newer damcmc: update the package."
+    )
+  }
+  invisible(fit)
+}
+
+# A fit that has no draws yet.
+#
+# model      becomes the class damcmc_<model>; `parents` name classes between it and damcmc_fit
+# family     the law of a response: "logit", "probit", "robit", "gaussian" or "quantile"
+# title      the model in words, for printing
+# prior      a named list of resolved priors, each with a `label` for printing
+# settings   whatever else model_spec() needs, with the `algorithm` that the user asked for
+# variables  the columns of the draws: the design's columns first, unless those are held fixed
+# extra      NULL, or list(size, every): bulky quantities kept for every `every`-th draw
+new_fit <- function(model, family, title, call, design, prior, settings,
+                    variables = colnames(design$x), extra = NULL, parents = NULL) {
+  fit <- list(
+    format = fit_format, model = model, family = family, title = title, call = call,
+    design = design, prior = prior, settings = settings, variables = variables,
+    extra_layout = extra %||% list(size = 0, every = 1)
+  )
+  structure(fit, class = paste0("damcmc_", c(model, parents, "fit")))
+}
+
+# The list from which Rust builds the fit's sampler; its `kind` picks the builder.
+model_spec <- function(fit) UseMethod("model_spec")
+
+# Runs a new fit's chains. A user's `init` needs at least the first `required` variables.
+sample_fit <- function(fit, control, required = ncol(fit$design$x)) {
+  fit$control <- control[c("warmup", "thin", "chains", "seed")]
+  fit$engine <- control$engine
+  origins <- chain_origins(control$init, control$chains, fit$variables, required)
+  fit <- add_draws(fit, control$draws, origins, control$cores, control$progress)
+  warn_unconverged(fit, control$cores)
+  fit
+}
+
+# Appends `draws` draws to each chain, going on from `origins`; fewer if the user interrupts.
+add_draws <- function(fit, draws, origins, cores, progress) {
+  earlier <- NROW(fit$draws)
+  check_draws_fit_memory(fit, earlier + draws)
+  run <- with_progress(progress, function(show) {
+    request <- c(fit$control, list(
+      earlier = earlier, draws = draws, extra_every = fit$extra_layout$every, origins = origins,
+      cores = cores, progress = show
+    ))
+    if (is.null(fit$engine)) run_chains(fit, request) else run_adda(fit, request)
+  })
+  fit <- absorb_run(fit, run)
+  if (run$completed < draws) {
+    warn(
+      "Interrupted: the fit keeps the ", nrow(fit$draws), " draws a chain made so far. ",
+      "extend() goes on from there.",
+      class = "damcmc_interrupted"
+    )
+  }
+  fit
+}
+
+# Adds to a fit what an engine returned: the arrays `draws` and `extra`, of which `completed` draws
+# are filled, the chains' `states` and `algorithms`, and optionally an `engine_report`.
+absorb_run <- function(fit, run) {
+  extras <- count_extras(fit, NROW(fit$draws), run$completed)
+  fit$draws <- append_rows(fit$draws, run$draws, run$completed)
+  fit$extra <- append_rows(fit$extra, run$extra, extras)
+  fit$state <- run$states
+  fit$algorithm <- unique(run$algorithms)
+  fit$engine_report <- run$engine_report
+  fit
+}
+
+check_draws_fit_memory <- function(fit, draws) {
+  per_chain <- draws * length(fit$variables) + count_extras(fit, 0, draws) * fit$extra_layout$size
+  check_memory(per_chain * fit$control$chains, "The kept `draws`", "Ask for fewer and set `thin`")
+  check_count(draws, "draws", upper = .Machine$integer.max)
+}
+
+count_extras <- function(fit, earlier, draws) {
+  every <- fit$extra_layout$every
+  ceiling((earlier + draws) / every) - ceiling(earlier / every)
+}
+
+# The arrays that an engine fills, of draw by chain by variable.
+empty_run <- function(fit, request) {
+  extras <- count_extras(fit, request$earlier, request$draws)
+  names <- list(iteration = NULL, chain = NULL, variable = fit$variables)
+  list(
+    draws = array(0, c(request$draws, request$chains, length(fit$variables)), names),
+    extra = array(0, c(extras, request$chains, fit$extra_layout$size))
+  )
+}
+
+# The engine that runs each chain in this process.
+run_chains <- function(fit, request) UseMethod("run_chains")
+
+#' @export
+run_chains.damcmc_fit <- function(fit, request) {
+  run <- empty_run(fit, request)
+  request$spec <- model_spec(fit)
+  c(run, checked(.Call(wrap__sample_chains, request, run$draws, run$extra)))
+}
+
+# `old` followed by the first `rows` rows of `new`, both arrays of three dimensions.
+append_rows <- function(old, new, rows) {
+  if (rows < nrow(new)) new <- new[seq_len(rows), , , drop = FALSE]
+  if (is.null(old)) {
+    return(new)
+  }
+  both <- array(0, dim(old) + c(rows, 0, 0), dimnames(old))
+  both[seq_len(nrow(old)), , ] <- old
+  both[nrow(old) + seq_len(rows), , ] <- new
+  both
+}

@@ -1,0 +1,1 @@
+//! Monte Carlo error, convergence and the spectrum of a chain.

@@ -1,0 +1,1 @@
+//! Exact random variates, one distribution a file.

@@ -1,0 +1,187 @@
+//! Runs several chains side by side and stores their draws.
+
+use super::{Chain, Iteration, Job, Sampler, State};
+use crate::{Error, Result, Stream};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+/// Chains advance together in rounds, so that cancelling leaves them all at the same iteration.
+/// The clock sets the length of a round and has no effect on the draws.
+const ROUND: Duration = Duration::from_millis(100);
+
+/// Which iterations to run and which to keep.
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule {
+    pub seed: u64,
+    pub warmup: u64,
+    pub thin: u64,
+    /// Draws that each chain made in earlier runs.
+    pub earlier: u64,
+    /// Draws to make now.
+    pub draws: u64,
+    /// [`Chain::record_extra`] is stored for draws 0, `extra_every`, 2 `extra_every` and so on.
+    pub extra_every: u64,
+}
+
+impl Schedule {
+    /// How many extras a chain stores in this run.
+    pub fn extras(&self) -> u64 {
+        (self.earlier + self.draws).div_ceil(self.extra_every)
+            - self.earlier.div_ceil(self.extra_every)
+    }
+
+    fn iterations(&self) -> Range<u64> {
+        let end_of = |draws: u64| self.warmup + draws * self.thin;
+        let start = if self.earlier == 0 { 0 } else { end_of(self.earlier) };
+        start..end_of(self.earlier + self.draws)
+    }
+
+    /// Draws kept, in all runs, after `iterations` transitions.
+    fn kept_after(&self, iterations: u64) -> u64 {
+        iterations.saturating_sub(self.warmup) / self.thin
+    }
+}
+
+/// Where one chain begins.
+pub enum Origin<'a> {
+    Dispersed,
+    Init(&'a [f64]),
+    Saved(State),
+}
+
+/// Arrays of draw by chain by variable, the first index running fastest.
+pub struct Output<'a> {
+    pub draws: &'a mut [f64],
+    pub extra: &'a mut [f64],
+}
+
+/// How a run ended.
+pub struct Outcome {
+    /// Draws made by every chain: fewer than scheduled if the job was cancelled.
+    pub completed: u64,
+    /// Each chain's state just after its last completed draw.
+    pub states: Vec<State>,
+    pub algorithms: Vec<String>,
+}
+
+/// One chain's share of an output array.
+struct Columns<'a> {
+    columns: Vec<&'a mut [f64]>,
+    row: Vec<f64>,
+}
+
+impl<'a> Columns<'a> {
+    fn split(array: &'a mut [f64], length: u64, chains: usize) -> Vec<Self> {
+        let mut shares: Vec<Vec<&mut [f64]>> = (0..chains).map(|_| Vec::new()).collect();
+        for (index, column) in array.chunks_exact_mut(length.max(1) as usize).enumerate() {
+            shares[index % chains].push(column);
+        }
+        let share = |columns: Vec<&'a mut [f64]>| Self { row: vec![0.0; columns.len()], columns };
+        shares.into_iter().map(share).collect()
+    }
+
+    fn store(&mut self, position: u64, record: impl FnOnce(&mut [f64])) -> Result<()> {
+        if self.row.is_empty() {
+            return Ok(());
+        }
+        record(&mut self.row);
+        if !self.row.iter().all(|value| value.is_finite()) {
+            return Err(Error::numerical(
+                "A chain left the range of finite numbers. Rescale the data or use a more informative prior.",
+            ));
+        }
+        for (column, value) in self.columns.iter_mut().zip(&self.row) {
+            column[position as usize] = *value;
+        }
+        Ok(())
+    }
+}
+
+struct Runner<'a> {
+    chain: Box<dyn Chain + 'a>,
+    stream: Stream,
+    draws: Columns<'a>,
+    extra: Columns<'a>,
+}
+
+impl Runner<'_> {
+    fn advance(
+        &mut self,
+        span: Range<u64>,
+        schedule: &Schedule,
+        parallel: bool,
+        job: &Job,
+    ) -> Result<()> {
+        let Schedule { warmup, earlier, extra_every, .. } = *schedule;
+        for index in span {
+            job.check()?;
+            let stream = self.stream.child(index);
+            self.chain.step(&Iteration { stream, index, warmup, parallel, job })?;
+            let draw = schedule.kept_after(index);
+            if schedule.kept_after(index + 1) > draw {
+                self.draws.store(draw - earlier, |row| self.chain.record(row))?;
+                if draw % extra_every == 0 {
+                    let position = draw / extra_every - earlier.div_ceil(extra_every);
+                    self.extra.store(position, |row| self.chain.record_extra(row))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Runs one chain from each origin on the current thread pool.
+///
+/// A job cancelled before any draw is complete fails with [`Error::Cancelled`]; one cancelled later
+/// returns what it has.
+pub fn run_chains(
+    sampler: &dyn Sampler,
+    origins: &[Origin],
+    schedule: &Schedule,
+    output: Output,
+    job: &Job,
+) -> Result<Outcome> {
+    let chains = origins.len();
+    let draws = Columns::split(output.draws, schedule.draws, chains);
+    let extra = Columns::split(output.extra, schedule.extras(), chains);
+    let mut runners = Vec::with_capacity(chains);
+    for (number, ((origin, draws), extra)) in origins.iter().zip(draws).zip(extra).enumerate() {
+        job.check()?;
+        let stream = Stream::new(schedule.seed).child(number as u64);
+        let chain = match origin {
+            Origin::Dispersed => sampler.start(None, stream.child(u64::MAX))?,
+            Origin::Init(values) => sampler.start(Some(values), stream.child(u64::MAX))?,
+            Origin::Saved(state) => sampler.resume(state)?,
+        };
+        runners.push(Runner { chain, stream, draws, extra });
+    }
+
+    let parallel = rayon::current_num_threads() > chains;
+    let all = schedule.iterations();
+    let (mut done, mut length, mut outcome) = (all.start, 16, None);
+    while done < all.end {
+        let mut end = (done + length).min(all.end);
+        if end > schedule.warmup {
+            end = schedule.warmup + (end - schedule.warmup).next_multiple_of(schedule.thin);
+        }
+        let clock = Instant::now();
+        let advance = |runner: &mut Runner| runner.advance(done..end, schedule, parallel, job);
+        match runners.par_iter_mut().with_max_len(1).try_for_each(advance) {
+            Err(Error::Cancelled) => break,
+            result => result?,
+        }
+        let pace = ROUND.as_secs_f64() / clock.elapsed().as_secs_f64().max(1e-6);
+        length = ((end - done) as f64 * pace.min(16.0)).ceil() as u64;
+        done = end;
+        job.report((done - all.start) as f64 / (all.end - all.start) as f64);
+        if done > schedule.warmup {
+            outcome = Some(Outcome {
+                completed: schedule.kept_after(done) - schedule.earlier,
+                states: runners.iter().map(|runner| runner.chain.save()).collect(),
+                algorithms: runners.iter().map(|runner| runner.chain.algorithm()).collect(),
+            });
+        }
+    }
+    outcome.ok_or(Error::Cancelled)
+}

@@ -1,0 +1,14 @@
+//! Runs any model: chains, threads, progress and cancelling.
+
+pub mod adda;
+mod blocks;
+mod chains;
+mod job;
+mod sampler;
+mod state;
+
+pub use blocks::Blocks;
+pub use chains::{run_chains, Origin, Outcome, Output, Schedule};
+pub use job::{contain, supervise, Job};
+pub use sampler::{Chain, Iteration, Sampler};
+pub use state::State;

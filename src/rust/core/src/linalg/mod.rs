@@ -1,0 +1,4 @@
+//! Dense kernels and Gaussian draws.
+
+pub mod sparse;
+pub mod wide;

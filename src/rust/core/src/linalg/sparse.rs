@@ -1,0 +1,1 @@
+//! Sparse symmetric matrices and their Gaussian draws.

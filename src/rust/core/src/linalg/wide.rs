@@ -1,0 +1,1 @@
+//! Gaussian draws when there are more coefficients than rows.

@@ -1,0 +1,1 @@
+//! Log-likelihoods of binary links and their derivatives.

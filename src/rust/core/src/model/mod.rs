@@ -1,0 +1,12 @@
+//! The models: each says how to draw its latent data and its parameter.
+
+mod augmentation;
+pub mod mixed;
+mod prior;
+pub mod regression;
+mod scaling;
+pub mod shrinkage;
+
+pub use augmentation::{Augmentation, DaStep, Scales};
+pub use prior::NormalPrior;
+pub use scaling::Scaling;

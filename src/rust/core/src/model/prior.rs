@@ -1,0 +1,27 @@
+//! The normal prior on regression coefficients.
+
+/// N(mean, precision^-1) on the working coefficients; a zero precision is the flat prior.
+#[derive(Clone, Debug)]
+pub struct NormalPrior {
+    pub mean: Vec<f64>,
+    /// The whole symmetric matrix.
+    pub precision: Vec<f64>,
+}
+
+impl NormalPrior {
+    pub fn independent(mean: &[f64], precision: f64) -> Self {
+        let size = mean.len();
+        let entry = |index: usize| if index % (size + 1) == 0 { precision } else { 0.0 };
+        Self { mean: mean.to_vec(), precision: (0..size * size).map(entry).collect() }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.precision.iter().all(|&entry| entry == 0.0)
+    }
+
+    /// Precision times mean: the prior's share of a Gaussian conditional's linear term.
+    pub fn linear_term(&self) -> Vec<f64> {
+        let rows = self.precision.chunks_exact(self.mean.len().max(1));
+        rows.map(|row| row.iter().zip(&self.mean).map(|(entry, mean)| entry * mean).sum()).collect()
+    }
+}

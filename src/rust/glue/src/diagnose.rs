@@ -1,0 +1,5 @@
+use extendr_api::prelude::extendr_module;
+
+extendr_module! {
+    mod diagnose;
+}

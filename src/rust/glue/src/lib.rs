@@ -1,0 +1,30 @@
+//! The bridge between R and `damcmc-core`: converts, calls the core, converts back.
+//!
+//! No function here raises an R error, which would jump over Rust's destructors. Failures go back
+//! as values, and `checked()` raises them in R.
+
+use extendr_api::prelude::*;
+
+mod adda;
+mod call;
+mod diagnose;
+mod fields;
+mod mixed;
+mod mle;
+mod propriety;
+mod regression;
+mod sample;
+mod shrinkage;
+mod value;
+mod variates;
+
+extendr_module! {
+    mod damcmc;
+    use adda;
+    use diagnose;
+    use mle;
+    use propriety;
+    use sample;
+    use shrinkage;
+    use variates;
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(damcmc)
+
+test_check("damcmc")

@@ -1,0 +1,53 @@
+# Tools for comparing a chain with a posterior computed without it.
+
+# Monte Carlo standard errors by which an estimate may miss: one in 150,000 does so by chance.
+tolerance_in_errors <- 4.5
+
+# Fits without the convergence warning, for tests that keep few draws on purpose.
+quietly <- function(fit) suppressWarnings(fit, classes = "damcmc_unconverged")
+
+# Means and mean squares under exp(log_density), by the midpoint rule.
+#
+# `ranges` is a named list of c(lower, upper). `log_density` takes a data frame of points and
+# `quantities` turns that into the columns of the fit.
+quadrature <- function(log_density, ranges, points = 200, quantities = identity) {
+  axis <- function(range) range[1] + diff(range) * (seq_len(points) - 0.5) / points
+  grid <- expand.grid(lapply(ranges, axis), KEEP.OUT.ATTRS = FALSE)
+  log_weight <- log_density(grid)
+  weight <- exp(log_weight - max(log_weight))
+  weight <- weight / sum(weight)
+  on_edge <- Reduce(`|`, lapply(grid, function(values) values %in% range(values)))
+  if (sum(weight[on_edge]) > 1e-5) stop("The quadrature grid cuts the posterior off.")
+  values <- as.matrix(quantities(grid))
+  list(mean = colSums(values * weight), square = colSums(values^2 * weight))
+}
+
+# The error of the mean of a draw-by-chain matrix in units of its batch-means standard error.
+standardised_error <- function(draws, expected, batches = 100) {
+  size <- length(draws) %/% batches
+  means <- colMeans(matrix(draws[seq_len(size * batches)], size))
+  (mean(means) - expected) / (stats::sd(means) / sqrt(batches))
+}
+
+# `exact` is what quadrature() returns. Compares each mean and variance, and insists on enough
+# precision that a shift of a tenth of a standard deviation would be seen.
+expect_exact <- function(fit, exact, label = "fit") {
+  for (name in names(exact$mean)) {
+    draws <- fit$draws[, , name]
+    mean <- exact$mean[[name]]
+    variance <- exact$square[[name]] - mean^2
+    miss <- standardised_error(draws, mean)
+    scores <- c(miss, standardised_error((draws - mean)^2, variance))
+    testthat::expect_lt(max(abs(scores)), tolerance_in_errors, label = paste(label, name))
+    power <- abs(standardised_error(draws, mean + sqrt(variance) / 10) - miss)
+    testthat::expect_gt(power, tolerance_in_errors, label = paste(label, name, "power"))
+  }
+}
+
+# The table behind test-exactness.R; the helper-exactness-*.R files add its rows.
+exactness_cases <- new.env()
+
+# `exact()` returns quadrature's result and `fit(algorithm)` a fit with a fixed seed.
+add_exactness_case <- function(name, algorithms, exact, fit) {
+  exactness_cases[[name]] <- list(algorithms = algorithms, exact = exact, fit = fit)
+}
