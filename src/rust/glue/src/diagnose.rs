@@ -1,5 +1,40 @@
-use extendr_api::prelude::extendr_module;
+//! Diagnostics of a fit's draws and of its chain.
+
+use crate::call::{respond, respond_supervised};
+use crate::fields::Fields;
+use crate::value::Value;
+use damcmc_core::diagnose::{self, Draws};
+use damcmc_core::Result;
+use extendr_api::prelude::{extendr, extendr_module, Robj};
+
+fn draws<'a>(request: &Fields<'a>) -> Result<Draws<'a>> {
+    let (length, chains) = (request.count("length")?, request.count("chains")?);
+    Ok(Draws { values: request.reals("draws")?, length, chains })
+}
+
+#[extendr]
+fn summarise_draws(request: Robj) -> Robj {
+    respond_supervised(&request, |request, job| {
+        diagnose::summarise(&draws(request)?, request.reals("probs")?, job).map(Value::from)
+    })
+}
+
+#[extendr]
+fn mean_errors(request: Robj) -> Robj {
+    respond_supervised(&request, |request, job| {
+        diagnose::mean_errors(&draws(request)?, job).map(Value::from)
+    })
+}
+
+/// Runs on R's thread: for a small fit, starting another would cost more than the work.
+#[extendr]
+fn screen_draws(request: Robj) -> Robj {
+    respond(|| Ok(diagnose::screen(&draws(&Fields::view(&request))?).into()))
+}
 
 extendr_module! {
     mod diagnose;
+    fn summarise_draws;
+    fn mean_errors;
+    fn screen_draws;
 }

@@ -1,1 +1,11 @@
 //! Monte Carlo error, convergence and the spectrum of a chain.
+
+mod autocovariance;
+mod draws;
+mod screen;
+mod split;
+mod summary;
+
+pub use draws::Draws;
+pub use screen::screen;
+pub use summary::{mean_errors, summarise};

@@ -1,0 +1,100 @@
+#' The convergence warning
+#'
+#' Every fit checks its draws, and gives a warning of class `damcmc_unconverged` if they should not
+#' be trusted. To fit without it, wrap the call in
+#' `suppressWarnings(..., classes = "damcmc_unconverged")`.
+#'
+#' @details
+#' The check uses the rank-normalised split R-hat and the bulk and tail effective sample sizes (ESS)
+#' that `summary()` shows. They are estimates, so the worst of many variables looks bad by chance.
+#' The limits allow for that:
+#'
+#' | Variables | R-hat above | ESS below |
+#' |---|---|---|
+#' | 1 | 1.01 | 400 |
+#' | 10 | 1.02 | 400 |
+#' | 100 | 1.03 | 283 |
+#' | 10,000 | 1.05 | 200 |
+#'
+#' With fewer than four chains the ESS limit falls in proportion. A chain needs 12 draws for these
+#' statistics to exist, and a constant variable has none.
+#'
+#' To keep fits quick, a rough estimate picks out the most doubtful variables, and only those get
+#' the full computation, on at most 10,000 evenly spaced draws a chain. `summary()` uses every draw
+#' of every variable. No check can see a mode that no chain has visited.
+#'
+#' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C. (2021).
+#'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#'   MCMC. *Bayesian Analysis* 16, 667-718.
+#' @seealso [extend()], [mcse()]
+#' @name convergence
+NULL
+
+fewest_draws_to_judge <- 12
+
+warn_unconverged <- function(fit, cores) {
+  if (nrow(fit$draws) < fewest_draws_to_judge) {
+    warn(
+      "With under ", fewest_draws_to_judge, " draws a chain, convergence cannot be checked. ",
+      "Ask for more `draws`, or call extend().",
+      class = "damcmc_unconverged"
+    )
+    return(invisible())
+  }
+  draws <- spaced_draws(fit$draws, most = 10000)
+  limits <- convergence_limits(dim(draws)[3], ncol(draws))
+  doubtful <- doubtful_variables(draws, limits, most = 16)
+  if (length(doubtful) > 0) {
+    warn_beyond_limits(draw_summary(draws[, , doubtful, drop = FALSE], cores = cores), limits)
+  }
+  invisible()
+}
+
+convergence_limits <- function(variables, chains) {
+  list(
+    rhat = 1 + 0.01 * (1 + log10(variables)),
+    ess = 100 * min(chains, 4) / sqrt(max(1, log10(variables)))
+  )
+}
+
+# The spacing is odd, so that a chain which alternates between two states shows both.
+spaced_draws <- function(draws, most) {
+  if (nrow(draws) <= most) {
+    return(draws)
+  }
+  spacing <- 2 * (ceiling(nrow(draws) / most) %/% 2) + 1
+  draws[seq(1, nrow(draws), by = spacing), , , drop = FALSE]
+}
+
+# The variables whose rough statistics come near the limits, worst first.
+doubtful_variables <- function(draws, limits, most) {
+  rough <- screen_draws(draws)
+  nearness <- pmax((rough[, "rhat"] - 1) / (limits$rhat - 1), limits$ess / rough[, "ess"])
+  near <- which(nearness > 0.5)
+  if (length(near) > most) near[order(-nearness[near])[seq_len(most)]] else near
+}
+
+warn_beyond_limits <- function(table, limits) {
+  rhat <- table[, "rhat"]
+  ess <- pmin(table[, "ess_bulk"], table[, "ess_tail"], na.rm = TRUE)
+  worst <- function(index) paste0(" for ", quoted(rownames(table)[index]))
+  findings <- c(
+    if (any(rhat > limits$rhat, na.rm = TRUE)) {
+      paste0("R-hat is ", signif(max(rhat, na.rm = TRUE), 4), worst(which.max(rhat)))
+    },
+    if (any(ess < limits$ess, na.rm = TRUE)) {
+      paste0("the effective sample size is ", floor(min(ess, na.rm = TRUE)), worst(which.min(ess)))
+    }
+  )
+  if (length(findings) == 0) {
+    return()
+  }
+  warn(
+    "The chains may not have converged: ", paste(findings, collapse = " and "), ". ",
+    "Run them longer with `extend(fit, ess = 400)`.",
+    if (any(rhat > 1.1, na.rm = TRUE)) {
+      " If plot(fit) shows them drifting or apart, fit again with a longer `warmup`."
+    },
+    class = "damcmc_unconverged"
+  )
+}

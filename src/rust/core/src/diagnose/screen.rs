@@ -1,0 +1,50 @@
+//! A first look at convergence that is cheap enough for every variable of every fit.
+//!
+//! The bounded map d / (|d| + spread) of a draw's distance d from the centre stands in for ranks,
+//! and batch means for autocorrelations.
+
+use super::draws::{mean, variance, Draws};
+use super::split::{Split, SHORTEST_HALF};
+
+/// Batches in all chains together: enough to know a large ESS to about a fifth.
+const BATCHES: usize = 48;
+/// Draws from which the centre and spread are taken.
+const PILOT: usize = 31;
+
+/// For each variable a rough R-hat and a rough ESS, each the worse of those for location and scale.
+/// The ESS does not fall much below the number of batches. Both are NaN where undefined.
+pub fn screen(draws: &Draws) -> Vec<f64> {
+    let half = draws.length / 2;
+    let (mut location, mut scale) = (Vec::new(), Vec::new());
+    let judge_variable = |variable: &[f64]| {
+        if half < SHORTEST_HALF {
+            return [f64::NAN; 2];
+        }
+        let (center, spread) = center_and_spread(variable);
+        let squash = |value: &f64| (value - center) / ((value - center).abs() + spread);
+        location.clear();
+        draws.halves(variable).for_each(|half| location.extend(half.iter().map(squash)));
+        scale.clear();
+        scale.extend(location.iter().map(|value| value.abs()));
+        let (location, scale) = (judge(&mut location, half), judge(&mut scale, half));
+        [location[0].max(scale[0]), location[1].min(scale[1])]
+    };
+    draws.variables().flat_map(judge_variable).collect()
+}
+
+/// The median and the range between the outer sixths of a few evenly spaced draws.
+fn center_and_spread(variable: &[f64]) -> (f64, f64) {
+    let mut pilot: [f64; PILOT] =
+        std::array::from_fn(|index| variable[index * variable.len() / PILOT]);
+    pilot.sort_unstable_by(f64::total_cmp);
+    let spread = pilot[PILOT - 1 - PILOT / 6] - pilot[PILOT / 6];
+    (pilot[PILOT / 2], spread.max(f64::MIN_POSITIVE))
+}
+
+fn judge(halves: &mut [f64], length: usize) -> [f64; 2] {
+    let per_half = BATCHES.div_ceil(halves.len() / length).min(length);
+    let batches = halves.chunks_exact(length).flat_map(|half| half.chunks_exact(length / per_half));
+    let means: Vec<f64> = batches.map(mean).collect();
+    let Some(split) = Split::new(halves, length) else { return [f64::NAN; 2] };
+    [split.rhat(), means.len() as f64 * split.variance() / variance(&means)]
+}
