@@ -1,0 +1,152 @@
+# A fit's design on new rows, and on some of its rows.
+
+# Rows with missing values stay, and give NA. `response` asks for `y` too, and `extra = FALSE` does
+# without the variables that only build_design()'s `extra` named.
+new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
+  newdata <- as_new_data(design, newdata)
+  fixed <- names(term_variables(design$terms))
+  optional <- c(design$response_name, "(weights)")
+  names <- names(design$recipes)
+  available <- vapply(names, can_compute, NA, design, newdata)
+  wanted <- names %in% c(fixed, "(offset)") | (extra & !names %in% optional)
+  if (response) wanted <- wanted | names == optional[1] | (names == optional[2] & available)
+  counted <- counting_variable(design)
+  wanted <- wanted | (names %in% counted & available)
+  followers <- setdiff(design$plain, names)
+  check_new_columns(c(unlist(lapply(design$recipes[wanted], `[[`, "columns")), followers), newdata)
+  values <- lapply(stats::setNames(nm = names[wanted]), new_variable, design, newdata, fixed)
+  plain <- fetch_variables(followers, newdata, emptyenv())
+  odd <- !vapply(plain, is_bare_number, NA)
+  plain[odd] <- Map(conform_variable, plain[odd], list(0), followers[odd])
+  frame <- bind_variables(c(values, plain), nrow(newdata), newdata)
+  design[c("y", "trials", "weights", "offset", "na.action", "by_row")] <- NULL
+  design$x <- design_matrix(design, frame, design$contrasts)$x
+  check_finite_columns(design$x, frame)
+  design$offset <- frame_offset(frame, design$terms)
+  design$frame <- structure(new_frame(values, .row_names_info(frame, 0L)), terms = design$terms)
+  if (response) {
+    read <- read_response(frame, design$coding)
+    for (name in c("y", "trials", "weights")) design[[name]] <- read[[name]]
+  } else if (any(counted %in% names(frame))) {
+    design$trials <- if (counted == "(weights)") frame_weights(frame) else rowSums(frame[[counted]])
+  }
+  design
+}
+
+# The variable from which the numbers of trials come, if any.
+counting_variable <- function(design) {
+  if (isTRUE(design$coding$proportions)) {
+    "(weights)"
+  } else if (is.matrix(design$frame[[1]])) {
+    design$response_name
+  }
+}
+
+# A data frame. A matrix without names is matched by position to a fit that was given a matrix.
+as_new_data <- function(design, newdata) {
+  if (isTRUE(design$from_matrix) && !is.list(newdata)) {
+    width <- length(design$plain)
+    if (is.null(dim(newdata)) && width > 1 && is.numeric(newdata)) newdata <- t(newdata)
+    newdata <- as_predictor_matrix(newdata, "newdata")
+    if (is.null(colnames(newdata)) && ncol(newdata) != width) {
+      abort("`newdata` must have the ", width, " columns of `x`, not ", ncol(newdata), ".")
+    }
+    colnames(newdata) <- if (is.null(colnames(newdata))) {
+      design$plain
+    } else {
+      make.unique(c("(Intercept)", matrix_names(newdata)))[-1]
+    }
+  }
+  newdata <- as_columns(newdata, "newdata")
+  if (is.data.frame(newdata)) newdata else new_frame(newdata, .set_row_names(longest(newdata)))
+}
+
+longest <- function(columns) max(0L, vapply(columns, NROW, 0L))
+
+can_compute <- function(name, design, newdata) {
+  recipe <- design$recipes[[name]]
+  !is.null(recipe$call) && all(recipe$columns %in% names(newdata))
+}
+
+check_new_columns <- function(columns, newdata) {
+  lacking <- setdiff(columns, names(newdata))
+  if (length(lacking) > 0) abort("`newdata` lacks ", quoted(lacking), ", which the model uses.")
+}
+
+new_variable <- function(name, design, newdata, fixed) {
+  recipe <- design$recipes[[name]]
+  if (is.null(recipe$call)) {
+    abort("The fit's `offset` was not computed from columns: give the new rows' own as `offset =`.")
+  }
+  value <- evaluate_in_data(
+    recipe$call, shown_name(name), .subset(newdata, recipe$columns), restore_scope(recipe$scope)
+  )
+  value <- plain_variable(value, shown_name(name))
+  if (name == design$response_name) {
+    return(if (is_categorical(value)) tidy_factor(value) else value)
+  }
+  model <- design$frame[[name]] %||% 0
+  if (name %in% fixed || is.factor(model)) {
+    value <- conform_variable(value, model, name, unseen = !name %in% fixed)
+  }
+  value
+}
+
+# `values` in the form that the variable had in the fit, of which `model` is a sample.
+conform_variable <- function(values, model, name, unseen = FALSE) {
+  if (is.factor(model)) {
+    return(conform_factor(values, model, name, unseen))
+  }
+  if (is.null(dim(model)) && is.logical(values) && all(is.na(values))) {
+    return(model[rep(NA_integer_, length(values))])
+  }
+  if (is.logical(values) && is_bare_number(model)) values <- as.double(values)
+  if (variable_kind(values) != variable_kind(model)) {
+    abort(
+      quoted(name), " in `newdata` holds ", variable_kind(values), ", where the fit had ",
+      variable_kind(model), "."
+    )
+  }
+  if (inherits(model, "difftime")) units(values) <- units(model)
+  values
+}
+
+variable_kind <- function(values) {
+  if (is_categorical(values)) {
+    "text"
+  } else if (is_time(values)) {
+    paste("values of class", class(values)[1])
+  } else if (is.matrix(values)) {
+    paste(ncol(values), "columns")
+  } else if (is.logical(values)) {
+    "logical values"
+  } else {
+    "numbers"
+  }
+}
+
+# With `unseen`, new levels follow the fit's own.
+conform_factor <- function(values, model, name, unseen) {
+  values <- tidy_factor(factor(if (is.character(values)) as_utf8(values) else values))
+  levels <- levels(model)
+  position <- match(trim_text(levels(values)), trim_text(levels))
+  new <- levels(values)[is.na(position)]
+  if (length(new) > 0 && !unseen) {
+    abort(quoted(name), " in `newdata` has levels that the fit never saw: ", quoted_text(new), ".")
+  }
+  position[is.na(position)] <- length(levels) + seq_along(new)
+  structure(
+    position[values],
+    levels = c(levels, new), class = class(model),
+    contrasts = if (length(new) == 0) attr(model, "contrasts")
+  )
+}
+
+design_rows <- function(design, rows) {
+  for (name in c("x", "y", "trials", "weights", "offset")) {
+    design[[name]] <- take_rows(design[[name]], rows)
+  }
+  design$frame <- structure(frame_rows(design$frame, rows), terms = design$terms)
+  if (!is.null(design$by_row)) design$by_row <- lapply(design$by_row, take_rows, rows)
+  design
+}

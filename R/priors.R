@@ -1,0 +1,146 @@
+#' Priors
+#'
+#' These functions describe a prior. One that you give applies exactly as written to the parameters
+#' as the fit reports them, the intercept included. `print()` on a fit shows the priors in force.
+#'
+#' * `prior_normal()` and `prior_flat()` are for coefficients. A flat prior is refused where it
+#'   would give an improper posterior.
+#' * `prior_gamma()` is for a penalty, with density proportional to `x^(shape - 1) exp(-rate x)`.
+#' * `prior_inv_gamma()` is for `prior_sigma2` and `prior_sigma`, with density proportional to
+#'   `x^(-shape - 1) exp(-scale / x)`. Zeros give `1 / x`.
+#' * `prior_half_t()` and `prior_inv_wishart()` are for `prior_cov`, the covariance of random
+#'   effects. The first is a prior on each standard deviation. The second is, in one dimension, the
+#'   inverse gamma with shape `df / 2` and scale `scale / 2` on the variance.
+#'
+#' @section The default prior on coefficients:
+#' With `prior = NULL` the coefficients are independent normal after the columns are centred. Each
+#' slope has mean 0 and standard deviation `2.5 s / sd(x)`. The linear predictor at the means of the
+#' columns has mean `m` and standard deviation `10 s`, wide enough for rare events. For a binary
+#' response `m` is 0 and `s` is 1; for a continuous one they are its centre and spread. So the units
+#' and origin of a predictor do not change the predictions. Without an intercept nothing is centred,
+#' and `s` grows to `sqrt(s^2 + m^2)`.
+#'
+#' @param mean,sd Means and standard deviations: one number for all coefficients, one for each in
+#'   their order, or a vector named by coefficient. In a named vector one entry without a name
+#'   stands for all the others.
+#' @param precision In place of `sd`, the inverse of the covariance matrix. It must be positive
+#'   definite. If it has names, they are matched to the coefficients.
+#' @param shape,rate,df Positive numbers. The inverse gamma's `shape` may be 0.
+#' @param scale A positive number. It may be 0 for the inverse gamma, and a positive definite matrix
+#'   for the inverse Wishart, where a number stands for that multiple of the identity.
+#' @return A list of class `damcmc_prior`, with the `kind` of prior and the arguments.
+#' @examples
+#' prior_normal(0, 2.5)
+#' prior_normal(0, c(1, "(Intercept)" = 10))
+#' prior_gamma(1, 0.1)
+#'
+#' pg_logit(am ~ wt, mtcars, prior = prior_normal(0, c(10, 5)), seed = 1)
+#' @name priors
+NULL
+
+new_prior <- function(kind, ...) structure(list(kind = kind, ...), class = "damcmc_prior")
+
+#' @rdname priors
+#' @export
+prior_normal <- function(mean = 0, sd = 2.5, precision = NULL) {
+  mean <- check_numbers(mean, "mean", "finite numbers", function(mean) abs(mean) < 1e100)
+  if (is.null(precision)) {
+    wanted <- "finite numbers above 0"
+    sd <- check_numbers(sd, "sd", wanted, function(sd) sd > 1e-100 & sd < 1e100)
+    return(new_prior("normal", mean = mean, sd = sd))
+  }
+  if (!missing(sd)) abort("Give `sd` or `precision`, not both.")
+  new_prior("normal", mean = mean, precision = check_positive_definite(precision, "precision"))
+}
+
+#' @rdname priors
+#' @export
+prior_flat <- function() new_prior("flat")
+
+#' @rdname priors
+#' @export
+prior_gamma <- function(shape, rate) {
+  new_prior("gamma", shape = check_positive(shape, "shape"), rate = check_positive(rate, "rate"))
+}
+
+#' @rdname priors
+#' @export
+prior_inv_gamma <- function(shape = 0, scale = 0) {
+  shape <- check_number(shape, "shape", lower = 0)
+  new_prior("inv_gamma", shape = shape, scale = check_number(scale, "scale", lower = 0))
+}
+
+#' @rdname priors
+#' @export
+prior_half_t <- function(df = 3, scale = 2.5) {
+  new_prior("half_t", df = check_positive(df, "df"), scale = check_positive(scale, "scale"))
+}
+
+#' @rdname priors
+#' @export
+prior_inv_wishart <- function(df, scale) {
+  check_scale <- if (is.null(dim(scale))) check_positive else check_positive_definite
+  new_prior("inv_wishart", df = check_positive(df, "df"), scale = check_scale(scale, "scale"))
+}
+
+#' @export
+print.damcmc_prior <- function(x, ...) {
+  cat("Prior: ", prior_label(x), "\n", sep = "")
+  invisible(x)
+}
+
+check_numbers <- function(values, name, wanted, valid) {
+  is_vector <- is.numeric(values) && length(values) > 0 && min(NROW(values), NCOL(values)) == 1
+  if (!(is_vector && isTRUE(all(valid(values))))) refuse(name, wanted, values)
+  stats::setNames(as.double(values), names(values))
+}
+
+# A symmetric matrix of doubles. One number counts as a matrix of one row.
+check_positive_definite <- function(value, name) {
+  if (inherits(value, "Matrix") || is_number(value)) value <- as.matrix(value)
+  is_square <- is.matrix(value) && is.numeric(value) && nrow(value) == ncol(value)
+  if (!(is_square && all(is.finite(value)))) {
+    refuse(name, "a square matrix of finite numbers", value)
+  }
+  if (!isSymmetric(unname(value), tol = 1e-8)) abort(quoted(name), " must be symmetric.")
+  value <- value / 2 + t(value) / 2
+  root <- tryCatch(chol(value), error = function(error) NULL)
+  if (is.null(root) || any(diag(root)^2 < 1e-14 * diag(value))) {
+    abort(quoted(name), " must be positive definite.")
+  }
+  value
+}
+
+check_prior <- function(prior, name, kinds) {
+  wanted <- paste("made by", paste0("prior_", kinds, "()", collapse = " or "))
+  if (!inherits(prior, "damcmc_prior")) refuse(name, wanted, prior)
+  if (!prior$kind %in% kinds) {
+    abort(quoted(name), " must be ", wanted, ", not by prior_", prior$kind, "().")
+  }
+  prior
+}
+
+prior_label <- function(prior) {
+  family <- c(
+    normal = "normal", flat = "flat", gamma = "gamma", inv_gamma = "inverse gamma",
+    half_t = "half-t", inv_wishart = "inverse Wishart"
+  )[[prior$kind]]
+  values <- vapply(prior[setdiff(names(prior), c("kind", "label"))], brief_numbers, "")
+  if (length(values) == 0) {
+    return(family)
+  }
+  paste0(family, "(", paste(names(values), "=", values, collapse = ", "), ")")
+}
+
+brief_numbers <- function(values) {
+  if (is.matrix(values) && length(values) > 1) {
+    return(paste(nrow(values), "x", ncol(values), "matrix"))
+  }
+  shown <- as.character(signif(values[seq_len(min(4, length(values)))], 4))
+  if (length(values) == 1) {
+    return(shown)
+  }
+  names <- names(values)[seq_along(shown)]
+  shown <- paste0(ifelse(nzchar(names), paste0(names, ": "), ""), shown)
+  paste0("[", paste(c(shown, if (length(values) > 4) "..."), collapse = ", "), "]")
+}
