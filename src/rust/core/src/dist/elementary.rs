@@ -33,3 +33,23 @@ pub fn gamma(shape: f64, rng: &mut Generator) -> f64 {
         _ => f64::NAN,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dist::goodness::{assert_law, repeat};
+    use statrs::distribution::{self as exact, ContinuousCDF};
+
+    #[test]
+    fn draws_follow_their_laws() {
+        let normal = exact::Normal::standard();
+        assert_law("normal", 1_000_000, fill_standard_normal, |point| normal.cdf(point));
+        assert_law("uniform", 100_000, repeat(uniform), |point| point);
+        assert_law("exponential", 100_000, repeat(exponential), |point| -(-point).exp_m1());
+        for shape in [0.5, 1.0, 3.5, 1e4] {
+            let (law, draw) =
+                (exact::Gamma::new(shape, 1.0).unwrap(), repeat(|rng| gamma(shape, rng)));
+            assert_law(&format!("gamma {shape}"), 100_000, draw, |point| law.cdf(point));
+        }
+    }
+}

@@ -3,9 +3,12 @@
 //! Invalid arguments give NaN, never a panic or an endless loop.
 
 mod elementary;
+#[cfg(test)]
+mod goodness;
 mod inverse_gaussian;
 mod modified_half_normal;
 mod polya_gamma;
+mod strips;
 mod student_t;
 mod truncated_normal;
 
@@ -14,4 +17,4 @@ pub use inverse_gaussian::{fill_inverse_gaussian, inverse_gaussian};
 pub use modified_half_normal::modified_half_normal;
 pub use polya_gamma::{fill_polya_gamma, polya_gamma};
 pub use student_t::student_t_above;
-pub use truncated_normal::{fill_positive_normal, normal_above, truncated_normal};
+pub use truncated_normal::{bounded_normal, fill_positive_normal, normal_above, truncated_normal};

@@ -92,3 +92,45 @@ fn from_three_pieces(power: f64, slope: f64, rng: &mut Generator) -> f64 {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dist::goodness::{assert_law, integrated, repeat};
+    use crate::Stream;
+
+    #[test]
+    fn draws_follow_their_law() {
+        let slopes = [-1e6, -3.0, 0.0, 0.4, BIMODAL_SLOPE, 1.6, 3.5, 8.0, 1e4];
+        let cases = slopes.map(|slope| (4.0, 2.0 * slope)).into_iter().chain([(0.0, -2.0)]);
+        for (quadratic, linear) in cases {
+            for power in [0.1, 0.9, 1.0, 1.01, 6.0, 1e3, 1e7] {
+                let draw =
+                    |rng: &mut Generator| modified_half_normal(power, quadratic, linear, rng).ln();
+                // The quadrature covers three times the range of a pilot sample.
+                let rng = &mut Stream::new(2).generator();
+                let pilot = [0; 2000].map(|_| draw(rng));
+                let low = pilot.into_iter().fold(f64::MAX, f64::min);
+                let high = pilot.into_iter().fold(f64::MIN, f64::max);
+                let log_density =
+                    |log: f64| power * log + log.exp() * (linear - 0.5 * quadratic * log.exp());
+                let cdf = integrated(log_density, 2.0 * low - high, 2.0 * high - low);
+                assert_law(&format!("{power}, {quadratic}, {linear}"), 50_000, repeat(draw), cdf);
+            }
+        }
+    }
+
+    #[test]
+    fn extreme_arguments_give_numbers_and_invalid_ones_nan() {
+        let rng = &mut Stream::new(1).generator();
+        for power in [1e-300, 1e-9, 1.0, 1e15] {
+            for (quadratic, linear) in [(1e-300, -1e300), (1e300, 1.0), (1.0, 1e200), (1.0, 12.0)] {
+                let draw = modified_half_normal(power, quadratic, linear, rng);
+                assert!(draw.is_finite() && draw >= 0.0, "{power}, {quadratic}, {linear}");
+            }
+        }
+        for (power, quadratic, linear) in [(0.0, 1.0, 0.0), (1.0, 0.0, 0.0), (1.0, 1.0, f64::NAN)] {
+            assert!(modified_half_normal(power, quadratic, linear, rng).is_nan());
+        }
+    }
+}
