@@ -1,11 +1,76 @@
-use crate::fields::{malformed, Fields};
-use damcmc_core::engine::{Job, Sampler};
-use damcmc_core::Result;
+//! Builds the shrinkage models.
 
-pub fn sampler<'a>(_spec: &Fields<'a>, _job: &Job) -> Result<Box<dyn Sampler + 'a>> {
-    Err(malformed("kind"))
+use crate::call::respond_supervised;
+use crate::fields::{malformed, Fields};
+use crate::value::Value;
+use damcmc_core::engine::{Job, Sampler};
+use damcmc_core::model::shrinkage::{
+    maximise_marginal, Algorithm, Data, Groups, Hyperprior, Norm, Observations, Penalty, Shrinkage,
+    ShrinkageSampler, Term, VariancePrior,
+};
+use damcmc_core::{Result, Stream};
+use extendr_api::prelude::{extendr, extendr_module, Robj};
+
+fn term(spec: &Fields) -> Result<Term> {
+    let norm = match spec.text("norm")? {
+        "absolute" => Norm::Absolute,
+        "square" => Norm::Square,
+        "differences" => Norm::Differences,
+        "groups" => Norm::Groups(Groups::new(&spec.indices("groups")?, spec.reals("weights")?)?),
+        _ => return Err(malformed("norm")),
+    };
+    let hyperprior = || {
+        let (shape, rate) = (spec.number("shape")?, spec.number("rate")?);
+        Ok(Hyperprior { shape, rate, power: spec.number("power")? })
+    };
+    let hyperprior = spec.has("shape").then(hyperprior).transpose()?;
+    Ok(Term { norm, value: spec.number("value")?, hyperprior })
 }
 
-extendr_api::extendr_module! {
+/// The model that a spec of kind "shrinkage" describes.
+pub fn model(spec: &Fields, job: &Job) -> Result<Shrinkage> {
+    let observations = Observations {
+        design: spec.reals("x")?,
+        response: spec.reals("y")?,
+        weights: spec.optional_reals("weights")?,
+        intercept: spec.flag("intercept")?,
+        scaling: spec.scaling()?,
+    };
+    let data = Data::new(&observations, job)?;
+    let terms = spec.get("terms").items().map(term).collect::<Result<_>>()?;
+    let penalty = Penalty::new(terms, data.columns())?;
+    let prior = spec.get("prior_sigma2");
+    let prior = VariancePrior { shape: prior.number("shape")?, scale: prior.number("scale")? };
+    Shrinkage::new(data, penalty, prior, job)
+}
+
+pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
+    let algorithm = match spec.text("algorithm")? {
+        "auto" => Algorithm::Auto,
+        "da" => Algorithm::Da,
+        "collapsed" => Algorithm::Collapsed,
+        "coordinate" => Algorithm::Coordinate,
+        _ => return Err(malformed("algorithm")),
+    };
+    Ok(Box::new(ShrinkageSampler::new(model(spec, job)?, algorithm)?))
+}
+
+/// Maximises the marginal likelihood over the terms `request$free` of `request$spec`.
+#[extendr]
+fn estimate_penalties(request: Robj) -> Robj {
+    respond_supervised(&request, |request, job| {
+        // The chains take the children from 0 upwards.
+        let stream = Stream::new(request.number("seed")? as i64 as u64).child(u64::MAX);
+        let model = model(request.get("spec"), job)?;
+        let maximum = maximise_marginal(&model, &request.indices("free")?, stream, job)?;
+        Ok(Value::named([
+            ("penalties", maximum.penalties.into()),
+            ("boundary", maximum.boundary.into()),
+        ]))
+    })
+}
+
+extendr_module! {
     mod shrinkage;
+    fn estimate_penalties;
 }

@@ -1,1 +1,27 @@
-//! The Bayesian lasso and its relatives.
+//! Linear regression under the lasso and its relatives.
+//!
+//! With `b = beta / sigma` the prior is proportional to `exp(-P(b))`. Every [`Penalty`] writes that
+//! as a mixture of normal laws over latent scales, so all models share one Gaussian step.
+
+mod block;
+mod constant;
+mod coordinate;
+mod da;
+mod data;
+mod empirical;
+mod gaussian;
+mod model;
+mod penalty;
+mod pilot;
+mod sampler;
+mod term;
+#[cfg(test)]
+mod tests;
+mod transport;
+
+pub use data::{Data, Observations};
+pub use empirical::{maximise_marginal, Maximum};
+pub use model::{Shrinkage, VariancePrior};
+pub use penalty::Penalty;
+pub use sampler::{Algorithm, ShrinkageSampler};
+pub use term::{Groups, Hyperprior, Norm, Term};

@@ -1,0 +1,280 @@
+//! The Gaussian step that all penalties share: `sigma^2` and `beta` given the prior precision.
+
+use super::{Data, VariancePrior};
+use crate::dist::{fill_standard_normal, gamma, standard_normal, uniform};
+use crate::engine::{Blocks, Job};
+use crate::linalg::wide::{Lines, Panel, Tridiagonal};
+use crate::linalg::{axpy, dot, Cholesky};
+use crate::{Error, Generator, Result};
+
+/// A sum of squares that a subtraction has shrunk by more than this is computed again from parts.
+const CANCELLATION: f64 = 1e-5;
+
+/// The linear system through which `beta` is drawn, for the prior precision `scale * Q`.
+pub(super) enum Route {
+    /// `X'X + scale Q`, from `X'X` and `X'y`.
+    Tall { gram: Vec<f64>, linear: Vec<f64> },
+    /// `I + X Q^-1 X' / scale` (Bhattacharya, Chakraborty and Mallick 2016).
+    Wide,
+}
+
+/// The data and the route, which all chains share.
+pub(super) struct Likelihood {
+    pub data: Data,
+    pub route: Route,
+    pub prior: VariancePrior,
+}
+
+impl Likelihood {
+    pub fn new(data: Data, prior: VariancePrior, tall: bool, job: &Job) -> Result<Self> {
+        if !tall {
+            return Ok(Self { data, route: Route::Wide, prior });
+        }
+        let (design, size) = (&data.design, data.columns());
+        let (mut gram, mut linear) = (vec![0.0; size * size], vec![0.0; size]);
+        let mut column = data.response.clone();
+        design.transpose_multiply(&mut column, &mut linear);
+        for (index, products) in gram.chunks_exact_mut(size).enumerate() {
+            job.check()?;
+            design.read_column(index, &mut column);
+            design.transpose_multiply(&mut column, products);
+        }
+        Ok(Self { data, route: Route::Tall { gram, linear }, prior })
+    }
+
+    pub fn is_wide(&self) -> bool {
+        matches!(self.route, Route::Wide)
+    }
+
+    /// The order of the system.
+    pub fn size(&self) -> usize {
+        if self.is_wide() {
+            self.data.design.rows()
+        } else {
+            self.data.columns()
+        }
+    }
+
+    /// The numbers in `X Q^-1 X'`; none on the tall route.
+    pub fn outer_len(&self) -> usize {
+        usize::from(self.is_wide()) * self.data.design.height().pow(2)
+    }
+
+    /// The operations in forming `X Q^-1 X'`.
+    pub fn outer_work(&self) -> usize {
+        self.outer_len() * self.data.columns()
+    }
+
+    /// The shape of the inverse gamma law of `sigma^2` with `beta` integrated out.
+    pub fn shape(&self) -> f64 {
+        self.prior.shape + self.data.degrees / 2.0
+    }
+
+    pub fn blocks(&self) -> Blocks<Panel> {
+        let panel = || Panel::new(&self.data.design);
+        Blocks::new(self.data.columns(), self.outer_work(), self.outer_len(), panel)
+    }
+}
+
+/// A factored system.
+struct Factor {
+    cholesky: Cholesky,
+    /// `L^-1` times the system's right-hand side.
+    whitened: Vec<f64>,
+    /// The least value of the residual sum of squares plus `scale beta'Q beta`.
+    squares: f64,
+    scale: f64,
+}
+
+/// The conditional law of `sigma^2` and `beta`, with its working memory.
+pub(super) struct Gaussian {
+    pub precision: Tridiagonal,
+    /// `X Q^-1 X'`.
+    pub outer: Vec<f64>,
+    current: Factor,
+    previous: Factor,
+    matrix: Vec<f64>,
+    by_row: Lines,
+    by_column: [Vec<f64>; 2],
+}
+
+impl Gaussian {
+    pub fn new(likelihood: &Likelihood, precision: Tridiagonal) -> Self {
+        let (size, design) = (likelihood.size(), &likelihood.data.design);
+        let factor = || Factor {
+            cholesky: Cholesky::new(size),
+            whitened: vec![0.0; size],
+            squares: 0.0,
+            scale: 1.0,
+        };
+        Self {
+            precision,
+            outer: vec![0.0; likelihood.outer_len()],
+            current: factor(),
+            previous: factor(),
+            matrix: vec![0.0; size * size],
+            by_row: Lines::zeros(design.height()),
+            by_column: [vec![0.0; design.columns()], vec![0.0; design.columns()]],
+        }
+    }
+
+    /// Brings `outer` up to date with a factored `precision`.
+    pub fn prepare(
+        &mut self,
+        likelihood: &Likelihood,
+        blocks: &mut Blocks<Panel>,
+        parallel: bool,
+        job: &Job,
+    ) -> Result<()> {
+        if !likelihood.is_wide() {
+            return Ok(());
+        }
+        blocks.sum(parallel, &mut self.outer, |_, columns, sum, panel| {
+            job.check()?;
+            likelihood.data.design.add_outer(columns, &self.precision, sum, panel);
+            Ok(())
+        })
+    }
+
+    /// Factors the system for the prior precision `scale * Q`; [`Self::revert`] undoes that.
+    pub fn factor(&mut self, likelihood: &Likelihood, scale: f64) -> Result<()> {
+        self.revert();
+        let (data, size) = (&likelihood.data, likelihood.size());
+        let right = match &likelihood.route {
+            Route::Tall { gram, linear } => {
+                self.matrix.copy_from_slice(gram);
+                self.precision.add_to(scale, &mut self.matrix);
+                linear
+            }
+            Route::Wide => {
+                let (outer, factor) = (self.outer.chunks_exact(data.design.height()), 1.0 / scale);
+                for (index, (to, from)) in self.matrix.chunks_exact_mut(size).zip(outer).enumerate() {
+                    to[index..].iter_mut().zip(&from[index..]).for_each(|(to, x)| *to = factor * x);
+                    to[index] += 1.0;
+                }
+                &data.response[..size]
+            }
+        };
+        let Factor { cholesky, whitened, .. } = &mut self.current;
+        cholesky.factor(&self.matrix).map_err(|_| breakdown())?;
+        whitened.copy_from_slice(right);
+        cholesky.solve_lower(whitened);
+        let length = dot(whitened, whitened);
+        self.current.scale = scale;
+        self.current.squares = match data.total_squares() {
+            _ if likelihood.is_wide() => data.leftover + length,
+            total if total - length > CANCELLATION * total => total - length,
+            _ => self.squares_from_parts(data),
+        };
+        Ok(())
+    }
+
+    fn squares_from_parts(&mut self, data: &Data) -> f64 {
+        let mean = &mut self.by_column[0];
+        mean.copy_from_slice(&self.current.whitened);
+        self.current.cholesky.solve_upper(mean);
+        data.residual(mean, &mut self.by_row);
+        let prior = self.current.scale * self.precision.quadratic_form(mean);
+        data.leftover + dot(&self.by_row, &self.by_row) + prior
+    }
+
+    pub fn revert(&mut self) {
+        std::mem::swap(&mut self.current, &mut self.previous);
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.current.scale
+    }
+
+    /// The scale of the inverse gamma law of `sigma^2`.
+    pub fn variance_scale(&self, likelihood: &Likelihood) -> f64 {
+        likelihood.prior.scale + self.current.squares / 2.0
+    }
+
+    /// The log density of the response given the precision, up to a constant.
+    pub fn log_evidence(&self, likelihood: &Likelihood) -> f64 {
+        let mut log_determinant = self.current.cholesky.log_determinant();
+        if !likelihood.is_wide() {
+            let columns = likelihood.data.columns() as f64;
+            log_determinant -= self.precision.log_determinant() + columns * self.scale().ln();
+        }
+        -log_determinant / 2.0 - likelihood.shape() * self.variance_scale(likelihood).ln()
+    }
+
+    /// Moves `sigma^2` with `beta` integrated out, and then `beta`. With `memory` 0 this is an
+    /// independent draw. Otherwise the two must have their conditional law already, and the
+    /// standardised `beta` moves by an autoregression with that coefficient.
+    pub fn draw(
+        &mut self,
+        likelihood: &Likelihood,
+        memory: f64,
+        variance: &mut f64,
+        coefficients: &mut [f64],
+        rng: &mut Generator,
+    ) {
+        let (scale, before) = (self.variance_scale(likelihood), *variance);
+        *variance = scale / relax_gamma(likelihood.shape(), scale / before, memory, rng);
+        let kept = if memory == 0.0 { 0.0 } else { memory * (*variance / before).sqrt() };
+        let spread = (*variance * (1.0 - memory * memory)).sqrt();
+        let fresh = self.combine(likelihood, 1.0 - kept, spread, rng);
+        coefficients.iter_mut().zip(fresh).for_each(|(value, fresh)| *value = kept * *value + fresh);
+    }
+
+    /// A draw from `N(weight * mean, spread^2 (X'X + scale Q)^-1)`.
+    pub fn combine(
+        &mut self,
+        likelihood: &Likelihood,
+        weight: f64,
+        spread: f64,
+        rng: &mut Generator,
+    ) -> &[f64] {
+        let Factor { cholesky, whitened, scale, .. } = &self.current;
+        let [out, correction] = &mut self.by_column;
+        if !likelihood.is_wide() {
+            fill_standard_normal(out, rng);
+            out.iter_mut().zip(whitened).for_each(|(z, mean)| *z = weight * mean + spread * *z);
+            cholesky.solve_upper(out);
+            return out;
+        }
+        let (data, rows) = (&likelihood.data, likelihood.size());
+        self.precision.draw(spread / scale.sqrt(), out, rng);
+        let misfit = &mut self.by_row;
+        fill_standard_normal(&mut misfit[..rows], rng);
+        misfit.iter_mut().zip(&data.response).for_each(|(z, y)| *z = weight * y + spread * *z);
+        data.design.multiply_add(-1.0, out, misfit);
+        cholesky.solve_lower(&mut misfit[..rows]);
+        cholesky.solve_upper(&mut misfit[..rows]);
+        data.design.transpose_multiply(misfit, correction);
+        self.precision.solve(correction);
+        axpy(1.0 / scale, correction, out);
+        out
+    }
+}
+
+fn breakdown() -> Error {
+    Error::numerical(
+        "The penalty is too weak to separate these columns in double precision. Use a larger penalty, \
+         a hyperprior that keeps it from zero, or `standardize = TRUE`.",
+    )
+}
+
+/// A transition from `current` that keeps the gamma law with rate 1. The cube root of such a variate
+/// is nearly normal, so an autoregression on it is nearly always accepted. The occasional
+/// independent draw brings the chain back from a start far in the tail.
+fn relax_gamma(shape: f64, current: f64, memory: f64, rng: &mut Generator) -> f64 {
+    if memory == 0.0 || shape < 2.0 || uniform(rng) < 0.05 {
+        return gamma(shape, rng);
+    }
+    let (mean, sd) = (1.0 - 1.0 / (9.0 * shape), 1.0 / (3.0 * shape.sqrt()));
+    let root = (current / shape).cbrt();
+    let noise = sd * (1.0 - memory * memory).sqrt() * standard_normal(rng);
+    let proposal = mean + memory * (root - mean) + noise;
+    let log_weight = |x: f64| {
+        (3.0 * shape - 1.0) * x.ln() - shape * x.powi(3) + ((x - mean) / sd).powi(2) / 2.0
+    };
+    if uniform(rng).ln() < log_weight(proposal) - log_weight(root) {
+        shape * proposal.powi(3)
+    } else {
+        current
+    }
+}

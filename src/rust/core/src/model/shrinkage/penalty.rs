@@ -1,0 +1,179 @@
+//! A penalty of one or two terms: its latent values, its precision and its hyperparameters.
+
+use super::constant::RatioConstant;
+use super::{Norm, Term};
+use crate::linalg::wide::Tridiagonal;
+use crate::moves::slice_step;
+use crate::{Error, Generator, Result};
+use std::sync::Arc;
+
+/// No sampled `log lambda` goes beyond this, so that its square and their ratios stay finite.
+pub(super) const LOG_LIMIT: f64 = 150.0;
+
+/// A number for each term; a penalty of one term ignores the second.
+pub(super) type Pair = [f64; 2];
+
+/// The latent values of each term.
+pub(super) type Latent = [Vec<f64>; 2];
+
+#[derive(Clone)]
+pub struct Penalty {
+    pub(super) terms: Vec<Term>,
+    pub(super) columns: usize,
+    ratio_constant: Option<Arc<RatioConstant>>,
+}
+
+impl Penalty {
+    /// Takes one term other than differences, or an absolute term and one of another kind.
+    pub fn new(terms: Vec<Term>, columns: usize) -> Result<Self> {
+        let norms: Vec<&Norm> = terms.iter().map(|term| &term.norm).collect();
+        let ratio_constant = match norms[..] {
+            [Norm::Absolute | Norm::Square | Norm::Groups(_)] => None,
+            [Norm::Absolute, other] | [other, Norm::Absolute] if !matches!(other, Norm::Absolute) => {
+                Some(Arc::new(RatioConstant::new(other.clone(), columns)))
+            }
+            _ => return Err(Error::input("These terms do not make a proper prior.")),
+        };
+        let covers = |norm: &&Norm| match norm {
+            Norm::Groups(groups) => groups.members.iter().map(Vec::len).sum::<usize>() == columns,
+            _ => columns > 0,
+        };
+        if !norms.iter().all(covers) || !terms.iter().all(|term| term.value > 0.0) {
+            return Err(Error::input("A penalty must be positive and cover every column."));
+        }
+        Ok(Self { terms, columns, ratio_constant })
+    }
+
+    fn pair(&self, of: impl Fn(usize, &Term) -> f64) -> Pair {
+        [0, 1].map(|index| self.terms.get(index).map_or(1.0, |term| of(index, term)))
+    }
+
+    pub(super) fn values(&self) -> Pair {
+        self.pair(|_, term| term.value)
+    }
+
+    /// The positions of the terms that have a hyperprior.
+    pub(super) fn sampled(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.terms.len()).filter(|&index| self.terms[index].hyperprior.is_some())
+    }
+
+    /// Whether every term is sampled, so that the whole prior can change its scale.
+    pub(super) fn is_scalable(&self) -> bool {
+        self.sampled().count() == self.terms.len()
+    }
+
+    pub(super) fn position(&self, wanted: impl Fn(&Norm) -> bool) -> Option<usize> {
+        self.terms.iter().position(|term| wanted(&term.norm))
+    }
+
+    pub(super) fn absolute(&self) -> Option<usize> {
+        self.position(|norm| matches!(norm, Norm::Absolute))
+    }
+
+    pub(super) fn is_tied(&self) -> bool {
+        self.position(|norm| matches!(norm, Norm::Differences)).is_some()
+    }
+
+    /// Whether each coefficient has latent values of its own: the lasso and the elastic net.
+    pub fn is_separable(&self) -> bool {
+        self.position(|norm| matches!(norm, Norm::Groups(_) | Norm::Differences)).is_none()
+    }
+
+    pub(super) fn typical_latent(&self) -> Latent {
+        let typical = |term: &Term| term.norm.typical_latent(self.columns);
+        [0, 1].map(|index| self.terms.get(index).map_or_else(Vec::new, typical))
+    }
+
+    pub(super) fn empty_precision(&self) -> Tridiagonal {
+        Tridiagonal::new(self.columns, self.is_tied())
+    }
+
+    /// Writes the precision of `beta / sigma` given the latent values, without factoring it.
+    pub(super) fn assemble(&self, penalties: Pair, latent: &Latent, precision: &mut Tridiagonal) {
+        precision.own.fill(0.0);
+        precision.ties.fill(0.0);
+        for ((term, penalty), latent) in self.terms.iter().zip(penalties).zip(latent) {
+            term.norm.add_precision(penalty, latent, precision);
+        }
+    }
+
+    /// The penalties that multiply the prior precision by `scale`.
+    pub(super) fn scaled(&self, penalties: Pair, scale: f64) -> Pair {
+        self.pair(|index, term| penalties[index] * scale.powf(term.norm.power()))
+    }
+
+    /// Each term's norm of `coefficients / sigma`.
+    pub(super) fn totals(&self, coefficients: &[f64], sigma: f64) -> Pair {
+        self.pair(|_, term| term.norm.total(coefficients, sigma))
+    }
+
+    /// `P(b)` from the norms of `b`.
+    pub(super) fn value(&self, penalties: Pair, totals: Pair) -> f64 {
+        (0..self.terms.len()).map(|index| penalties[index] * totals[index]).sum()
+    }
+
+    /// The log of the integral of `exp(-P(b))`, up to a term that is free of the penalties.
+    pub(super) fn log_constant(&self, penalties: Pair) -> f64 {
+        // Each is the logarithm of a rate that scales as 1 / b.
+        let rates = self.pair(|index, term| penalties[index].ln() / (2.0 * term.norm.power()));
+        let base = self.absolute().unwrap_or(0);
+        let ratio = self.ratio_constant.as_ref();
+        ratio.map_or(0.0, |constant| constant.at(rates[1 - base] - rates[base]))
+            - self.columns as f64 * rates[base]
+    }
+
+    /// The log prior density of the logarithms of the sampled penalties.
+    pub(super) fn log_hyperprior(&self, penalties: Pair) -> f64 {
+        let one = |(term, penalty): (&Term, f64)| match (term.hyperprior, penalty.ln()) {
+            (None, _) => 0.0,
+            (Some(prior), log) if log.abs() < LOG_LIMIT => prior.log_density(log),
+            _ => f64::NEG_INFINITY,
+        };
+        self.terms.iter().zip(penalties).map(one).sum()
+    }
+
+    /// Moves the sampled penalties under their prior times `exp(log_kernel)` over the normalising
+    /// constant: each alone, and then both together.
+    pub(super) fn update(
+        &self,
+        penalties: &mut Pair,
+        log_kernel: impl Fn(Pair) -> f64,
+        rng: &mut Generator,
+    ) {
+        let log_density = |penalties: Pair| match self.log_hyperprior(penalties) {
+            prior if prior.is_finite() => prior + log_kernel(penalties) - self.log_constant(penalties),
+            outside => outside,
+        };
+        let axis = |index: usize| if index == 0 { [1.0, 0.0] } else { [0.0, 1.0] };
+        let both = self.sampled().nth(1).map(|_| self.pair(|_, term| 2.0 * term.norm.power()));
+        for direction in self.sampled().map(axis).chain(both) {
+            let at = |step: f64| [0, 1].map(|k| penalties[k] * (step * direction[k]).exp());
+            *penalties = at(slice_step(0.0, 0.7, |step| log_density(at(step)), rng));
+        }
+    }
+
+    /// Moves the sampled penalties given `beta / sigma`, with the latent values integrated out.
+    pub(super) fn update_given(
+        &self,
+        coefficients: &[f64],
+        sigma: f64,
+        penalties: &mut Pair,
+        rng: &mut Generator,
+    ) {
+        if self.sampled().next().is_some() {
+            let totals = self.totals(coefficients, sigma);
+            self.update(penalties, |penalties| -self.value(penalties, totals), rng);
+        }
+    }
+
+    /// Penalties dispersed between the terms' own values and their hyperpriors.
+    pub(super) fn disperse(&self, rng: &mut Generator) -> Pair {
+        self.pair(|_, term| {
+            let Some(prior) = term.hyperprior else { return term.value };
+            let guess = term.value.ln();
+            let density = |log: f64| prior.log_density(log) - 2.0 * (log - guess).powi(2);
+            let log = (0..20).fold(guess, |log, _| slice_step(log, 1.0, density, rng));
+            log.clamp(1.0 - LOG_LIMIT, LOG_LIMIT - 1.0).exp()
+        })
+    }
+}

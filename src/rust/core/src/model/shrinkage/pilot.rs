@@ -1,0 +1,88 @@
+//! Judges in warm-up whether coordinate sweeps mix well enough to beat the block chain.
+
+use super::block::{Plan, Work};
+use super::Shrinkage;
+
+/// Sweeps in a batch.
+const BATCH: u64 = 16;
+/// Sweeps before the first batch.
+const SETTLING: u64 = 32;
+/// Batches after which a chain that clearly crawls is stopped.
+const EARLY_BATCHES: u64 = 4;
+/// The fewest and the most batches behind the verdict.
+const BATCHES: (u64, u64) = (10, 40);
+/// The longest autocorrelation time that is accepted however cheap a sweep is, since the user asks
+/// for a number of draws.
+const LONGEST_TIME: f64 = 8.0;
+
+/// Sums for one variable, taken about its first value.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    origin: f64,
+    batch: f64,
+    values: f64,
+    squares: f64,
+    batch_squares: f64,
+}
+
+pub(super) struct Pilot {
+    sums: Vec<Sums>,
+    /// The autocorrelation time of the sweeps at which the two chains are equally fast.
+    break_even: f64,
+}
+
+impl Pilot {
+    /// The sweeps that cost as much as one effective draw of the block chain, if that is enough to
+    /// give them a chance.
+    pub fn break_even(model: &Shrinkage) -> Option<f64> {
+        let (work, design) = (Work::new(model), &model.likelihood.data.design);
+        let cycle = Plan::accelerated(model).cycle as f64;
+        let block = (work.outer + work.factor + cycle * work.draw) / cycle.sqrt();
+        let sweep = ((6 * design.height() + 1500) * design.columns()) as f64;
+        (!model.penalty.is_tied() && block > 3.0 * sweep).then_some((block / sweep).min(LONGEST_TIME))
+    }
+
+    pub fn new(variables: usize, break_even: f64) -> Self {
+        Self { sums: vec![Sums::default(); variables], break_even }
+    }
+
+    /// Takes the parameter after sweep `index`. Returns the verdict once there is one: whether the
+    /// sweeps should go on. A short warm-up cannot vouch for them.
+    pub fn observe(&mut self, parameter: &[f64], index: u64, warmup: u64) -> Option<bool> {
+        let planned = ((warmup * 3 / 4).saturating_sub(SETTLING) / BATCH).min(BATCHES.1);
+        if planned < BATCHES.0 {
+            return Some(false);
+        }
+        let seen = (index + 1).checked_sub(SETTLING)?;
+        for (sums, value) in self.sums.iter_mut().zip(parameter) {
+            if seen == 0 {
+                sums.origin = *value;
+            }
+            sums.batch += value - sums.origin;
+            sums.squares += (value - sums.origin).powi(2);
+        }
+        if seen == 0 || seen % BATCH != 0 {
+            return None;
+        }
+        for sums in &mut self.sums {
+            let batch = std::mem::take(&mut sums.batch);
+            sums.values += batch;
+            sums.batch_squares += batch * batch;
+        }
+        let time = self.longest_time(seen as f64);
+        if seen / BATCH == planned {
+            return Some(time < self.break_even);
+        }
+        (seen / BATCH >= EARLY_BATCHES && time > 0.75 * BATCH as f64).then_some(false)
+    }
+
+    /// The largest batch-means estimate of an autocorrelation time, which cannot exceed [`BATCH`].
+    fn longest_time(&self, count: f64) -> f64 {
+        let time = |sums: &Sums| {
+            let level = sums.values * sums.values / count;
+            (sums.batch_squares - BATCH as f64 * level) / (sums.squares - level)
+        };
+        // A fixed penalty gives NaN, which `max` passes over.
+        self.sums.iter().map(time).fold(0.0, f64::max)
+    }
+}
