@@ -44,7 +44,7 @@ impl Penalty {
         Ok(Self { terms, columns, ratio_constant })
     }
 
-    fn pair(&self, of: impl Fn(usize, &Term) -> f64) -> Pair {
+    fn pair(&self, mut of: impl FnMut(usize, &Term) -> f64) -> Pair {
         [0, 1].map(|index| self.terms.get(index).map_or(1.0, |term| of(index, term)))
     }
 
