@@ -47,7 +47,8 @@ impl Columns {
 
     pub fn set_column(&mut self, column: usize, entries: &[f64]) {
         let start = self.start(column);
-        for (cell, strip) in self.values[start..].chunks_mut(QUAD * STRIP).zip(entries.chunks(STRIP))
+        for (cell, strip) in
+            self.values[start..].chunks_mut(QUAD * STRIP).zip(entries.chunks(STRIP))
         {
             cell[..strip.len()].copy_from_slice(strip);
         }

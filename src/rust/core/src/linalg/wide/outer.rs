@@ -18,7 +18,10 @@ pub struct Panel {
 
 impl Panel {
     pub fn new(matrix: &Columns) -> Self {
-        Self { packed: Lines::zeros(matrix.height() * DEPTH), carried: Lines::zeros(matrix.height()) }
+        Self {
+            packed: Lines::zeros(matrix.height() * DEPTH),
+            carried: Lines::zeros(matrix.height()),
+        }
     }
 }
 

@@ -73,7 +73,9 @@ impl Tridiagonal {
     /// Fills `out` with a draw from `N(0, spread^2 Q^-1)`.
     pub fn draw(&self, spread: f64, out: &mut [f64], rng: &mut Generator) {
         fill_standard_normal(out, rng);
-        out.iter_mut().zip(&self.variances).for_each(|(z, variance)| *z *= spread * variance.sqrt());
+        out.iter_mut()
+            .zip(&self.variances)
+            .for_each(|(z, variance)| *z *= spread * variance.sqrt());
         self.solve_upper(out);
     }
 

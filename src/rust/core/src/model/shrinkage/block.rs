@@ -159,7 +159,9 @@ impl<'a> BlockChain<'a> {
         let (penalty, sigma) = (&self.model.penalty, point.variance.sqrt());
         penalty.update_given(point.coefficients, sigma, point.penalties, rng);
         self.current.base = *point.penalties;
-        for ((term, lambda), latent) in penalty.terms.iter().zip(*point.penalties).zip(&mut self.current.latent) {
+        for ((term, lambda), latent) in
+            penalty.terms.iter().zip(*point.penalties).zip(&mut self.current.latent)
+        {
             term.norm.draw_latent(0, point.coefficients, lambda / sigma, latent, rng);
         }
         self.factor(1.0, at)
@@ -197,7 +199,8 @@ impl<'a> BlockChain<'a> {
             let before = self.current.log_density(model);
             let scale = self.current.gaussian.scale() * self.jump(0, rng).exp();
             let factored = self.current.gaussian.factor(&model.likelihood, scale);
-            let log_ratio = factored.map_or(f64::NAN, |()| self.current.log_density(model) - before);
+            let log_ratio =
+                factored.map_or(f64::NAN, |()| self.current.log_density(model) - before);
             if self.accept(0, log_ratio, at, rng) {
                 moved = true;
             } else {
@@ -237,7 +240,8 @@ impl<'a> BlockChain<'a> {
         let fresh = || (Conditional::new(model), Transport::new(&model.penalty));
         let (proposal, transport) = self.proposal.get_or_insert_with(fresh);
         let ends = [current.base, penalties];
-        let prior = transport.carry(&model.penalty, ends, &current.latent, &mut proposal.latent, rng);
+        let prior =
+            transport.carry(&model.penalty, ends, &current.latent, &mut proposal.latent, rng);
         proposal.base = penalties;
         proposal.assemble(model);
         if keep_variance {

@@ -35,7 +35,8 @@ impl RatioConstant {
             Some(slot) if !matches!(self.other, Norm::Square) && start >= -(REACH as f64) => {
                 let series = slot.get_or_init(|| Box::new(self.expand(start)));
                 let x = 2.0 * (log_ratio - start) - 1.0;
-                let clenshaw = |(last, before): (f64, f64), c: &f64| (c + 2.0 * x * last - before, last);
+                let clenshaw =
+                    |(last, before): (f64, f64), c: &f64| (c + 2.0 * x * last - before, last);
                 let (last, before) = series[1..].iter().rev().fold((0.0, 0.0), clenshaw);
                 series[0] / 2.0 + x * last - before
             }

@@ -43,14 +43,17 @@ impl Sweeps {
             for (index, column) in columns.iter_mut().enumerate() {
                 design.read_column(QUAD * quad + index, column);
             }
-            [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)].map(|(a, b)| dot(&columns[a], &columns[b]))
+            [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)]
+                .map(|(a, b)| dot(&columns[a], &columns[b]))
         };
         let products = (0..design.quads()).map(&mut products).collect();
         let mut ridge_residual = data.response.clone();
         data.residual(&model.ridge.0, &mut ridge_residual);
         // Splitting halves the noise that each half sees, which is harmless only if the prior rules.
         let prior_rules = 4 * data.rank < data.columns();
-        let split = prior_rules && design.rows() * design.columns() >= SPLIT_FROM && knob("SPLIT", 1.0) > 0.0;
+        let split = prior_rules
+            && design.rows() * design.columns() >= SPLIT_FROM
+            && knob("SPLIT", 1.0) > 0.0;
         Self { products, ridge_residual, memory: knob("SWEEP", -0.6), split }
     }
 }
@@ -80,13 +83,21 @@ impl Pass<'_> {
     }
 
     /// A coefficient falls by `shift - gain x'r`, and all but `x'r` is known beforehand.
-    fn run_batch(&self, first: usize, batch: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
+    fn run_batch(
+        &self,
+        first: usize,
+        batch: &mut [f64],
+        residual: &mut [f64],
+        rng: &mut Generator,
+    ) {
         let (data, memory) = (&self.model.likelihood.data, self.sweeps.memory);
         let (mut shifts, mut gains) = ([0.0; BATCH], [0.0; BATCH]);
         fill_standard_normal(&mut shifts[..batch.len()], rng);
         let spread = self.sigma * (1.0 - memory * memory).sqrt();
         let known = batch.iter().zip(&self.prior[first..]).zip(&data.squares[first..]);
-        for ((shift, gain), ((value, prior), squares)) in shifts.iter_mut().zip(&mut gains).zip(known) {
+        for ((shift, gain), ((value, prior), squares)) in
+            shifts.iter_mut().zip(&mut gains).zip(known)
+        {
             let variance = 1.0 / (self.sharpness * squares + prior);
             *gain = (1.0 - memory) * variance * self.sharpness;
             *shift = (1.0 - memory) * variance * prior * value + spread * variance.sqrt() * *shift;
@@ -98,7 +109,10 @@ impl Pass<'_> {
             let mut falls = [0.0; QUAD];
             for index in 0..QUAD {
                 let earlier = &products[index * index.saturating_sub(1) / 2..][..index];
-                let product = earlier.iter().zip(falls).fold(with_residual[index], |sum, (x, fall)| sum + x * fall);
+                let product = earlier
+                    .iter()
+                    .zip(falls)
+                    .fold(with_residual[index], |sum, (x, fall)| sum + x * fall);
                 falls[index] = shifts[index] - gains[index] * product;
             }
             shifts.copy_from_slice(&falls);
@@ -148,7 +162,11 @@ impl<'a> CoordinateChain<'a> {
         } else {
             let (model, sweeps, prior) = (self.model, self.sweeps, &self.precision.own[..]);
             let whole = &mut Piece { first: 0, coefficients: point.coefficients };
-            Pass { model, sweeps, prior, sigma, sharpness: 1.0 }.run(whole, &mut self.residuals[0], rng);
+            Pass { model, sweeps, prior, sigma, sharpness: 1.0 }.run(
+                whole,
+                &mut self.residuals[0],
+                rng,
+            );
         }
         self.move_variance(&mut point, at, rng);
         self.model.draw_intercept(&mut point, rng);
@@ -174,7 +192,13 @@ impl<'a> CoordinateChain<'a> {
     /// Writes the error as the sum of two independent halves, one for each half of the columns.
     /// Given that latent split the halves are independent. They are dealt anew each time, or the
     /// difference between their fitted values would mix slowly.
-    fn sweep_halves(&mut self, coefficients: &mut [f64], sigma: f64, at: &Iteration, rng: &mut Generator) {
+    fn sweep_halves(
+        &mut self,
+        coefficients: &mut [f64],
+        sigma: f64,
+        at: &Iteration,
+        rng: &mut Generator,
+    ) {
         let [first, second] = &mut self.residuals;
         let rows = self.model.likelihood.data.design.rows();
         fill_standard_normal(&mut second[..rows], rng);
@@ -224,8 +248,11 @@ impl<'a> CoordinateChain<'a> {
         };
         let log_density = |inverse: f64| {
             shift(inverse, &mut self.shifted);
-            let prior = penalty.value(*point.penalties, penalty.totals(&self.shifted, 1.0 / inverse));
-            (2.0 * likelihood.shape() - 1.0) * inverse.ln() - inverse * (quadratic * inverse + linear) - prior
+            let prior =
+                penalty.value(*point.penalties, penalty.totals(&self.shifted, 1.0 / inverse));
+            (2.0 * likelihood.shape() - 1.0) * inverse.ln()
+                - inverse * (quadratic * inverse + linear)
+                - prior
         };
         let spacing = self.anchor / (2.0 * likelihood.shape() + 4.0).sqrt();
         let next = reflect(current, self.anchor, spacing, log_density, rng);
@@ -233,7 +260,10 @@ impl<'a> CoordinateChain<'a> {
         point.coefficients.copy_from_slice(&self.shifted);
         *point.variance = 1.0 / (next * next);
         let kept = current / next;
-        residual.iter_mut().zip(ridge_residual).for_each(|(value, center)| *value = center + kept * *value);
+        residual
+            .iter_mut()
+            .zip(ridge_residual)
+            .for_each(|(value, center)| *value = center + kept * *value);
         if at.is_warmup() {
             self.anchor += (next - self.anchor) / (1.0 + at.index as f64 / 4.0);
         }

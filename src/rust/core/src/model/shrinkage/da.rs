@@ -42,7 +42,8 @@ impl Shrinkage {
         }
         let scales: f64 = latent.iter().map(|precision| 1.0 / precision).sum();
         let squares = Norm::Square.total(point.coefficients, point.variance.sqrt());
-        let absolute = |lambda: f64| latent.len() as f64 * lambda.ln() - lambda * lambda * scales / 2.0;
+        let absolute =
+            |lambda: f64| latent.len() as f64 * lambda.ln() - lambda * lambda * scales / 2.0;
         let log_kernel = |penalties: Pair| {
             self.penalty.absolute().map_or(0.0, |index| absolute(penalties[index]))
                 - self.ridge_term().map_or(0.0, |index| penalties[index] * squares)
@@ -89,7 +90,8 @@ impl Augmentation for Shrinkage {
         }
         let (coefficients, sigma, penalties) = Point::read(parameter);
         let (latent, outer) = summary.split_at_mut(self.units());
-        let (latent, own) = (&mut latent[units.clone()], &mut workspace.precision.own[units.clone()]);
+        let (latent, own) =
+            (&mut latent[units.clone()], &mut workspace.precision.own[units.clone()]);
         if let Some(lambda) = self.penalty.absolute().map(|index| penalties[index]) {
             Norm::Absolute.draw_latent(units.start, coefficients, lambda / sigma, own, rng);
             crate::linalg::axpy(lambda * lambda, own, latent);

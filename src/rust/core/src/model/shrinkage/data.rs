@@ -143,7 +143,17 @@ impl Data {
             return Err(Error::input("The squares of the data overflow; change their units."));
         }
         let (degrees, level, scaling) = (0.0, None, Scaling::identity(0));
-        Ok(Self { design, response, leftover, rank, squares, independence, degrees, level, scaling })
+        Ok(Self {
+            design,
+            response,
+            leftover,
+            rank,
+            squares,
+            independence,
+            degrees,
+            level,
+            scaling,
+        })
     }
 
     /// The number of penalised columns.

@@ -43,7 +43,11 @@ struct Derivatives {
 
 impl Derivatives {
     /// `log_weight` takes a change of the log penalties, and is zero at no change.
-    fn add(&mut self, free: &[usize], mut log_weight: impl FnMut(Vector2<f64>) -> Result<f64>) -> Result<()> {
+    fn add(
+        &mut self,
+        free: &[usize],
+        mut log_weight: impl FnMut(Vector2<f64>) -> Result<f64>,
+    ) -> Result<()> {
         let (mut score, mut curvature) = (Vector2::zeros(), Matrix2::zeros());
         let mut forward = 0.0;
         for &index in free {
@@ -157,7 +161,12 @@ impl Search<'_> {
 
 /// Maximises over the terms at the positions `free`, starting from their values. No term may have
 /// a hyperprior.
-pub fn maximise_marginal(model: &Shrinkage, free: &[usize], stream: Stream, job: &Job) -> Result<Maximum> {
+pub fn maximise_marginal(
+    model: &Shrinkage,
+    free: &[usize],
+    stream: Stream,
+    job: &Job,
+) -> Result<Maximum> {
     let (penalty, data) = (&model.penalty, &model.likelihood.data);
     let start = penalty.values();
     // The values suit a signal as large as the noise. Least squares may show a far larger signal,
@@ -176,8 +185,13 @@ pub fn maximise_marginal(model: &Shrinkage, free: &[usize], stream: Stream, job:
     };
     let work = Work::new(model);
     let systems = (1 + 2 * free.len()) as f64;
-    let outer = if penalty.terms.len() == 2 { systems * (work.outer + 10.0 * work.draw) } else { work.outer };
-    let draws = (BUDGET / (outer + systems * work.factor + work.draw)).clamp(DRAWS.0, DRAWS.1) as usize;
+    let outer = if penalty.terms.len() == 2 {
+        systems * (work.outer + 10.0 * work.draw)
+    } else {
+        work.outer
+    };
+    let draws =
+        (BUDGET / (outer + systems * work.factor + work.draw)).clamp(DRAWS.0, DRAWS.1) as usize;
     let mut calm = 0;
     for _ in 0..SEARCH_STAGES {
         calm += usize::from(search.stage((draws / 50).max(12), 1.0)? < 0.15);

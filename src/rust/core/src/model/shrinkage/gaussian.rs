@@ -148,7 +148,8 @@ impl Gaussian {
             }
             Route::Wide => {
                 let (outer, factor) = (self.outer.chunks_exact(data.design.height()), 1.0 / scale);
-                for (index, (to, from)) in self.matrix.chunks_exact_mut(size).zip(outer).enumerate() {
+                for (index, (to, from)) in self.matrix.chunks_exact_mut(size).zip(outer).enumerate()
+                {
                     to[index..].iter_mut().zip(&from[index..]).for_each(|(to, x)| *to = factor * x);
                     to[index] += 1.0;
                 }
@@ -217,7 +218,10 @@ impl Gaussian {
         let kept = if memory == 0.0 { 0.0 } else { memory * (*variance / before).sqrt() };
         let spread = (*variance * (1.0 - memory * memory)).sqrt();
         let fresh = self.combine(likelihood, 1.0 - kept, spread, rng);
-        coefficients.iter_mut().zip(fresh).for_each(|(value, fresh)| *value = kept * *value + fresh);
+        coefficients
+            .iter_mut()
+            .zip(fresh)
+            .for_each(|(value, fresh)| *value = kept * *value + fresh);
     }
 
     /// A draw from `N(weight * mean, spread^2 (X'X + scale Q)^-1)`.
@@ -269,9 +273,8 @@ fn relax_gamma(shape: f64, current: f64, memory: f64, rng: &mut Generator) -> f6
     let root = (current / shape).cbrt();
     let noise = sd * (1.0 - memory * memory).sqrt() * standard_normal(rng);
     let proposal = mean + memory * (root - mean) + noise;
-    let log_weight = |x: f64| {
-        (3.0 * shape - 1.0) * x.ln() - shape * x.powi(3) + ((x - mean) / sd).powi(2) / 2.0
-    };
+    let log_weight =
+        |x: f64| (3.0 * shape - 1.0) * x.ln() - shape * x.powi(3) + ((x - mean) / sd).powi(2) / 2.0;
     if uniform(rng).ln() < log_weight(proposal) - log_weight(root) {
         shape * proposal.powi(3)
     } else {

@@ -71,7 +71,8 @@ impl Shrinkage {
         gaussian.prepare(&likelihood, &mut likelihood.blocks(), true, job)?;
         gaussian.factor(&likelihood, 1.0)?;
         let variance = gaussian.variance_scale(&likelihood) / likelihood.shape();
-        let mean = gaussian.combine(&likelihood, 1.0, 0.0, &mut Stream::new(0).generator()).to_vec();
+        let mean =
+            gaussian.combine(&likelihood, 1.0, 0.0, &mut Stream::new(0).generator()).to_vec();
         Ok(Self { likelihood, penalty, ridge: (mean, variance) })
     }
 
@@ -106,7 +107,9 @@ impl Shrinkage {
 
     fn read_init(&self, init: &[f64], point: Point) -> Result<()> {
         let Likelihood { data, prior, .. } = &self.likelihood;
-        let refusal = || Error::input("`init` needs every coefficient, and a positive `sigma2` and penalties.");
+        let refusal = || {
+            Error::input("`init` needs every coefficient, and a positive `sigma2` and penalties.")
+        };
         let (user, rest) = init.split_at_checked(data.scaling.columns()).ok_or_else(refusal)?;
         if !rest.iter().all(|&value| (1e-60..1e60).contains(&value)) {
             return Err(refusal());

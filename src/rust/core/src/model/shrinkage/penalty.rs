@@ -29,7 +29,9 @@ impl Penalty {
         let norms: Vec<&Norm> = terms.iter().map(|term| &term.norm).collect();
         let ratio_constant = match norms[..] {
             [Norm::Absolute | Norm::Square | Norm::Groups(_)] => None,
-            [Norm::Absolute, other] | [other, Norm::Absolute] if !matches!(other, Norm::Absolute) => {
+            [Norm::Absolute, other] | [other, Norm::Absolute]
+                if !matches!(other, Norm::Absolute) =>
+            {
                 Some(Arc::new(RatioConstant::new(other.clone(), columns)))
             }
             _ => return Err(Error::input("These terms do not make a proper prior.")),
@@ -141,7 +143,9 @@ impl Penalty {
         rng: &mut Generator,
     ) {
         let log_density = |penalties: Pair| match self.log_hyperprior(penalties) {
-            prior if prior.is_finite() => prior + log_kernel(penalties) - self.log_constant(penalties),
+            prior if prior.is_finite() => {
+                prior + log_kernel(penalties) - self.log_constant(penalties)
+            }
             outside => outside,
         };
         let axis = |index: usize| if index == 0 { [1.0, 0.0] } else { [0.0, 1.0] };

@@ -39,7 +39,8 @@ impl Pilot {
         let cycle = Plan::accelerated(model).cycle as f64;
         let block = (work.outer + work.factor + cycle * work.draw) / cycle.sqrt();
         let sweep = ((6 * design.height() + 1500) * design.columns()) as f64;
-        (!model.penalty.is_tied() && block > 3.0 * sweep).then_some((block / sweep).min(LONGEST_TIME))
+        (!model.penalty.is_tied() && block > 3.0 * sweep)
+            .then_some((block / sweep).min(LONGEST_TIME))
     }
 
     pub fn new(variables: usize, break_even: f64) -> Self {

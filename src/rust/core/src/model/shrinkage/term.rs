@@ -102,7 +102,9 @@ impl Norm {
             Self::Groups(groups) => {
                 (0..groups.weights.len()).map(|group| groups.size(group, coefficients)).sum()
             }
-            Self::Differences => coefficients.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum(),
+            Self::Differences => {
+                coefficients.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum()
+            }
         };
         sum / sigma
     }
@@ -147,7 +149,9 @@ impl Norm {
             Self::Absolute => crate::linalg::axpy(square, latent, &mut precision.own),
             Self::Square => precision.own.iter_mut().for_each(|own| *own += penalty),
             Self::Groups(groups) => {
-                for ((members, weight), latent) in groups.members.iter().zip(&groups.weights).zip(latent) {
+                for ((members, weight), latent) in
+                    groups.members.iter().zip(&groups.weights).zip(latent)
+                {
                     let shared = square * weight * weight * latent;
                     members.iter().for_each(|&column| precision.own[column] += shared);
                 }

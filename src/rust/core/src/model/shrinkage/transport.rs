@@ -38,7 +38,9 @@ impl Transport {
         match &penalty.terms[other].norm {
             Norm::Groups(groups) => {
                 let mut log_ratio = constants - penalty.columns as f64 * (to[own] / from[own]).ln();
-                for ((members, weight), shared) in groups.members.iter().zip(&groups.weights).zip(&latent[other]) {
+                for ((members, weight), shared) in
+                    groups.members.iter().zip(&groups.weights).zip(&latent[other])
+                {
                     let sds = [from, to].map(|at| sd(at, (at[other] * weight).powi(2) * shared));
                     log_ratio += members.len() as f64 * (log_elastic(sds[1]) - log_elastic(sds[0]));
                     let map = Elastic::new(sds);
