@@ -24,7 +24,7 @@ check_format <- function(fit) {
 new_fit <- function(model, family, title, call, design, prior, settings,
                     variables = colnames(design$x), extra = NULL, parents = NULL) {
   fit <- list(
-    format = fit_format, model = model, family = family, title = title, call = call,
+    format = fit_format, model = model, family = family, title = title, call = lean_call(call),
     design = design, prior = prior, settings = settings, variables = variables,
     extra_layout = extra %||% list(size = 0, every = 1)
   )

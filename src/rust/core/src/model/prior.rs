@@ -1,5 +1,7 @@
 //! The normal prior on regression coefficients.
 
+use crate::linalg::{axpy, dot};
+
 /// N(mean, precision^-1) on the working coefficients; a zero precision is the flat prior.
 #[derive(Clone, Debug)]
 pub struct NormalPrior {
@@ -22,6 +24,22 @@ impl NormalPrior {
     /// Precision times mean: the prior's share of a Gaussian conditional's linear term.
     pub fn linear_term(&self) -> Vec<f64> {
         let rows = self.precision.chunks_exact(self.mean.len().max(1));
-        rows.map(|row| row.iter().zip(&self.mean).map(|(entry, mean)| entry * mean).sum()).collect()
+        rows.map(|row| dot(row, &self.mean)).collect()
+    }
+
+    /// The log density at `point` up to a constant. Adds the gradient to `gradient` unless that is
+    /// empty; `scratch` is as long as `point`.
+    pub fn log_density(&self, point: &[f64], gradient: &mut [f64], scratch: &mut [f64]) -> f64 {
+        scratch.copy_from_slice(point);
+        axpy(-1.0, &self.mean, scratch);
+        let mut quadratic = 0.0;
+        for (index, row) in self.precision.chunks_exact(point.len()).enumerate() {
+            let pull = dot(row, scratch);
+            quadratic += pull * scratch[index];
+            if let Some(slope) = gradient.get_mut(index) {
+                *slope -= pull;
+            }
+        }
+        -quadratic / 2.0
     }
 }

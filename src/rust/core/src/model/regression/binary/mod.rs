@@ -1,0 +1,351 @@
+//! Logit, probit and robit regression with a normal or flat prior.
+//!
+//! Every row is a success with probability F(x'b + o). Given the latent data the model is a
+//! weighted linear regression of z - o on x, so the coefficients are Gaussian.
+
+mod haar;
+mod latent;
+
+use super::merge::signed_rows;
+use super::rows::{laplace, Observations, Rows, Scratch, Terms};
+use super::Regression;
+use crate::engine::Job;
+use crate::linalg::{axpy, Cholesky};
+use crate::link::Link;
+use crate::model::{Augmentation, NormalPrior, Scales, Scaling};
+use crate::moves::Ellipsoid;
+use crate::{Error, Generator, Result};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BinaryLink {
+    Logit,
+    Probit,
+    /// Student's t with these degrees of freedom.
+    Robit(f64),
+}
+
+/// The move between the latent draw and the coefficients' draw. Logit has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sandwich {
+    None,
+    /// Rescales the latent responses z.
+    Responses,
+    /// Rescales robit's latent precisions as well.
+    ResponsesAndPrecisions,
+}
+
+/// The parts of a summary. W holds the latent precisions, or for probit the weights.
+struct Parts<T> {
+    /// z'Wz, z'Wo, o'Wo and the trace of W, as far as the sandwich needs them.
+    scalars: T,
+    /// X'Wz
+    response: T,
+    /// X'Wo; empty for probit, where it is constant.
+    offset: T,
+    /// X'WX; empty for probit.
+    gram: T,
+}
+
+const SCALARS: usize = 4;
+
+impl<'a> Parts<&'a [f64]> {
+    fn of(summary: &'a [f64], size: usize) -> Self {
+        let (scalars, rest) = summary.split_at(SCALARS);
+        let (response, rest) = rest.split_at(size);
+        let (offset, gram) = rest.split_at(size.min(rest.len()));
+        Self { scalars, response, offset, gram }
+    }
+}
+
+impl<'a> Parts<&'a mut [f64]> {
+    fn of_mut(summary: &'a mut [f64], size: usize) -> Self {
+        let (scalars, rest) = summary.split_at_mut(SCALARS);
+        let (response, rest) = rest.split_at_mut(size);
+        let (offset, gram) = rest.split_at_mut(size.min(rest.len()));
+        Self { scalars, response, offset, gram }
+    }
+}
+
+/// N(A^-1 `linear`, A^-1), where `factor` is the Cholesky factor of A.
+pub struct Gaussian<'a> {
+    pub factor: &'a Cholesky,
+    pub linear: &'a mut [f64],
+}
+
+/// The part of the coefficients' conditional that no latent draw changes.
+struct Constants {
+    linear: Vec<f64>,
+    /// Probit's whole precision, factored.
+    factor: Option<Cholesky>,
+}
+
+pub struct Binary {
+    rows: Rows,
+    kind: BinaryLink,
+    link: Link,
+    sandwich: Sandwich,
+    prior: NormalPrior,
+    scaling: Scaling,
+    /// The number of trials.
+    trials: f64,
+    /// Built at the first DA step, which a chain of Metropolis steps may never make.
+    constants: OnceLock<Result<Constants>>,
+}
+
+pub struct Workspace {
+    scratch: Scratch,
+    /// Allocated at the first draw of the coefficients; a block of rows never needs it.
+    algebra: Option<Algebra>,
+}
+
+struct Algebra {
+    precision: Vec<f64>,
+    factor: Cholesky,
+    linear: Vec<f64>,
+    spare: Vec<f64>,
+    summary: Vec<f64>,
+}
+
+impl Binary {
+    pub fn new(data: &Observations, prior: NormalPrior, kind: BinaryLink, sandwich: Sandwich) -> Result<Self> {
+        data.check(prior.mean.len())?;
+        let link = match kind {
+            BinaryLink::Logit => Link::logit(),
+            BinaryLink::Probit => Link::probit(),
+            BinaryLink::Robit(df) => Link::robit(df),
+        };
+        let sandwich = if kind == BinaryLink::Logit { Sandwich::None } else { sandwich };
+        let (rows, scaling) = (signed_rows(data), data.scaling.clone());
+        let trials = total_weight(&rows);
+        Ok(Self { rows, kind, link, sandwich, prior, scaling, trials, constants: OnceLock::new() })
+    }
+
+    /// The same link and prior on other rows, with the likelihood multiplied by exp(`tilt`'b).
+    pub(super) fn variant(&self, rows: Rows, tilt: impl FnOnce(&Self) -> Result<Vec<f64>>) -> Result<(Self, Vec<f64>)> {
+        let (link, prior, scaling) = (self.link.clone(), self.prior.clone(), self.scaling.clone());
+        let (trials, constants) = (total_weight(&rows), OnceLock::new());
+        let mut variant = Self { rows, kind: self.kind, link, sandwich: Sandwich::None, prior, scaling, trials, constants };
+        let tilt = tilt(&variant)?;
+        let mut totals = variant.totals();
+        axpy(1.0, &tilt, &mut totals[1..=tilt.len()]);
+        variant.pool(&totals)?;
+        Ok((variant, tilt))
+    }
+
+    pub fn kind(&self) -> BinaryLink {
+        self.kind
+    }
+
+    pub(super) fn link(&self) -> &Link {
+        &self.link
+    }
+
+    /// Latent draws in one DA step.
+    pub fn latent_draws(&self) -> f64 {
+        if self.kind == BinaryLink::Logit { self.rows.design.rows() as f64 } else { self.trials }
+    }
+
+    fn constants_from(&self, totals: &[f64]) -> Result<Constants> {
+        let size = self.rows.columns();
+        let mut linear = self.prior.linear_term();
+        axpy(1.0, &totals[1..=size], &mut linear);
+        if self.kind != BinaryLink::Probit {
+            return Ok(Constants { linear, factor: None });
+        }
+        let (mut factor, mut precision) = (Cholesky::new(size), self.prior.precision.clone());
+        axpy(1.0, &totals[1 + size..], &mut precision);
+        factor.factor(&precision).map_err(|_| singular())?;
+        Ok(Constants { linear, factor: Some(factor) })
+    }
+
+    /// The law of the working coefficients given the summary of the latent data.
+    pub fn conditional<'a>(&'a self, summary: &[f64], workspace: &'a mut Workspace) -> Result<Gaussian<'a>> {
+        let Algebra { precision, factor, linear, .. } = self.algebra(workspace);
+        let parts = Parts::of(summary, linear.len());
+        let factor = self.without_response(&parts, precision, factor, linear)?;
+        axpy(1.0, parts.response, linear);
+        Ok(Gaussian { factor, linear })
+    }
+
+    /// Factors the conditional precision, and writes the linear term less X'Wz.
+    fn without_response<'a>(
+        &'a self,
+        parts: &Parts<&[f64]>,
+        precision: &mut [f64],
+        factor: &'a mut Cholesky,
+        linear: &mut [f64],
+    ) -> Result<&'a Cholesky> {
+        let constants = self.constants.get_or_init(|| self.constants_from(&self.totals()));
+        let constants = constants.as_ref().map_err(Error::clone)?;
+        linear.copy_from_slice(&constants.linear);
+        if let Some(factor) = &constants.factor {
+            return Ok(factor);
+        }
+        axpy(-1.0, parts.offset, linear);
+        precision.copy_from_slice(&self.prior.precision);
+        axpy(1.0, parts.gram, precision);
+        factor.factor(precision).map_err(|_| singular())?;
+        Ok(factor)
+    }
+
+    fn algebra<'a>(&self, workspace: &'a mut Workspace) -> &'a mut Algebra {
+        let size = self.rows.columns();
+        let varying = if self.kind == BinaryLink::Probit { 0 } else { size };
+        workspace.algebra.get_or_insert_with(|| Algebra {
+            precision: vec![0.0; varying * varying],
+            factor: Cholesky::new(varying),
+            linear: vec![0.0; size],
+            spare: vec![0.0; size],
+            summary: vec![0.0; if self.sandwich == Sandwich::ResponsesAndPrecisions { self.summary_len() } else { 0 }],
+        })
+    }
+}
+
+fn total_weight(rows: &Rows) -> f64 {
+    rows.weights.as_ref().map_or(rows.design.rows() as f64, |weights| weights.iter().sum())
+}
+
+pub(super) fn singular() -> Error {
+    Error::numerical(
+        "The coefficients' precision is singular to machine accuracy: the `prior` is too diffuse for \
+         collinear or separating columns. Give it a smaller `sd`.",
+    )
+}
+
+impl Augmentation for Binary {
+    type Workspace = Workspace;
+
+    fn workspace(&self) -> Workspace {
+        Workspace { scratch: Scratch::new(&self.rows), algebra: None }
+    }
+
+    fn units(&self) -> usize {
+        self.rows.design.count()
+    }
+
+    fn latent_work(&self) -> usize {
+        let size = self.rows.columns();
+        let (per_draw, gram) = match self.kind {
+            BinaryLink::Logit => (if self.rows.weights.is_some() { 2000.0 } else { 150.0 }, size * size / 2),
+            BinaryLink::Probit => (100.0, 0),
+            BinaryLink::Robit(_) => (1500.0, size * size / 2),
+        };
+        self.rows.work(size + gram) + (per_draw * self.latent_draws()).min(1e18) as usize
+    }
+
+    fn summary_len(&self) -> usize {
+        let size = self.rows.columns();
+        SCALARS + size + if self.kind == BinaryLink::Probit { 0 } else { size + size * size }
+    }
+
+    fn draw_latent(
+        &self,
+        units: Range<usize>,
+        parameter: &[f64],
+        summary: &mut [f64],
+        workspace: &mut Workspace,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        for index in units {
+            self.draw_tile(index, parameter, summary, workspace, rng);
+        }
+        Ok(())
+    }
+
+    fn draw_sandwich(&self, summary: &[f64], workspace: &mut Workspace, rng: &mut Generator) -> Result<Option<Scales>> {
+        if self.sandwich == Sandwich::None {
+            return Ok(None);
+        }
+        self.draw_scales(summary, self.algebra(workspace), rng).map(Some)
+    }
+
+    fn apply_sandwich(&self, scales: Scales, summary: &mut [f64]) {
+        haar::rescale(scales, Parts::of_mut(summary, self.rows.columns()));
+    }
+
+    fn draw_parameter(
+        &self,
+        summary: &[f64],
+        parameter: &mut [f64],
+        workspace: &mut Workspace,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        let Gaussian { factor, linear } = self.conditional(summary, workspace)?;
+        parameter.copy_from_slice(linear);
+        factor.draw(parameter, rng);
+        Ok(())
+    }
+}
+
+impl Regression for Binary {
+    fn rows(&self) -> &Rows {
+        &self.rows
+    }
+
+    fn prior(&self) -> &NormalPrior {
+        &self.prior
+    }
+
+    fn scaling(&self) -> &Scaling {
+        &self.scaling
+    }
+
+    /// The number of trials, the rows' constant share of the linear term, and for probit X'WX.
+    fn totals(&self) -> Vec<f64> {
+        let size = self.rows.columns();
+        let is_probit = self.kind == BinaryLink::Probit;
+        let mut totals = vec![0.0; 1 + size + if is_probit { size * size } else { 0 }];
+        totals[0] = total_weight(&self.rows);
+        let (linear, gram) = totals[1..].split_at_mut(size);
+        let Scratch { vectors: [weights, shares, _], gram: scratch } = &mut Scratch::new(&self.rows);
+        for tile in self.rows.design.iter() {
+            let (length, offset) = (tile.range().len(), self.rows.offset_of(&tile));
+            for row in 0..length {
+                weights[row] = self.rows.weights_of(&tile).map_or(1.0, |weights| weights[row]);
+                shares[row] = weights[row] * match self.kind {
+                    BinaryLink::Logit => 0.5,
+                    BinaryLink::Probit => offset.map_or(0.0, |offset| -offset[row]),
+                    BinaryLink::Robit(_) => 0.0,
+                };
+            }
+            tile.transpose_multiply_add(&shares[..length], linear);
+            if is_probit {
+                tile.gram_add(&weights[..length], gram, scratch);
+            }
+        }
+        totals
+    }
+
+    fn pool(&mut self, totals: &[f64]) -> Result<()> {
+        self.trials = totals[0];
+        self.constants = OnceLock::from(Ok(self.constants_from(totals)?));
+        Ok(())
+    }
+
+    fn row_terms(&self, terms: Terms) -> f64 {
+        let Terms { predictor, weights, score, wants_curvature } = terms;
+        if score.is_empty() {
+            return self.link.log_likelihood(predictor, weights);
+        }
+        let value = self.link.log_likelihood_and_score(predictor, weights, score);
+        if wants_curvature {
+            for (row, (margin, score)) in predictor.iter_mut().zip(score).enumerate() {
+                let weight = weights.map_or(1.0, |weights| weights[row]);
+                let slope = *score / weight;
+                *margin = *score * match self.kind {
+                    BinaryLink::Logit => 1.0 - slope,
+                    BinaryLink::Probit => (slope + *margin).max(0.0),
+                    // The expected information, since the observed one can be negative.
+                    BinaryLink::Robit(_) => self.link.derivatives(-*margin).0,
+                };
+            }
+        }
+        value
+    }
+
+    fn approximate(&self, job: &Job) -> Result<Ellipsoid> {
+        laplace(self, vec![0.0; self.rows.columns()], job, |terms| self.row_terms(terms))
+    }
+}

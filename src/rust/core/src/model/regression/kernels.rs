@@ -1,0 +1,150 @@
+//! The transitions that any regression can make.
+
+use super::chain::{Kernel, Recipe};
+use super::{Posterior, Regression};
+use crate::engine::{Iteration, State};
+use crate::model::DaStep;
+use crate::moves::{slice_step, Ellipsoid, Metropolis, Proposal};
+use crate::{dist, Generator, Result};
+
+/// The child of an iteration's stream that [`DaStep`] leaves free.
+pub const FREE_STREAM: u64 = 3;
+/// DA steps take at most about this share of a Metropolis chain's work, and of its transitions.
+const DA_SHARE: f64 = 1.0 / 16.0;
+/// A DA step rarer than this, as with huge counts, would only stall the chain; it is left out.
+const LEAST_DA_CHANCE: f64 = 1e-4;
+
+#[derive(Clone, Copy)]
+pub enum Shared {
+    /// The model's DA step, with its sandwich if it has one.
+    Da,
+    /// A scale move on the coefficients, then the DA step.
+    Rescaled,
+    /// The DA step, then the scales given the coefficients alone.
+    Collapsed,
+    /// Metropolis steps, now and then after a DA step; warm-up picks the proposal unless given.
+    Metropolis(Option<Proposal>),
+}
+
+impl<M: Regression> Recipe<M> for Shared {
+    fn kernel<'a>(&'a self, model: &'a M, laplace: &'a Ellipsoid) -> Box<dyn Kernel + 'a> {
+        match *self {
+            Self::Da => Box::new(Da { model, step: DaStep::new(model), rescale: None, collapse: None }),
+            Self::Rescaled => {
+                let rescale = Some(Rescale::new(model, laplace));
+                Box::new(Da { model, step: DaStep::new(model), rescale, collapse: None })
+            }
+            Self::Collapsed => {
+                let collapse = Some(Posterior::new(model));
+                Box::new(Da { model, step: DaStep::new(model), rescale: None, collapse })
+            }
+            Self::Metropolis(proposal) => {
+                let da_work = model.latent_work() as f64 + (model.rows().columns() as f64).powi(3) / 6.0;
+                let da_chance = DA_SHARE * (model.rows().work(16) as f64 / da_work).min(1.0);
+                Box::new(Mixture {
+                    model,
+                    posterior: Posterior::new(model),
+                    metropolis: Metropolis::new(laplace, proposal),
+                    step: None,
+                    da_chance: if da_chance < LEAST_DA_CHANCE { 0.0 } else { da_chance },
+                })
+            }
+        }
+    }
+}
+
+struct Da<'a, M: Regression> {
+    model: &'a M,
+    step: DaStep<M>,
+    rescale: Option<Rescale<'a, M>>,
+    collapse: Option<Posterior<'a, M>>,
+}
+
+impl<M: Regression> Kernel for Da<'_, M> {
+    fn advance(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
+        let rng = &mut at.stream.child(FREE_STREAM).generator();
+        if let Some(rescale) = &mut self.rescale {
+            rescale.advance(parameter, at.parallel, rng);
+        }
+        self.step.advance(self.model, parameter, at)?;
+        if let Some(posterior) = &mut self.collapse {
+            let (coefficients, scales) = parameter.split_at_mut(self.model.rows().columns());
+            self.model.draw_scales(posterior.log_likelihood(coefficients, &mut [], at.parallel)?, scales, rng);
+        }
+        Ok(())
+    }
+}
+
+/// The scale group's move on the coefficients themselves: b becomes g b, with log g slice sampled
+/// from g^p times the posterior at g b. Near separation, that is the direction in which DA crawls.
+pub struct Rescale<'a, M> {
+    posterior: Posterior<'a, M>,
+    candidate: Vec<f64>,
+    width: f64,
+}
+
+impl<'a, M: Regression> Rescale<'a, M> {
+    pub fn new(model: &'a M, laplace: &Ellipsoid) -> Self {
+        // The origin's distance from the mode, in standard deviations, sets the spread of log g.
+        let mut origin = vec![0.0; laplace.center().len()];
+        laplace.standardise(&origin.clone(), &mut origin);
+        let width = 4.0 / (1.0 + crate::linalg::dot(&origin, &origin) + origin.len() as f64).sqrt();
+        Self { posterior: Posterior::new(model), candidate: origin, width }
+    }
+
+    pub fn advance(&mut self, coefficients: &mut [f64], parallel: bool, rng: &mut Generator) {
+        let log_density = |log_scale: f64| {
+            let scale = log_scale.exp();
+            self.candidate.iter_mut().zip(&*coefficients).for_each(|(moved, value)| *moved = scale * value);
+            let value = self.posterior.log_density(&self.candidate, &mut [], parallel);
+            value.unwrap_or(f64::NAN) + coefficients.len() as f64 * log_scale
+        };
+        let scale = slice_step(0.0, self.width, log_density, rng).exp();
+        coefficients.iter_mut().for_each(|value| *value *= scale);
+    }
+}
+
+/// The occasional DA step frees the chain wherever the proposals fit the posterior badly.
+struct Mixture<'a, M: Regression> {
+    model: &'a M,
+    posterior: Posterior<'a, M>,
+    metropolis: Metropolis<'a>,
+    step: Option<DaStep<M>>,
+    da_chance: f64,
+}
+
+impl<M: Regression> Kernel for Mixture<'_, M> {
+    fn advance(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
+        let rng = &mut at.stream.child(FREE_STREAM).generator();
+        if dist::uniform(rng) < self.da_chance {
+            self.step.get_or_insert_with(|| DaStep::new(self.model)).advance(self.model, parameter, at)?;
+            self.metropolis.forget();
+        }
+        let (coefficients, scales) = parameter.split_at_mut(self.model.rows().columns());
+        let mut target = |point: &[f64], gradient: &mut [f64]| {
+            at.job.check()?;
+            self.posterior.log_density(point, gradient, at.parallel)
+        };
+        let value = self.metropolis.advance(coefficients, &mut target, at, rng)?;
+        if M::SCALES > 0 {
+            self.model.draw_scales(value - self.posterior.log_prior(coefficients, &mut []), scales, rng);
+        }
+        Ok(())
+    }
+
+    fn chosen(&self) -> Option<&'static str> {
+        Some(match self.metropolis.proposal() {
+            Proposal::Independence => "independence",
+            Proposal::Hamiltonian => "hamiltonian",
+        })
+    }
+
+    fn save(&self, state: State) -> State {
+        self.metropolis.save(state)
+    }
+
+    fn restore(&mut self, state: &State, parameter: &[f64]) -> Result<()> {
+        let mut target = |point: &[f64], gradient: &mut [f64]| self.posterior.log_density(point, gradient, false);
+        self.metropolis.restore(state, &parameter[..self.model.rows().columns()], &mut target)
+    }
+}
