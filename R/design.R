@@ -61,6 +61,7 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
   model$values[["(weights)"]] <- by_row$weights$value
   model$values[["(offset)"]] <- by_row$offset$value
   rows <- NROW(model$values[[1]])
+  model$values[["(row)"]] <- seq_len(rows)
   kept <- select_rows(
     bind_variables(model$values, rows, source$data), by_row$subset$value,
     given_argument(frame, "na.action") %||% getOption("na.action"), model$predictors
@@ -73,11 +74,22 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
   whole <- as_model_formula(given_argument(frame, "formula") %||% source$formula, env)
   c(design, list(
     formula = new_formula(whole[[2]], whole[[3]]), recipes = recipes,
+    sources = source_columns(recipes, kept, source, rows),
     frame = structure(
       new_frame(.subset(kept, names(recipes)), .row_names_info(kept, 0L)),
       terms = design$terms
     )
   ))
+}
+
+# The kept rows of columns that the frame holds only in transformed form, such as x in log(x).
+source_columns <- function(recipes, kept, source, rows) {
+  names <- setdiff(unlist(lapply(recipes[-1], `[[`, "columns")), names(kept))
+  columns <- lapply(stats::setNames(nm = names), function(name) {
+    plain_column(source$data[[name]] %||% get0(name, environment(source$formula)))
+  })
+  columns <- Filter(function(values) is.atomic(values) && NROW(values) == rows, columns)
+  lapply(columns, take_rows, kept[["(row)"]])
 }
 
 # The value of an argument of the fitting function, or NULL if it was not given.

@@ -78,18 +78,8 @@ index_pieces <- function(count, each, numbers = 2^20) {
 }
 
 # The mean and standard deviation of each column, were each row repeated `counts` times.
-column_moments <- function(x, counts) {
-  counts <- counts %||% rep(1, nrow(x))
-  total <- sum(counts)
-  origin <- x[which.max(counts), ]
-  mean <- sd <- numeric(ncol(x))
-  for (columns in index_pieces(ncol(x), nrow(x), 2^16)) {
-    shifted <- x[, columns, drop = FALSE] - rep(origin[columns], each = nrow(x))
-    shift <- drop(counts %*% shifted) / total
-    mean[columns] <- origin[columns] + shift
-    sd[columns] <- sqrt(counts %*% (shifted - rep(shift, each = nrow(x)))^2 / max(1, total - 1))
-  }
-  list(mean = mean, sd = sd)
+column_moments <- function(x, counts = NULL) {
+  checked(.Call(wrap__column_moments, list(x = x, rows = nrow(x), counts = counts)))
 }
 
 # The `center` and `scale` that define the working columns, and which columns are `constant`.

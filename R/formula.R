@@ -72,7 +72,7 @@ dot_columns <- function(formula, data) {
 formula_summands <- function(formula, data) {
   sum <- split_sum(formula[[3]])
   parts <- sum$parts
-  if (any(vapply(parts, function(part) is_call_to(part, "(") && is_bar(part[[2]]), NA))) {
+  if (any(vapply(parts, is_random_term, NA))) {
     abort("`formula` has random effects: use probit_glmm_pxda() or pg_logit_glmm().")
   }
   is_name <- vapply(parts, is.name, NA)
@@ -96,7 +96,7 @@ formula_summands <- function(formula, data) {
   list(parts = parts, added = sum$added[origin], alone = replace(names, names %in% compound, NA))
 }
 
-is_bar <- function(expression) is_call_to(expression, c("|", "||"))
+is_random_term <- function(part) is_call_to(part, "(") && is_call_to(part[[2]], c("|", "||"))
 
 # Drops repeated and subtracted variables, so that `y ~ . - id` never looks at `id`.
 cancel_summands <- function(summands, response_name, data) {

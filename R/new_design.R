@@ -1,14 +1,15 @@
 # A fit's design on new rows, and on some of its rows.
 
-# Rows with missing values stay, and give NA. `response` asks for `y` too, and `extra = FALSE` does
-# without the variables that only build_design()'s `extra` named.
+# Rows with missing values stay, and give NA. `response` asks for `y` too. `extra` says which of
+# build_design()'s extra variables are wanted: TRUE, FALSE or their names.
 new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
   newdata <- as_new_data(design, newdata)
   fixed <- names(term_variables(design$terms))
   optional <- c(design$response_name, "(weights)")
   names <- names(design$recipes)
   available <- vapply(names, can_compute, NA, design, newdata)
-  wanted <- names %in% c(fixed, "(offset)") | (extra & !names %in% optional)
+  if (isTRUE(extra)) extra <- setdiff(names, optional)
+  wanted <- names %in% c(fixed, "(offset)", if (is.character(extra)) extra)
   if (response) wanted <- wanted | names == optional[1] | (names == optional[2] & available)
   counted <- counting_variable(design)
   wanted <- wanted | (names %in% counted & available)
@@ -19,7 +20,7 @@ new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
   odd <- !vapply(plain, is_bare_number, NA)
   plain[odd] <- Map(conform_variable, plain[odd], list(0), followers[odd])
   frame <- bind_variables(c(values, plain), nrow(newdata), newdata)
-  design[c("y", "trials", "weights", "offset", "na.action", "by_row")] <- NULL
+  design[c("y", "trials", "weights", "offset", "na.action", "by_row", "sources")] <- NULL
   design$x <- design_matrix(design, frame, design$contrasts)$x
   check_finite_columns(design$x, frame)
   design$offset <- frame_offset(frame, design$terms)

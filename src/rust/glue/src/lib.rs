@@ -7,6 +7,7 @@ use extendr_api::prelude::*;
 
 mod adda;
 mod call;
+mod design;
 mod diagnose;
 mod fields;
 mod mixed;
@@ -21,6 +22,7 @@ mod variates;
 extendr_module! {
     mod damcmc;
     use adda;
+    use design;
     use diagnose;
     use mle;
     use propriety;

@@ -2,11 +2,13 @@
 
 mod augmentation;
 pub mod mixed;
+mod moments;
 mod prior;
 pub mod regression;
 mod scaling;
 pub mod shrinkage;
 
 pub use augmentation::{Augmentation, DaStep, Scales};
+pub use moments::mean_and_sd;
 pub use prior::NormalPrior;
 pub use scaling::Scaling;

@@ -1,0 +1,44 @@
+# Support for emmeans, from the rows that the fit keeps.
+
+#' @exportS3Method emmeans::recover_data
+recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
+  # emmeans shows a string as the reason for its refusal, and hides an error.
+  if (is.null(object$design) || length(coefficient_columns(object)) == 0) {
+    return("emmeans needs a regression model whose coefficients were sampled.")
+  }
+  design <- object$design
+  terms <- stats::delete.response(stats::terms(object))
+  if (is.null(data)) {
+    data <- c(design$sources, as.list(stats::model.frame(object)))
+    data <- new_frame(data[!duplicated(names(data))], .set_row_names(nrow(design$x)))
+    data[["(weights)"]] <- row_counts(design)
+  }
+  emmeans::recover_data(
+    call(object$model, formula = design$formula), terms, NULL,
+    data = data, params = c(params, setdiff(all.vars(terms), names(data))), ...
+  )
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.damcmc_fit <- function(object, trms, xlev, grid, ...) {
+  design <- object$design
+  design$recipes[["(offset)"]] <- NULL
+  draws <- stacked_draws(object, columns = coefficient_columns(object))
+  list(
+    X = new_design(design, grid, extra = FALSE)$x, bhat = colMeans(draws), nbasis = matrix(NA),
+    V = stats::cov(draws), dffun = function(k, dfargs) Inf, dfargs = list(),
+    misc = if (is_binomial(object)) list(tran = emmeans_link(object), inv.lbl = "prob") else list(),
+    post.beta = draws
+  )
+}
+
+emmeans_link <- function(fit) {
+  if (fit$family != "robit") {
+    return(fit$family)
+  }
+  df <- fit$settings$df
+  list(
+    linkfun = function(mu) stats::qt(mu, df), linkinv = function(eta) stats::pt(eta, df),
+    mu.eta = function(eta) stats::dt(eta, df), valideta = function(eta) TRUE, name = "robit"
+  )
+}

@@ -1,0 +1,101 @@
+# What all predictions share: the choice of rows and draws, and the walk over pieces of rows.
+
+# Refuses a fit that has no data, for a method that needs them.
+check_has_design <- function(fit, method) {
+  check_format(fit)
+  if (is.null(fit$design)) {
+    abort(method, "() needs a regression model, and a chain made by da_chain() has only its draws.")
+  }
+}
+
+# Gives the `design` and the stacked `draws` to predict for, the response's `law`, the error `scale`
+# in those draws, and a function that gives the linear `predictor` for a piece of the design.
+new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE, ...) {
+  check_has_design(fit, method)
+  check_prediction_options(fit, method, ...)
+  usable <- usable_draws(fit, ...)
+  if (!is.null(draws)) {
+    usable <- usable[spaced(length(usable), check_count(draws, "draws", upper = length(usable)))]
+  }
+  if (!is.null(offset)) {
+    if (is.null(newdata)) abort("`offset` is for the rows of `newdata`, which is missing.")
+    newdata <- as_new_data(fit$design, newdata)
+    if (!length(offset) %in% c(1, nrow(newdata))) refuse("offset", "one number a row", offset)
+    newdata[["(offset)"]] <- rep_len(offset, nrow(newdata))
+    fit$design$recipes[["(offset)"]] <- new_recipe(as.name("(offset)"))
+  }
+  list(
+    design = prediction_design(fit, newdata, usable, response, ...), draws = usable,
+    law = response_law(fit), scale = error_scale(fit, usable),
+    predictor = function(rows) linear_predictor(fit, rows, usable, ...)
+  )
+}
+
+# A misspelt `newdata` would otherwise give predictions for the wrong rows.
+check_prediction_options <- function(fit, method, ...) {
+  hooks <- c("linear_predictor", "usable_draws", "prediction_design")
+  hooks <- mget(outer(hooks, class(fit), paste, sep = "."), topenv(), ifnotfound = list(NULL))
+  known <- c("re.form", unlist(lapply(Filter(is.function, hooks), function(hook) names(formals(hook)))))
+  unknown <- setdiff(names(list(...)) %||% character(...length()), known)
+  if (length(unknown) > 0) abort(method, "() has no argument ", quoted(unknown), ".")
+}
+
+# Pieces of rows small enough that a matrix of draws by rows takes a few megabytes.
+row_pieces <- function(prediction) {
+  design <- prediction$design
+  index_pieces(nrow(design$x), max(length(prediction$draws), ncol(design$x)))
+}
+
+# Calls `compute(predictor, rows)` on each piece of rows, and joins the matrices it returns. They
+# have `height` rows, and a column for each row of the data.
+over_rows <- function(prediction, height, compute) {
+  design <- prediction$design
+  check_memory(
+    as.double(height) * nrow(design$x), paste("A result of", height, "by", nrow(design$x)),
+    "Ask for fewer `draws`, or pass the rows to `newdata` in parts"
+  )
+  result <- matrix(NA_real_, height, nrow(design$x), dimnames = list(NULL, row.names(design$frame)))
+  for (piece in row_pieces(prediction)) {
+    rows <- design_rows(design, piece)
+    result[, piece] <- compute(prediction$predictor(rows), rows)
+  }
+  result
+}
+
+# The matrix of draws by rows of a `quantity`, one of the functions below.
+draws_by_rows <- function(prediction, quantity) {
+  over_rows(prediction, length(prediction$draws), function(predictor, rows) {
+    quantity(prediction, predictor, rows)
+  })
+}
+
+link_values <- function(prediction, predictor, rows) predictor
+
+fitted_values <- function(prediction, predictor, rows) prediction$law$fitted(predictor)
+
+simulated_values <- function(prediction, predictor, rows) {
+  prediction$law$simulate(predictor, rows, prediction$scale)
+}
+
+# Simulated responses on the scale of the fitted values.
+simulated_shares <- function(prediction, predictor, rows) {
+  simulated_values(prediction, predictor, rows) / by_draw(rows$trials %||% 1, predictor)
+}
+
+log_lik_values <- function(prediction, predictor, rows) {
+  values <- prediction$law$log_density(predictor, rows, prediction$scale)
+  if (is.null(rows$weights)) values else values * by_draw(rows$weights, predictor)
+}
+
+# Evaluates `code` under `seed`, and leaves R's generator as it was.
+with_seed <- function(seed, code) {
+  if (is.null(seed)) {
+    return(code)
+  }
+  seed <- check_count(seed, "seed", lower = -.Machine$integer.max, upper = .Machine$integer.max)
+  if (!exists(".Random.seed", globalenv())) stats::runif(1)
+  saved <- get(".Random.seed", globalenv())
+  on.exit(assign(".Random.seed", saved, globalenv())) # nolint: object_name_linter.
+  set.seed(seed)
+  code
+}
