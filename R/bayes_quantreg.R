@@ -88,8 +88,9 @@ response_moments <- function(design) {
     return(design$response_moments)
   }
   values <- cbind(1, design$y - (design$offset %||% 0))
+  colnames(values) <- c("(Intercept)", design$response_name)
   moments <- column_scaling(values, design$weights, intercept = TRUE)
-  list(center = if (moments$constant[2]) values[1, 2] else moments$center[2], scale = moments$scale[2])
+  list(center = moments$center[[2]], scale = moments$scale[[2]])
 }
 
 scale_prior <- function(prior, response_scale) {

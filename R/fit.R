@@ -71,7 +71,7 @@ add_draws <- function(fit, draws, origins, cores, progress) {
 absorb_run <- function(fit, run) {
   extras <- count_extras(fit, NROW(fit$draws), run$completed)
   fit$draws <- append_rows(fit$draws, run$draws, run$completed)
-  fit$extra <- append_rows(fit$extra, run$extra, extras)
+  fit$extra <- append_rows(fit[["extra"]], run$extra, extras)
   fit$state <- run$states
   fit$algorithm <- unique(run$algorithms)
   fit$engine_report <- run$engine_report
