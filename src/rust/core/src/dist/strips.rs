@@ -5,12 +5,15 @@
 //! proposals, in a wedge or a tail, are settled against the density itself.
 
 use super::{exponential, uniform};
+use crate::simd::arch;
 use crate::Generator;
 use rand::RngCore;
 
+/// The bits of a word that a double's mantissa leaves over.
 const HEIGHT_BITS: u32 = 12;
 const HEIGHT_STEPS: f64 = (1 << HEIGHT_BITS) as f64;
-const BATCH: usize = 128;
+/// A batch has one bit of a mask for each draw.
+const BATCH: usize = u64::BITS as usize;
 
 /// An envelope in `SLOTS` parts of equal area: from the left, a few empty slots, an exponential
 /// tail, the strips, and another exponential tail.
@@ -25,25 +28,37 @@ pub struct Strips<const SLOTS: usize> {
     tail_scales: [f64; 2],
 }
 
+/// A strip and the random bits that place a point in it: the height leads, the position follows.
 #[derive(Clone, Copy)]
 pub struct Proposal {
-    pub point: f64,
-    slot: usize,
-    height: u16,
-    squeeze: u16,
+    start: f64,
+    end: f64,
+    squeeze: i32,
+    bits: u64,
 }
 
 impl Proposal {
+    #[inline(always)]
+    pub fn point(self) -> f64 {
+        let mantissa = self.bits & (u64::MAX >> HEIGHT_BITS);
+        self.start + (f64::from_bits(1.0_f64.to_bits() | mantissa) - 1.0) * (self.end - self.start)
+    }
+
+    #[inline(always)]
+    fn height(self) -> i32 {
+        (self.bits >> (64 - HEIGHT_BITS)) as i32
+    }
+
     /// Whether the proposal is certainly under the density.
     #[inline(always)]
     pub fn is_inside(self) -> bool {
-        self.height < self.squeeze
+        self.height() < self.squeeze
     }
 
     /// Whether it is certainly under 1 - `loss` times the density.
     #[inline(always)]
     pub fn survives(self, loss: f64) -> bool {
-        f64::from(i32::from(self.squeeze) - i32::from(self.height) - 1) > loss * HEIGHT_STEPS
+        f64::from(self.squeeze - self.height() - 1) > loss * HEIGHT_STEPS
     }
 }
 
@@ -76,32 +91,33 @@ impl<const SLOTS: usize> Strips<SLOTS> {
         self.edges.partition_point(|&edge| edge <= point).saturating_sub(1)
     }
 
+    /// One of the slots from `first` on, and the bits of `word` that the choice leaves over.
+    #[inline(always)]
+    fn choose(first: usize, word: u64) -> (usize, u64) {
+        let product = u128::from(word) * (SLOTS - first) as u128;
+        ((first + (product >> 64) as usize) % SLOTS, product as u64)
+    }
+
     /// A point under the envelope's slots from `first` on.
     #[inline(always)]
     pub fn propose(&self, first: usize, word: u64) -> Proposal {
-        let product = u128::from(word) * (SLOTS - first) as u128;
-        let (slot, rest) = ((first + (product >> 64) as usize) % SLOTS, product as u64);
-        let fraction = f64::from_bits(1.0_f64.to_bits() | rest << HEIGHT_BITS >> 12) - 1.0;
+        let (slot, bits) = Self::choose(first, word);
         let (start, end) = (self.edges[slot], self.edges[(slot + 1) % SLOTS]);
-        Proposal {
-            point: start + fraction * (end - start),
-            slot,
-            height: (rest >> (64 - HEIGHT_BITS)) as u16,
-            squeeze: self.squeezes[slot],
-        }
+        Proposal { start, end, squeeze: self.squeezes[slot].into(), bits }
     }
 
-    /// Accepts or rejects a proposal for `target`, which the table's density must bound.
-    #[inline]
+    /// Accepts or rejects that proposal for `target`, which the table's density must bound.
+    #[inline(always)]
     pub fn settle(
         &self,
-        proposal: Proposal,
+        first: usize,
+        word: u64,
         target: impl Fn(f64) -> f64,
         rng: &mut Generator,
     ) -> Option<f64> {
-        let slot = proposal.slot;
+        let (slot, proposal) = (Self::choose(first, word).0, self.propose(first, word));
         let (point, width) = if self.left_tail < slot && slot < SLOTS - 1 {
-            (proposal.point, self.edges[slot + 1] - self.edges[slot])
+            (proposal.point(), proposal.end - proposal.start)
         } else if slot < self.left_tail {
             return None;
         } else {
@@ -109,7 +125,7 @@ impl<const SLOTS: usize> Strips<SLOTS> {
             let (scale, length) = (self.tail_scales[side], exponential(rng));
             (self.edges[slot + 1 - side] + scale * length, scale.abs() * length.exp())
         };
-        let height = (f64::from(proposal.height) + uniform(rng)) / HEIGHT_STEPS;
+        let height = (f64::from(proposal.height()) + uniform(rng)) / HEIGHT_STEPS;
         (height * self.area < target(point) * width).then_some(point)
     }
 }
@@ -132,33 +148,70 @@ fn march(density: impl Fn(f64) -> f64, mode: f64, area: f64) -> (Vec<(f64, f64)>
     }
 }
 
-/// Fills `out` with a draw for each parameter. `attempt` turns a random word into a value and says
-/// whether it stands; `finish` takes over from the same word where it does not. Setting those
-/// cases aside keeps the first loop free of unpredictable branches.
+/// The index of a grid point at or below `position`, within one step of it if the grid reaches so
+/// far. Adding 1.5 * 2^52 rounds to a whole number in the low bits, far more cheaply than a cast.
 #[inline(always)]
-pub fn fill_in_two_passes(
+pub fn grid_index<const POINTS: usize>(position: f64) -> usize {
+    let position = if position < POINTS as f64 - 0.5 { position } else { POINTS as f64 - 0.5 };
+    let position = if position > 0.0 { position } else { 0.0 };
+    (position - 0.5 + 6_755_399_441_055_744.0).to_bits() as usize % POINTS
+}
+
+/// A law with one parameter that is drawn from tables, in the stages of [`fill_in_batches`].
+pub trait Tabulated: Copy {
+    /// Which table, or which part of one, serves `parameter`.
+    fn locate(self, parameter: f64) -> usize;
+    fn propose(self, place: usize, word: u64) -> Proposal;
+    /// The proposal's value, and whether it is certainly accepted.
+    fn judge(self, parameter: f64, place: usize, proposal: Proposal) -> (f64, bool);
+    /// A draw whose first proposal comes from `word`.
+    fn finish(self, parameter: f64, word: u64, rng: &mut Generator) -> f64;
+}
+
+/// One draw for each parameter. Only the table look-ups are scalar: the arithmetic before and
+/// after them vectorises, and the doubtful cases wait until the end, so no branch is a surprise.
+pub fn fill_in_batches(
+    law: impl Tabulated,
     parameters: &[f64],
     out: &mut [f64],
     rng: &mut Generator,
-    attempt: impl Fn(f64, u64) -> (f64, bool),
-    finish: impl Fn(f64, u64, &mut Generator) -> f64,
 ) {
-    let mut pending = [(0, 0); BATCH];
-    for (parameters, out) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
-        // A local copy of the generator stays in registers.
-        let (mut local, mut count) = (rng.clone(), 0);
-        for (index, (draw, &parameter)) in out.iter_mut().zip(parameters).enumerate() {
-            let word = local.next_u64();
-            let (value, stands) = attempt(parameter, word);
-            *draw = value;
-            pending[count % BATCH] = (index, word);
-            count += usize::from(!stands);
-        }
-        *rng = local;
-        for &(index, word) in &pending[..count] {
-            out[index] = finish(parameters[index], word, rng);
-        }
-    }
+    arch().dispatch(
+        #[inline(always)]
+        || {
+            let (mut places, mut words, mut bits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
+            let (mut starts, mut ends, mut squeezes) = ([0.0; BATCH], [0.0; BATCH], [0; BATCH]);
+            for (parameters, out) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
+                let count = parameters.len().min(out.len());
+                for index in 0..count {
+                    places[index] = law.locate(parameters[index]);
+                }
+                // A local copy of the generator stays in registers.
+                let mut local = rng.clone();
+                for index in 0..count {
+                    words[index] = local.next_u64();
+                    let found = law.propose(places[index], words[index]);
+                    (starts[index], ends[index]) = (found.start, found.end);
+                    (squeezes[index], bits[index]) = (found.squeeze, found.bits);
+                }
+                *rng = local;
+                let mut doubtful = 0_u64;
+                for index in 0..count {
+                    let (start, end) = (starts[index], ends[index]);
+                    let found =
+                        Proposal { start, end, squeeze: squeezes[index], bits: bits[index] };
+                    let (value, accepted) = law.judge(parameters[index], places[index], found);
+                    out[index] = value;
+                    doubtful |= u64::from(!accepted) << index;
+                }
+                while doubtful != 0 {
+                    let index = doubtful.trailing_zeros() as usize;
+                    out[index] = law.finish(parameters[index], words[index], rng);
+                    doubtful &= doubtful - 1;
+                }
+            }
+        },
+    );
 }
 
 #[cfg(test)]
@@ -194,11 +247,11 @@ mod tests {
         let table = Strips::<12>::new(density, 0.0);
         table.assert_brackets(density);
         let draw = |rng: &mut Generator| loop {
-            let proposal = table.propose(0, rng.next_u64());
-            if proposal.is_inside() {
-                return proposal.point;
+            let word = rng.next_u64();
+            if table.propose(0, word).is_inside() {
+                return table.propose(0, word).point();
             }
-            if let Some(point) = table.settle(proposal, density, rng) {
+            if let Some(point) = table.settle(0, word, density, rng) {
                 return point;
             }
         };

@@ -3,7 +3,7 @@
 //! As in Chopin (2011), one table of strips serves every bound that is not far in the right tail:
 //! a proposal comes from the strips that reach past the bound.
 
-use super::strips::{fill_in_two_passes, Proposal, Strips};
+use super::strips::{fill_in_batches, grid_index, Proposal, Strips, Tabulated};
 use super::{exponential, uniform};
 use crate::Generator;
 use rand::RngCore;
@@ -28,27 +28,49 @@ struct Table {
 }
 
 impl Table {
-    #[inline(always)]
-    fn propose(&self, lower: f64, word: u64) -> Proposal {
-        let index = ((lower - GRID_START) / GRID_STEP) as u16;
-        let first = self.first_slots[usize::from(index).min(GRID_POINTS - 1)];
-        self.strips.propose(first.into(), word)
-    }
-
     /// A draw above `lower` < `TABLE_END`, whose first proposal comes from `word`.
     #[inline(always)]
     fn draw(&self, lower: f64, mut word: u64, rng: &mut Generator) -> f64 {
+        let first = self.first_slots[self.locate(-lower)].into();
         loop {
-            let proposal = self.propose(lower, word);
+            let proposal = self.strips.propose(first, word);
             let point = if proposal.is_inside() {
-                Some(proposal.point)
+                Some(proposal.point())
             } else {
-                self.strips.settle(proposal, density, rng)
+                self.strips.settle(first, word, density, rng)
             };
             match point {
                 Some(point) if point > lower => return point,
                 _ => word = rng.next_u64(),
             }
+        }
+    }
+}
+
+/// The normal law of a given mean and variance 1, above zero.
+impl Tabulated for &Table {
+    #[inline(always)]
+    fn locate(self, mean: f64) -> usize {
+        grid_index::<GRID_POINTS>((-mean - GRID_START) / GRID_STEP)
+    }
+
+    #[inline(always)]
+    fn propose(self, place: usize, word: u64) -> Proposal {
+        self.strips.propose(self.first_slots[place % GRID_POINTS].into(), word)
+    }
+
+    #[inline(always)]
+    fn judge(self, mean: f64, _: usize, proposal: Proposal) -> (f64, bool) {
+        let draw = mean + proposal.point();
+        (draw, proposal.is_inside() & (draw > 0.0) & (-mean < TABLE_END))
+    }
+
+    #[inline(always)]
+    fn finish(self, mean: f64, word: u64, rng: &mut Generator) -> f64 {
+        if -mean < TABLE_END {
+            mean + self.draw(-mean, word, rng)
+        } else {
+            tail_excess(-mean, f64::INFINITY, rng)
         }
     }
 }
@@ -69,20 +91,7 @@ pub fn normal_above(lower: f64, rng: &mut Generator) -> f64 {
 
 /// For each of `means`, a normal variate of variance 1 given that it is positive.
 pub fn fill_positive_normal(means: &[f64], out: &mut [f64], rng: &mut Generator) {
-    let table: &Table = &TABLE;
-    let attempt = |mean: f64, word| {
-        let proposal = table.propose(-mean, word);
-        let draw = mean + proposal.point;
-        (draw, proposal.is_inside() & (draw > 0.0) & (-mean < TABLE_END))
-    };
-    let finish = |mean: f64, word, rng: &mut Generator| {
-        if -mean < TABLE_END {
-            mean + table.draw(-mean, word, rng)
-        } else {
-            tail_excess(-mean, f64::INFINITY, rng)
-        }
-    };
-    fill_in_two_passes(means, out, rng, attempt, finish);
+    fill_in_batches(&**TABLE, means, out, rng);
 }
 
 /// A standard normal variate given that it lies between `lower` and `upper`.

@@ -9,6 +9,7 @@ mod large;
 mod tests;
 mod unit;
 
+use super::strips::fill_in_batches;
 use crate::Generator;
 
 /// One draw of PG(shape, tilt). A shape of zero gives zero.
@@ -44,6 +45,6 @@ pub fn fill_polya_gamma(
                 *draw = polya_gamma(shape, tilt, rng);
             }
         }
-        _ => unit::fill(tilts, out, rng),
+        _ => fill_in_batches(unit::UnitShape, tilts, out, rng),
     }
 }
