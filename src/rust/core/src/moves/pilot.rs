@@ -87,22 +87,23 @@ impl Pilot {
         if stage == Stage::Learn {
             self.refit(tuning, efficiency * count);
         }
+        // A Hamiltonian step gives about one effective draw for `turn / leap` evaluations. A short
+        // trial flatters independent proposals, so they must win by a wide margin.
+        let tried = self.leaps_seen > 0.0;
+        let rival = if tried { 4.0 * tuning.stride.leap / tuning.stride.turn } else { 1.0 };
+        let poor = efficiency < rival.clamp(LEAST_EFFICIENCY, GOOD_EFFICIENCY);
+        if self.chooses && poor && (tried || stage != Stage::Settle) {
+            tuning.proposal = Proposal::Hamiltonian;
+        }
         if stage == Stage::Settle {
-            if tuning.proposal == Proposal::Independence {
-                tuning.repeats = (GOOD_EFFICIENCY / efficiency).ceil().min(MOST_REPEATS) as usize;
+            if tuning.proposal == Proposal::Independence && efficiency < GOOD_EFFICIENCY {
+                tuning.repeats = (0.5 / efficiency).ceil().min(MOST_REPEATS) as usize;
             }
             return;
         }
         self.stage += 1;
-        if self.chooses {
-            // A Hamiltonian step gives about one effective draw for `turn / leap` evaluations.
-            let rival = (tuning.stride.leap / tuning.stride.turn).clamp(LEAST_EFFICIENCY, GOOD_EFFICIENCY);
-            let needed = if self.leaps_seen > 0.0 { rival } else { GOOD_EFFICIENCY };
-            if STAGES[self.stage].0 == Stage::Trial {
-                tuning.proposal = Proposal::Independence;
-            } else if efficiency < needed {
-                tuning.proposal = Proposal::Hamiltonian;
-            }
+        if self.chooses && STAGES[self.stage].0 == Stage::Trial {
+            tuning.proposal = Proposal::Independence;
         }
         self.moments.clear();
         (self.held, self.held_squares) = (0.0, 0.0);
