@@ -2,8 +2,15 @@
 //!
 //! Matrices are column-major, and symmetric ones use their lower triangle only.
 
+mod aligned;
 mod cholesky;
+pub(crate) mod dispatch;
+pub(crate) mod lanes;
+mod panels;
+mod products;
 pub mod sparse;
+#[cfg(test)]
+mod tests;
 mod tiles;
 mod vector;
 pub mod wide;

@@ -1,13 +1,17 @@
 //! A constant matrix, cut by rows into tiles that fit the cache.
 
-use super::{axpy, dot};
+use super::aligned::Aligned;
+use super::dispatch::vectorize;
+use super::lanes::MAX_LANES;
+use super::products::{self, Gram, MAX_STRIP};
 use std::ops::Range;
 
+/// Each tile is column-major, with its columns padded by zeros to whole cache lines.
 #[derive(Clone, Debug)]
 pub struct Tiles {
     rows: usize,
     columns: usize,
-    values: Vec<f64>,
+    values: Aligned,
 }
 
 /// Consecutive rows of [`Tiles`].
@@ -15,16 +19,17 @@ pub struct Tiles {
 pub struct Tile<'a> {
     start: usize,
     rows: usize,
+    columns: usize,
     values: &'a [f64],
 }
 
 /// Working memory for `gram_add`.
 #[derive(Clone, Debug)]
-pub struct GramScratch(Vec<f64>);
+pub struct GramScratch(Aligned);
 
 impl GramScratch {
     pub fn new(tiles: &Tiles) -> Self {
-        Self(vec![0.0; tiles.rows.min(Tiles::MAX_ROWS)])
+        Self(Aligned::zeros(MAX_STRIP * padded(tiles.rows.min(Tiles::MAX_ROWS))))
     }
 }
 
@@ -36,12 +41,14 @@ impl Tiles {
         columns: usize,
         mut entry: impl FnMut(usize, usize) -> f64,
     ) -> Self {
-        let mut values = Vec::with_capacity(rows * columns);
+        let mut values = Aligned::zeros(padded(rows) * columns);
         for start in (0..rows).step_by(Self::MAX_ROWS) {
-            for column in 0..columns {
-                values.extend(
-                    (start..rows.min(start + Self::MAX_ROWS)).map(|row| entry(row, column)),
-                );
+            let height = Self::MAX_ROWS.min(rows - start);
+            let slots = values[start * columns..].chunks_exact_mut(padded(height));
+            for (column, slots) in slots.take(columns).enumerate() {
+                for (row, slot) in slots[..height].iter_mut().enumerate() {
+                    *slot = entry(start + row, column);
+                }
             }
         }
         Self { rows, columns, values }
@@ -60,10 +67,12 @@ impl Tiles {
         self.rows.div_ceil(Self::MAX_ROWS)
     }
 
+    #[inline]
     pub fn tile(&self, index: usize) -> Tile<'_> {
         let start = index * Self::MAX_ROWS;
         let rows = Self::MAX_ROWS.min(self.rows - start);
-        Tile { start, rows, values: &self.values[start * self.columns..][..rows * self.columns] }
+        let values = &self.values[start * self.columns..][..padded(rows) * self.columns];
+        Tile { start, rows, columns: self.columns, values }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Tile<'_>> {
@@ -88,37 +97,46 @@ impl Tiles {
 
 impl<'a> Tile<'a> {
     /// The rows of the whole matrix that this tile holds.
+    #[inline(always)]
     pub fn range(&self) -> Range<usize> {
         self.start..self.start + self.rows
     }
 
+    #[inline(always)]
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    #[inline]
     pub fn column(&self, column: usize) -> &'a [f64] {
-        &self.values[column * self.rows..][..self.rows]
+        &self.padded_column(column)[..self.rows]
+    }
+
+    #[inline(always)]
+    pub(super) fn padded_column(&self, column: usize) -> &'a [f64] {
+        &self.values[column * padded(self.rows)..][..padded(self.rows)]
     }
 
     /// `out += X coefficients`.
     pub fn multiply_add(&self, coefficients: &[f64], out: &mut [f64]) {
-        for (column, &coefficient) in self.values.chunks(self.rows).zip(coefficients) {
-            axpy(coefficient, column, out);
-        }
+        let (coefficients, out) = (&coefficients[..self.columns], &mut out[..self.rows]);
+        vectorize!(|simd| products::multiply_add(simd, self, coefficients, out))
     }
 
     /// `out += X' vector`.
     pub fn transpose_multiply_add(&self, vector: &[f64], out: &mut [f64]) {
-        for (column, out) in self.values.chunks(self.rows).zip(out) {
-            *out += dot(column, vector);
-        }
+        let (vector, out) = (&vector[..self.rows], &mut out[..self.columns]);
+        vectorize!(|simd| products::transpose_multiply_add(simd, self, vector, out))
     }
 
-    /// `lower += X' diag(weights) X`.
+    /// `lower += X' diag(weights) X`. Entries above the diagonal are left alone.
     pub fn gram_add(&self, weights: &[f64], lower: &mut [f64], scratch: &mut GramScratch) {
-        let columns = self.values.len() / self.rows;
-        for first in 0..columns {
-            let weighted = self.column(first).iter().zip(weights).map(|(x, weight)| x * weight);
-            scratch.0.iter_mut().zip(weighted).for_each(|(slot, value)| *slot = value);
-            for second in first..columns {
-                lower[first * columns + second] += dot(self.column(second), &scratch.0);
-            }
-        }
+        let (weights, weighted) = (&weights[..self.rows], &mut scratch.0[..]);
+        vectorize!(|simd| Gram { tile: self, weights, lower, weighted }.add(simd))
     }
+}
+
+#[inline(always)]
+fn padded(rows: usize) -> usize {
+    (rows + MAX_LANES - 1) & !(MAX_LANES - 1)
 }

@@ -1,10 +1,26 @@
 //! Log-likelihoods of binary links and their derivatives.
 //!
-//! A margin is the linear predictor times the sign of the response.
+//! A margin is the linear predictor times the sign of the response. For all finite margins, `log F`
+//! and its derivative are right to a few units in the last place (for Student's law, to 1e-14 and
+//! the rounding of the tail's logarithm), except that a tail below 1e-304 counts as zero. NaN gives
+//! NaN.
 
-use statrs::distribution::{Continuous, ContinuousCDF, StudentsT};
+mod elementary;
+mod law;
+mod logit;
+mod probit;
+mod robit;
+mod tail;
+#[cfg(test)]
+mod tests;
 
-const LOG_ROOT_TWO_PI: f64 = 0.918_938_533_204_672_8;
+use crate::linalg::dispatch::vectorize;
+use crate::linalg::lanes::Lanes;
+use law::{Law, Rows};
+use logit::Logit;
+use probit::Probit;
+use pulp::Simd;
+use robit::Robit;
 
 /// A symmetric distribution function `F`.
 #[derive(Clone, Debug)]
@@ -12,72 +28,57 @@ pub struct Link(Kind);
 
 #[derive(Clone, Debug)]
 enum Kind {
-    Logit,
-    Probit,
-    Robit(StudentsT),
+    Logit(Logit),
+    Probit(Probit),
+    Robit(Box<Robit>),
 }
 
-/// The normal upper tail over the density at `size >= 0`.
-fn mills_ratio(size: f64) -> f64 {
-    if size > 2.0 {
-        return 1.0 / (1..120).rev().fold(size, |rest, index| size + f64::from(index) / rest);
-    }
-    let square = size * size;
-    let series = (1..30).rev().fold(1.0, |rest, k| 1.0 + rest * square / f64::from(2 * k + 1));
-    0.5 * (0.5 * square + LOG_ROOT_TWO_PI).exp() - size * series
+macro_rules! with_law {
+    ($link:expr, |$law:ident| $body:expr) => {
+        match &$link.0 {
+            Kind::Logit($law) => $body,
+            Kind::Probit($law) => $body,
+            Kind::Robit(boxed) => {
+                let $law = &**boxed;
+                $body
+            }
+        }
+    };
 }
 
 impl Link {
     pub fn logit() -> Self {
-        Self(Kind::Logit)
+        Self(Kind::Logit(Logit))
     }
 
     pub fn probit() -> Self {
-        Self(Kind::Probit)
+        Self(Kind::Probit(Probit))
     }
 
+    /// Student's t with `df > 0` degrees of freedom. Any other `df` makes every result NaN.
     pub fn robit(df: f64) -> Self {
-        Self(Kind::Robit(StudentsT::new(0.0, 1.0, df).expect("df is positive")))
-    }
-
-    fn log_density(&self, margin: f64) -> f64 {
-        match &self.0 {
-            Kind::Logit => self.log_cdf(margin) + self.log_cdf(-margin),
-            Kind::Probit => -0.5 * margin * margin - LOG_ROOT_TWO_PI,
-            Kind::Robit(law) => law.ln_pdf(margin),
+        if df == f64::INFINITY {
+            return Self::probit();
         }
+        Self(Kind::Robit(Box::new(Robit::new(df))))
     }
 
     pub fn log_cdf(&self, margin: f64) -> f64 {
-        let size = margin.abs();
-        let log_tail = match &self.0 {
-            _ if margin.is_nan() => margin,
-            Kind::Logit => -size - (-size).exp().ln_1p(),
-            Kind::Probit => self.log_density(size) + mills_ratio(size).ln(),
-            Kind::Robit(law) => law.cdf(-size).ln(),
-        };
-        if margin > 0.0 {
-            (-log_tail.exp()).ln_1p()
-        } else {
-            log_tail
-        }
+        with_law!(self, |law| vectorize!(|simd| log_cdf(simd, law, margin)))
     }
 
     /// The first derivative of `log F` and minus the second.
     pub fn derivatives(&self, margin: f64) -> (f64, f64) {
-        let score = (self.log_density(margin) - self.log_cdf(margin)).exp();
-        let decay = match &self.0 {
-            Kind::Logit => (0.5 * margin).tanh(),
-            Kind::Probit => margin,
-            Kind::Robit(law) => (law.freedom() + 1.0) * margin / (law.freedom() + margin * margin),
-        };
-        (score, score * (score + decay))
+        with_law!(self, |law| {
+            let score =
+                vectorize!(|simd| law.term(Lanes::<_, 1>::splat(simd, margin)).score.lane(0));
+            (score, law.curvature(margin, score))
+        })
     }
 
     /// The sum of `weight * log F(margin)`.
     pub fn log_likelihood(&self, margins: &[f64], weights: Option<&[f64]>) -> f64 {
-        let term = |row: usize| weights.map_or(1.0, |all| all[row]) * self.log_cdf(margins[row]);
-        (0..margins.len()).map(term).sum()
+        self.sum(Rows::<false> { margins, weights, score: &mut [] })
     }
 
     /// As [`Self::log_likelihood`], and sets `score` to each term's derivative.
@@ -87,9 +88,16 @@ impl Link {
         weights: Option<&[f64]>,
         score: &mut [f64],
     ) -> f64 {
-        for (row, score) in score.iter_mut().enumerate() {
-            *score = weights.map_or(1.0, |all| all[row]) * self.derivatives(margins[row]).0;
-        }
-        self.log_likelihood(margins, weights)
+        self.sum(Rows::<true> { margins, weights, score })
     }
+
+    fn sum<const SCORE: bool>(&self, mut rows: Rows<SCORE>) -> f64 {
+        with_law!(self, |law| vectorize!(|simd| rows.log_likelihood(simd, law)))
+    }
+}
+
+#[inline(always)]
+fn log_cdf<S: Simd, L: Law>(simd: S, law: &L, margin: f64) -> f64 {
+    let term = law.term(Lanes::<_, 1>::splat(simd, margin));
+    term.factor.ln().mul_add(L::POWER, term.lead).lane(0)
 }
