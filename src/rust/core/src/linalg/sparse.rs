@@ -1,1 +1,0 @@
-//! Sparse symmetric matrices and their Gaussian draws.

@@ -1,0 +1,109 @@
+//! Where a symmetric matrix has entries.
+
+use super::Edge;
+use std::ops::Range;
+
+/// The whole diagonal and some entries below it. A matrix of this pattern is a slice that holds the
+/// diagonal and then the other entries, column by column.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    starts: Vec<usize>,
+    pub(super) rows: Vec<u32>,
+}
+
+impl Pattern {
+    /// Edges may repeat, and those on the diagonal add nothing.
+    pub fn new(size: usize, mut edges: Vec<Edge>) -> Self {
+        edges.retain(|(first, second)| first != second);
+        edges.iter_mut().for_each(|edge| *edge = (edge.0.min(edge.1), edge.0.max(edge.1)));
+        edges.sort_unstable();
+        edges.dedup();
+        let mut starts = vec![0; size + 1];
+        edges.iter().for_each(|&(column, _)| starts[column as usize + 1] += 1);
+        (0..size).for_each(|column| starts[column + 1] += starts[column]);
+        Self { starts, rows: edges.into_iter().map(|(_, row)| row).collect() }
+    }
+
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The length of a slice of values.
+    pub fn slots(&self) -> usize {
+        self.size() + self.rows.len()
+    }
+
+    pub fn is_diagonal(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// A column's share of the entries below the diagonal.
+    #[inline]
+    pub(super) fn span(&self, column: usize) -> Range<usize> {
+        self.starts[column]..self.starts[column + 1]
+    }
+
+    /// The rows and values of a column's entries among those `below` the diagonal.
+    #[inline]
+    pub(super) fn column<'a>(
+        &'a self,
+        column: usize,
+        below: &'a [f64],
+    ) -> impl Iterator<Item = (usize, f64)> + 'a {
+        let span = self.span(column);
+        self.rows[span.clone()].iter().zip(&below[span]).map(|(&row, &value)| (row as usize, value))
+    }
+
+    /// Where the value of an entry is kept. The entry must be in the pattern.
+    pub fn slot(&self, first: usize, second: usize) -> usize {
+        if first == second {
+            return first;
+        }
+        let (span, row) = (self.span(first.min(second)), first.max(second));
+        self.size() + span.start + self.rows[span].partition_point(|&other| (other as usize) < row)
+    }
+
+    /// The row and column of every slot, in order.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let below = move |column| {
+            self.rows[self.span(column)].iter().map(move |&row| (row as usize, column))
+        };
+        (0..self.size()).map(|index| (index, index)).chain((0..self.size()).flat_map(below))
+    }
+
+    /// `out += A x`.
+    pub fn multiply_add(&self, matrix: &[f64], x: &[f64], out: &mut [f64]) {
+        let (diagonal, below) = matrix.split_at(self.size());
+        out.iter_mut().zip(diagonal.iter().zip(x)).for_each(|(out, (entry, x))| *out += entry * x);
+        if self.is_diagonal() {
+            return;
+        }
+        for column in 0..self.size() {
+            let mut sum = 0.0;
+            for (row, entry) in self.column(column, below) {
+                sum += entry * x[row];
+                out[row] += entry * x[column];
+            }
+            out[column] += sum;
+        }
+    }
+
+    /// One Gauss-Seidel pass: in turn, `x[j]` becomes `update(j, x[j], sum)`, where `sum` is that
+    /// of `A[j, k] x[k]` over all other k.
+    pub fn relax(
+        &self,
+        matrix: &[f64],
+        x: &mut [f64],
+        scratch: &mut [f64],
+        mut update: impl FnMut(usize, f64, f64) -> f64,
+    ) {
+        let below = &matrix[self.size()..];
+        scratch.fill(0.0);
+        for column in 0..self.size() {
+            let later: f64 = self.column(column, below).map(|(row, entry)| entry * x[row]).sum();
+            let value = update(column, x[column], scratch[column] + later);
+            x[column] = value;
+            self.column(column, below).for_each(|(row, entry)| scratch[row] += entry * value);
+        }
+    }
+}
