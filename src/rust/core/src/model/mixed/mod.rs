@@ -1,1 +1,34 @@
-//! Binary mixed models.
+//! Binary mixed models: eta = offset + X beta + sum of Z_j u_j, with u_j ~ N(0, Lambda_j (x) R_j).
+//!
+//! Given the latent data both links are one weighted Gaussian model, so only [`latent`] knows them
+//! apart. A [`sweep`] draws the latent data and then each [`block`] of terms together with beta.
+//! [`Posterior`] is a [`Sampler`](crate::engine::Sampler) of the posterior, and [`Conditional`] draws u
+//! alone, for Monte Carlo likelihood inference.
+
+mod block;
+mod chain;
+mod coefficients;
+mod collapsed;
+mod conditional;
+mod covariance;
+mod design;
+mod haar;
+mod hamiltonian;
+mod interweave;
+mod latent;
+mod layout;
+mod metropolis;
+mod moments;
+mod reflect;
+mod setup;
+mod sweep;
+mod term;
+mod tuning;
+
+pub use chain::Posterior;
+pub use conditional::{Conditional, ConditionalSampler};
+pub use covariance::{Covariance, CovariancePrior};
+pub use design::{Design, Observations, TermData};
+pub use latent::Family;
+pub use setup::{Algorithm, Model, Priors};
+pub use term::{Component, Structure, Term};

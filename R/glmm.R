@@ -1,0 +1,206 @@
+#' Probit and logit mixed models
+#'
+#' Bayesian mixed models for binary and binomial responses, with the formulas of lme4. The linear
+#' predictor is `X beta + Z_1 u_1 + ... + Z_r u_r`. Each term's effects `u_j` are normal with mean 0
+#' and covariance `Lambda_j` (Kronecker) `R_j`, where `Lambda_j` is an unknown matrix between the
+#' term's intercept and slopes, and `R_j` a known matrix between its levels, by default the identity.
+#' `probit_glmm_pxda()` augments the data with truncated normal variables, and `pg_logit_glmm()` with
+#' Polya-Gamma variables.
+#'
+#' @inheritParams model_arguments
+#' @inheritParams sampler_arguments
+#' @param formula A model formula with at least one random-effect term; see below.
+#' @param data A data frame, tibble, data table or list. Variables that it lacks are looked up where
+#'   the formula was written.
+#' @param prior_cov The prior on each `Lambda_j`: [prior_half_t()], [prior_inv_wishart()], a list of
+#'   those named by grouping factor, or `NULL` for the default described below.
+#' @param structure A list of known matrices `R_j`, named by grouping factor. Each is a covariance
+#'   matrix, or `list(precision = Q)` for its inverse, and may be dense or a sparse matrix of the
+#'   Matrix package. Row names are matched to the levels. Levels without data get effects too.
+#' @param beta,Lambda Give both to hold them fixed and draw the random effects alone. `beta` has a
+#'   value for each coefficient. `Lambda` is a list named by grouping factor, of covariance matrices
+#'   or vectors of variances; the result of [VarCorr()] will do.
+#' @param keep_effects Whether to keep every draw of the random effects. By default a fit keeps
+#'   their means and covariances over all draws, and evenly spaced draws to predict from: about half
+#'   a million numbers, but at least 100 draws.
+#' @param algorithm `"auto"`, `"da"`, `"haar"` (probit only), `"centred"`, `"noncentred"` or
+#'   `"asis"`; see below. All have the same posterior.
+#' @param engine Must be `NULL`: mixed models run each chain in this process.
+#'
+#' @section Formulas:
+#' | Term | Meaning |
+#' |---|---|
+#' | `(1 \| g)` | an intercept for each level of `g` |
+#' | `(x \| g)` | correlated intercepts and slopes; `x` may be a factor or several terms |
+#' | `(0 + x \| g)` | slopes alone |
+#' | `(x \|\| g)` | `(1 \| g) + (0 + x \| g)`; a factor's columns stay correlated, as in lme4 |
+#' | `(1 \| a:b)` | an intercept for each combination that occurs |
+#' | `(1 \| a/b)` | `(1 \| b:a) + (1 \| a)` |
+#' | `(1 \| a) + (1 \| b)` | crossed or nested factors, as the data have them |
+#'
+#' Groups may be factors, text, numbers or dates.
+#'
+#' @section Priors:
+#' Under [prior_half_t()] each standard deviation is half-t. With several effects in a term this is
+#' the prior of Huang and Wand (2013), whose correlations are uniform at `df = 2` and nearer zero
+#' for larger `df`. The default has 3 degrees of freedom and scale 2.5. For a slope that scale is
+#' divided by the root mean square of the column's non-zero values, so that its units do not matter.
+#' A prior that you give applies as written.
+#'
+#' [prior_flat()] is refused if the fixed effects alone are collinear or separate the responses. Use
+#' a proper prior too if the responses vary within very few groups: the posterior can then be
+#' improper, which that check does not detect.
+#'
+#' @section Algorithms:
+#' Every chain draws the coefficients together with random effects. Nested terms form one block with
+#' a sparse Cholesky factor. Crossed terms take turns (Papaspiliopoulos, Roberts and Zanella 2020),
+#' so time and memory grow in proportion to rows plus levels. A `structure` whose factor would fill
+#' in is updated a level at a time. One with a dense inverse costs at least the square of its size,
+#' and the cube if it is close to singular.
+#'
+#' | `algorithm` | Update of `Lambda_j` | Also |
+#' |---|---|---|
+#' | `"da"` | given the effects | all terms in one block where affordable |
+#' | `"haar"` | given the effects | as `"da"`, with the Haar PX-DA move on the latent scale |
+#' | `"centred"` | given the effects | |
+#' | `"noncentred"` | given the standardised effects | |
+#' | `"asis"` | both in turn (Yu and Meng 2011) | |
+#' | `"auto"` | with the effects integrated out, or interweaved where there is no factor | over-relaxed draws; for probit a scale move |
+#'
+#' `"auto"` is recorded as `"collapsed"`. If warm-up finds that the responses carry little of the
+#' latent data's information, as with rare outcomes or large variances, it adds Metropolis and
+#' Hamiltonian steps on the likelihood itself, and is recorded as `"collapsed+metropolis"`. If the
+#' chain is still slow, one iteration holds up to seven sweeps.
+#'
+#' With `beta` and `Lambda` given, `"da"` and `"haar"` are the DA and Haar PX-DA chains of Roy, Khare
+#' and Hobert. `"auto"` is `"haar"` for probit and `"da"` for logit, block by block, with the
+#' Metropolis step where it is needed.
+#'
+#' A probit sweep draws a latent value for every trial, so large counts are quicker with logit.
+#'
+#' @return A fit of class `damcmc_probit_glmm` or `damcmc_logit_glmm`, and `damcmc_glmm`. Its columns
+#'   are the coefficients, then each term's `sd[group,term]` and `cor[group,term,term]`. With `beta`
+#'   and `Lambda` given they are `u[group,level,term]`.
+#' @seealso [mixed_effects] for `fixef()`, `ranef()`, `VarCorr()`, predictions and the caterpillar
+#'   plot; [glmm_mle()] for maximum likelihood.
+#' @references
+#' Huang, A. and Wand, M. P. (2013). Simple marginally noninformative prior distributions for
+#' covariance matrices. *Bayesian Analysis* 8, 439-452.
+#'
+#' Papaspiliopoulos, O., Roberts, G. O. and Zanella, G. (2020). Scalable inference for crossed random
+#' effects models. *Biometrika* 107, 25-40.
+#'
+#' Roy, V., Khare, K. and Hobert, J. P. The data augmentation algorithm.
+#'
+#' Yu, Y. and Meng, X.-L. (2011). To center or not to center: that is not the question. *Journal of
+#' Computational and Graphical Statistics* 20, 531-570.
+#' @examples
+#' set.seed(1)
+#' visits <- data.frame(clinic = rep(1:30, each = 20), week = 1:20, dose = rnorm(600))
+#' visits$cured <- rbinom(600, 1, pnorm(0.5 * visits$dose + rnorm(30)[visits$clinic]))
+#'
+#' fit <- probit_glmm_pxda(cured ~ dose + (1 | clinic), visits)
+#' fit
+#'
+#' # Weeks that follow a first-order autoregression.
+#' lags <- abs(outer(1:20, 1:20, "-"))
+#' dimnames(lags) <- list(1:20, 1:20)
+#' pg_logit_glmm(cured ~ dose + (1 | clinic) + (1 | week), visits, structure = list(week = 0.8^lags))
+#'
+#' # The random effects alone.
+#' probit_glmm_pxda(cured ~ dose + (1 | clinic), visits, beta = fixef(fit), Lambda = VarCorr(fit))
+#' @export
+probit_glmm_pxda <- function(formula, data, prior = NULL, prior_cov = NULL, structure = NULL,
+                             beta = NULL, Lambda = NULL, # nolint: object_name_linter.
+                             keep_effects = FALSE, subset, weights, na.action, offset,
+                             draws = 1000, warmup = 1000, thin = 1, chains = 4,
+                             cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
+                             algorithm = "auto", engine = NULL, progress = interactive()) {
+  fit_glmm("probit", environment(), match.call(), parent.frame())
+}
+
+#' @rdname probit_glmm_pxda
+#' @export
+pg_logit_glmm <- function(formula, data, prior = NULL, prior_cov = NULL, structure = NULL,
+                          beta = NULL, Lambda = NULL, # nolint: object_name_linter.
+                          keep_effects = FALSE, subset, weights, na.action, offset,
+                          draws = 1000, warmup = 1000, thin = 1, chains = 4,
+                          cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
+                          algorithm = "auto", engine = NULL, progress = interactive()) {
+  fit_glmm("logit", environment(), match.call(), parent.frame())
+}
+
+fit_glmm <- function(family, frame, call, env) {
+  control <- sampler_control(frame)
+  if (!is.null(control$engine)) abort("`engine` must be NULL: adda() does not run mixed models.")
+  held <- !is.null(frame$beta) || !is.null(frame$Lambda)
+  choices <- c("auto", "da", if (family == "probit") "haar", if (!held) c("centred", "noncentred", "asis"))
+  algorithm <- check_choice(frame$algorithm, "algorithm", choices)
+  keep_effects <- check_flag(frame$keep_effects, "keep_effects")
+  design <- mixed_design(frame, call, env, frame$structure)
+  check_mixed_memory(design, control$chains)
+  parts <- if (held) conditional_parts(frame, design) else posterior_parts(frame, design, family)
+  fit <- new_fit(
+    paste0(family, "_glmm"), family,
+    paste0(c(probit = "Probit", logit = "Logit")[[family]], " mixed model", parts$subtitle),
+    call, design, parts$prior, c(list(algorithm = algorithm), parts$settings), parts$variables,
+    extra = if (!held) effect_layout(design, control, keep_effects), parents = "glmm"
+  )
+  sample_fit(fit, control, required = if (held) length(fit$variables) else ncol(design$x))
+}
+
+posterior_parts <- function(frame, design, family) {
+  prior <- coefficient_prior(frame$prior, design)
+  if (ncol(design$x) == 0) prior$label <- NULL else if (prior$flat) check_propriety(design, family)
+  list(
+    prior = list(coefficients = prior, covariance = covariance_priors(frame$prior_cov, design$random)),
+    variables = c(colnames(design$x), unlist(lapply(design$random, covariance_names)))
+  )
+}
+
+conditional_parts <- function(frame, design) {
+  beta <- frame$beta %||% if (ncol(design$x) == 0) numeric()
+  if (is.null(beta) || is.null(frame$Lambda)) abort("Give both `beta` and `Lambda`, or neither.")
+  if (!is.null(frame$prior) || !is.null(frame$prior_cov)) {
+    abort("`prior` and `prior_cov` have no use when `beta` and `Lambda` are held fixed.")
+  }
+  list(
+    subtitle = ": random effects given beta and Lambda", prior = list(),
+    settings = list(
+      beta = held_coefficients(beta, design), lambda = held_covariances(frame$Lambda, design$random)
+    ),
+    variables = unlist(lapply(design$random, effect_names))
+  )
+}
+
+holds_parameters <- function(fit) !is.null(fit$settings$lambda)
+
+# How many draws of the effects to keep: what fits in `numbers`, but at least `fewest`.
+effect_layout <- function(design, control, keep_all, numbers = 5e5, fewest = 100) {
+  size <- sum(effect_counts(design$random))
+  draws <- control$draws * control$chains
+  every <- if (keep_all) 1 else min(ceiling(draws * size / numbers), draws %/% fewest)
+  list(size = size, every = max(1, every))
+}
+
+#' @export
+model_spec.damcmc_glmm <- function(fit) {
+  spec <- mixed_spec(fit$design, fit$family, fit$settings$algorithm)
+  if (holds_parameters(fit)) {
+    return(c(spec, fit$settings[c("beta", "lambda")]))
+  }
+  c(spec, list(
+    prior = fit$prior$coefficients, prior_cov = fit$prior$covariance$terms,
+    start = mixed_start(fit$design, fit$family)
+  ))
+}
+
+#' @export
+describe_model.damcmc_glmm <- function(fit) {
+  random <- fit$design$random[!duplicated(term_groups(fit$design$random))]
+  groups <- vapply(random, function(term) {
+    known <- if (!is.null(term$precision)) ", known structure"
+    paste0(term$group, " (", with_unit(length(term$levels), "level"), known, ")")
+  }, "")
+  strwrap(paste(groups, collapse = ", "), initial = "Groups:    ", prefix = strrep(" ", 11))
+}

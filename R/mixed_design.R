@@ -1,0 +1,183 @@
+# The design of a mixed model, and the part of its specification that needs no prior.
+
+# build_design() plus `random`, a list of terms. Beyond what split_mixed() gives, each has the
+# `levels` of its group, the `columns` and `contrasts` of its model matrix, and any known
+# `precision` between the levels.
+mixed_design <- function(frame, call, env, structure = NULL) {
+  if (is.function(given_argument(frame, "data"))) {
+    abort("A mixed model needs all its rows in one place: `data` cannot be a function.")
+  }
+  formula <- as_model_formula(given_argument(frame, "formula"), env)
+  parts <- split_mixed(formula[[3]])
+  if (length(parts$random) == 0) {
+    abort("`formula` has no random effects such as (1 | g): use bayes_probit() or pg_logit().")
+  }
+  fixed <- new_formula(formula[[2]], parts$fixed, environment(formula))
+  design <- build_design(frame, call, env, "binomial", fixed, unname(random_variables(parts$random)))
+  known <- read_structures(structure, term_groups(parts$random))
+  design$random <- lapply(parts$random, settle_term, design$frame, known)
+  deviations <- unlist(lapply(design$random, deviation_names))
+  if (anyDuplicated(deviations)) {
+    abort("`formula` gives ", quoted(unique(deviations[duplicated(deviations)])), " twice.")
+  }
+  design
+}
+
+term_groups <- function(random) vapply(random, `[[`, "", "group")
+
+settle_term <- function(term, frame, known) {
+  rows <- group_rows(term, frame)
+  if (anyDuplicated(rows$labels)) {
+    abort("Two levels of ", quoted(term$group), " have the same name: rename those with a colon.")
+  }
+  structure <- known[[term$group]]
+  term$levels <- structure$levels %||% rows$labels
+  term$precision <- structure$precision
+  lacking <- rows$labels[is.na(match_levels(rows$labels, term$levels))]
+  if (length(lacking) > 0) refuse_unknown_levels(term, lacking)
+  z <- term_columns(term, frame)
+  term$columns <- colnames(z)
+  term$contrasts <- attr(z, "contrasts")
+  term$units <- apply(z, 2, function(values) 1 / sqrt(mean(values[values != 0]^2)))
+  term$units[colSums(z != 0) == 0] <- 1
+  if (!all(term$units > 1e-50 & term$units < 1e50)) {
+    abort("The slopes of ", quoted(term$group), " are too large or small: rescale them.")
+  }
+  term
+}
+
+refuse_unknown_levels <- function(term, lacking) {
+  abort(
+    "The `structure` of ", quoted(term$group), " has no row for ", quoted_text(lacking),
+    ". Its row names must include every level; levels without data are allowed."
+  )
+}
+
+# A term's model matrix on the rows of `frame`.
+term_columns <- function(term, frame) {
+  if (length(term_variables(term$terms)) == 0) {
+    return(matrix(1, nrow(frame), 1, dimnames = list(NULL, "(Intercept)")))
+  }
+  check_design_memory(list(terms = term$terms), frame)
+  z <- term_matrix(term$terms, frame, term$contrasts)
+  rownames(z) <- NULL
+  check_finite_columns(z, frame)
+  z
+}
+
+# The `labels` of the levels of a term's group that occur in `frame`, and each row's `index`.
+group_rows <- function(term, frame) {
+  Reduce(cross_groups, lapply(names(term$factors), function(name) {
+    values <- frame[[name]]
+    if (is.matrix(values)) refuse(name, "one column, since it is a grouping factor", values)
+    if (is.double(values)) check_finite(unclass(values), name, frame)
+    codes <- as.vector(unclass(values))
+    distinct <- sort(unique(codes))
+    labels <- level_labels(values[match(distinct, codes)])
+    list(labels = labels, index = match(codes, distinct))
+  }))
+}
+
+# Whole numbers are spelt in full, so that 100000 and 100000L are one level.
+level_labels <- function(values) {
+  labels <- as.character(values)
+  if (is.double(values) && !is.object(values)) {
+    whole <- values == round(values)
+    labels[whole] <- sprintf("%.0f", values[whole] + 0)
+  }
+  labels
+}
+
+cross_groups <- function(first, second) {
+  count <- length(second$labels)
+  codes <- (first$index - 1) * as.double(count) + second$index - 1
+  distinct <- sort(unique(codes))
+  labels <- paste(first$labels[distinct %/% count + 1], second$labels[distinct %% count + 1], sep = ":")
+  list(labels = labels, index = match(codes, distinct))
+}
+
+# match(), but outer spaces do not count, and "1e+05" is "100000" as R prints it.
+match_levels <- function(labels, levels) {
+  plain <- function(text) {
+    text <- trim_text(text)
+    scientific <- grepl("^-?[0-9]([.][0-9]+)?e[+][0-9]+$", text)
+    replace(text, scientific, level_labels(as.double(text[scientific])))
+  }
+  position <- match(labels, levels)
+  if (anyNA(position)) position[is.na(position)] <- match(plain(labels[is.na(position)]), plain(levels))
+  position
+}
+
+# Each row's level of a term. Levels that the fit lacks are numbered on from its last.
+term_level <- function(term, frame) {
+  rows <- group_rows(term, frame)
+  position <- match_levels(rows$labels, term$levels)
+  unseen <- is.na(position)
+  if (any(unseen) && !is.null(term$precision)) refuse_unknown_levels(term, rows$labels[unseen])
+  position[unseen] <- length(term$levels) + seq_len(sum(unseen))
+  position[rows$index]
+}
+
+deviation_names <- function(term) paste0("sd[", term$group, ",", term$columns, "]")
+
+# A term's columns in the draws: the standard deviations, then the correlations below the diagonal.
+covariance_names <- function(term) {
+  pairs <- which(lower.tri(diag(length(term$columns))), arr.ind = TRUE)
+  first <- term$columns[pairs[, 2]]
+  second <- term$columns[pairs[, 1]]
+  c(deviation_names(term), paste0("cor[", term$group, ",", first, ",", second, "]", recycle0 = TRUE))
+}
+
+# Effects are in the order of their terms, and within a term the level runs fastest.
+effect_names <- function(term) {
+  paste0("u[", term$group, ",", term$levels, ",", rep(term$columns, each = length(term$levels)), "]")
+}
+
+effect_counts <- function(random) {
+  vapply(random, function(term) length(term$levels) * as.double(length(term$columns)), 0)
+}
+
+# Cuts a vector into consecutive parts of these `lengths`.
+split_by_lengths <- function(values, lengths) {
+  Map(function(end, length) values[end - length + seq_len(length)], cumsum(lengths), lengths)
+}
+
+# What Rust needs to build a mixed model, short of its parameters or their priors.
+mixed_spec <- function(design, family, algorithm) {
+  terms <- lapply(design$random, function(term) {
+    list(
+      level = term_level(term, design$frame), levels = length(term$levels),
+      z = term_columns(term, design$frame), precision = term$precision
+    )
+  })
+  fields <- c("x", "y", "trials", "weights", "offset", "center", "scale")
+  c(
+    list(kind = "mixed", family = family, algorithm = algorithm, terms = terms),
+    design[intersect(fields, names(design))]
+  )
+}
+
+# Refuses a model whose working memory would pass the limit in `chains` chains.
+check_mixed_memory <- function(design, chains) {
+  sizes <- lengths(lapply(design$random, `[[`, "columns"))
+  counts <- effect_counts(design$random)
+  entries <- vapply(design$random, function(term) length(term$precision$value), 0)
+  per_chain <- sum(counts * (2 * ncol(design$x) + 3 * sizes + 12) + 2 * entries * sizes^2 + sizes^4)
+  check_memory(
+    chains * per_chain + nrow(design$x) * sum(sizes)^2 / 4,
+    paste("Sampling", with_commas(sum(counts)), "random effects with", ncol(design$x), "coefficients"),
+    "Use fewer terms or `chains`"
+  )
+}
+
+# Working coefficients that give about the observed share of successes.
+mixed_start <- function(design, family) {
+  start <- numeric(ncol(design$x))
+  if (design$intercept) {
+    counts <- row_counts(design) %||% rep(1, length(design$y))
+    share <- (sum(design$y * (design$weights %||% 1)) + 0.5) / (sum(counts) + 1)
+    offset <- sum(counts * (design$offset %||% 0)) / sum(counts)
+    start[1] <- (if (family == "probit") stats::qnorm(share) else stats::qlogis(share)) - offset
+  }
+  start
+}

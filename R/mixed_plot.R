@@ -1,0 +1,50 @@
+# The caterpillar plot of random effects.
+
+#' @rdname mixed_effects
+#' @export
+plot.damcmc_glmm <- function(x, type = "trace", ...) {
+  if (check_choice(type, "type", c("trace", "acf", "coef", "ranef")) != "ranef") {
+    return(NextMethod())
+  }
+  plot(ranef(x), ...)
+  invisible(x)
+}
+
+#' @rdname mixed_effects
+#' @export
+plot.damcmc_ranef <- function(x, level = 0.95, ...) {
+  reach <- stats::qnorm(interval_probs(level))
+  long <- as.data.frame(x)
+  titles <- paste0(long$grpvar, ": ", long$term)
+  panels <- split(long, factor(titles, unique(titles)))
+  saved <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp", "tcl", "las", names(list(...))))
+  asked <- grDevices::devAskNewPage(length(panels) > 6 && grDevices::dev.interactive())
+  on.exit({
+    graphics::par(saved)
+    grDevices::devAskNewPage(asked)
+  })
+  graphics::par(mfrow = if (length(panels) <= 3) c(1, length(panels)) else c(2, 2 + (length(panels) > 4)))
+  label <- paste0("Mean", if (!is.null(long$condsd)) paste0(" and ", as_percent(level), "% interval"))
+  for (title in names(panels)) {
+    graphics::par(mar = c(3.5, 4.5, 1.8, 1), mgp = c(2.2, 0.5, 0), tcl = -0.25)
+    graphics::par(las = 1, ...)
+    rows <- panels[[title]][order(-panels[[title]]$condval), ]
+    means <- stats::setNames(rows$condval, strtrim(as.character(rows$grp), 20))
+    spread <- rows$condsd %||% numeric(nrow(rows))
+    ends <- means + outer(replace(spread, is.na(spread), 0), reach)
+    if (length(means) <= 40) plot_forest(means, ends, label) else plot_by_rank(means, ends, label)
+    panel_title(title)
+  }
+  invisible(x)
+}
+
+# For more levels than can be named. Intervals that exclude zero are coloured.
+plot_by_rank <- function(means, ends, label) {
+  rank <- rev(seq_along(means))
+  graphics::plot(range(0, ends), range(rank), type = "n", xlab = label, ylab = "")
+  graphics::title(ylab = "Rank of the level", line = 3.2)
+  clear <- ends[, 1] > 0 | ends[, 2] < 0
+  graphics::segments(ends[, 1], rank, ends[, 2], rank, col = ifelse(clear, plot_colours(1), "grey75"))
+  graphics::abline(v = 0, col = "grey50")
+  graphics::points(means, rank, pch = 16, cex = if (length(means) > 200) 0.25 else 0.6)
+}

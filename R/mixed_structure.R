@@ -1,0 +1,114 @@
+# Known matrices between the levels of a group, turned into sparse precisions.
+
+# An entry of an inverse below this share of its row's and column's diagonals is rounding error.
+# Dropping such entries recovers the sparse inverse of a pedigree or an autoregression.
+rounding_share <- 1e-13
+
+# Refuses anything but a list whose names are among `groups`.
+check_by_group <- function(values, name, groups, wanted) {
+  given <- names(values)
+  if (!is.list(values) || is.object(values) && !inherits(values, c("damcmc_varcorr", "VarCorr.merMod")) ||
+    length(given) != length(values) || anyDuplicated(given)) {
+    refuse(name, paste(wanted, "named by grouping factor"), values)
+  }
+  if (!all(given %in% groups)) {
+    abort(
+      quoted(name), " names ", quoted(setdiff(given, groups)), ", but the grouping factors are ",
+      quoted(unique(groups)), "."
+    )
+  }
+}
+
+# For each group that has one, its `levels` and the lower triangle of the `precision`.
+read_structures <- function(structure, groups) {
+  if (is.null(structure)) {
+    return(list())
+  }
+  check_by_group(structure, "structure", groups, "a list of matrices")
+  Map(read_structure, structure, paste0("structure$", names(structure), recycle0 = TRUE))
+}
+
+read_structure <- function(value, name) {
+  marked <- is.list(value) && identical(names(value), "precision")
+  if (marked) value <- value$precision
+  sparse <- inherits(value, "sparseMatrix")
+  if (!sparse && (inherits(value, "Matrix") || is.data.frame(value))) value <- as.matrix(value)
+  if (!(sparse || is.matrix(value)) || nrow(value) != ncol(value) || nrow(value) == 0) {
+    refuse(name, "a square covariance matrix, or list(precision = ) of its inverse", value)
+  }
+  levels <- structure_levels(value, name)
+  if (!is.null(colnames(value)) && !is.null(rownames(value))) {
+    value <- value[, match(rownames(value), colnames(value)), drop = FALSE]
+  }
+  read <- if (sparse) sparse_precision else dense_precision
+  list(levels = levels, precision = read(value, name, marked))
+}
+
+structure_levels <- function(value, name) {
+  levels <- rownames(value) %||% colnames(value)
+  if (is.null(levels) || anyNA(levels) || anyDuplicated(trim_text(levels))) {
+    abort(quoted(name), " needs distinct row names, by which its rows are matched to the levels.")
+  }
+  if (!setequal(levels, colnames(value) %||% levels)) {
+    abort(quoted(name), " must have the same names on its rows and its columns.")
+  }
+  as_utf8(levels)
+}
+
+dense_precision <- function(value, name, marked) {
+  check_memory(6 * length(value), paste("Inverting", quoted(name)), "Give a sparse precision")
+  value <- unname(check_positive_definite(value, name))
+  if (!marked) value <- chol2inv(chol(value))
+  lower_entries(value, seq_len(ncol(value)), if (marked) numeric(ncol(value)) else diag(value))
+}
+
+# The entries on or below the diagonal in some `columns` of a matrix that has this `diagonal`.
+lower_entries <- function(values, columns, diagonal) {
+  kept <- which(abs(values) > rounding_share * outer(sqrt(diagonal), sqrt(diagonal[columns])), TRUE)
+  kept <- kept[kept[, 1] >= columns[kept[, 2]], , drop = FALSE]
+  list(row = unname(kept[, 1]), column = columns[kept[, 2]], value = as.double(values[kept]))
+}
+
+sparse_precision <- function(value, name, marked) {
+  value <- methods::as(methods::as(methods::as(value, "dMatrix"), "generalMatrix"), "CsparseMatrix")
+  dimnames(value) <- list(NULL, NULL)
+  if (!all(is.finite(value@x))) refuse(name, "a square matrix of finite numbers", value)
+  if (!Matrix::isSymmetric(value, tol = 1e-8)) abort(quoted(name), " must be symmetric.")
+  value <- Matrix::forceSymmetric(Matrix::drop0(value), "L")
+  factor <- sparse_factor(value, name)
+  if (marked) {
+    columns <- rep(seq_len(ncol(value)), diff(value@p))
+    return(list(row = value@i + 1L, column = columns, value = value@x))
+  }
+  invert_by_columns(factor, Matrix::diag(value), name)
+}
+
+# A singular matrix, such as an intrinsic autoregression, can pass the factorisation by rounding.
+# So the matrix must stay positive definite when its diagonal shrinks a little.
+sparse_factor <- function(value, name) {
+  factor <- function(matrix) {
+    failed <- function(condition) abort(quoted(name), " must be positive definite.")
+    result <- tryCatch(suppressWarnings(Matrix::Cholesky(matrix, LDL = FALSE)), error = identity)
+    if (inherits(result, "error")) failed(result) else result
+  }
+  factor(value - Matrix::Diagonal(x = 1e-12 * Matrix::diag(value)))
+  factor(value)
+}
+
+# The inverse a few columns at a time, so that it is never held as a dense matrix.
+invert_by_columns <- function(factor, variances, name) {
+  size <- length(variances)
+  pieces <- list()
+  for (columns in index_pieces(size, size)) {
+    units <- matrix(0, size, length(columns))
+    units[cbind(columns, seq_along(columns))] <- 1
+    # The inverse's diagonal is at least 1 / variance.
+    piece <- lower_entries(as.matrix(Matrix::solve(factor, units)), columns, 1 / variances)
+    pieces <- c(pieces, list(piece))
+    entries <- sum(lengths(lapply(pieces, `[[`, "value")))
+    check_memory(6 * entries, paste("The inverse of", quoted(name)), "Give a sparse precision")
+  }
+  lapply(c(row = "row", column = "column", value = "value"), function(field) {
+    unlist(lapply(pieces, `[[`, field))
+  })
+}

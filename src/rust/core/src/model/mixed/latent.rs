@@ -1,0 +1,150 @@
+//! The latent step, which is all that tells the probit model from the logit.
+//!
+//! Given the latent data, the log-likelihood of a change d in the linear predictors is
+//! sum(residual d - weight d^2 / 2).
+
+use super::block::Scratch;
+use super::{Design, Term};
+use crate::dist::{fill_polya_gamma, fill_positive_normal};
+use crate::engine::Iteration;
+use crate::linalg::dot;
+use crate::link::Link;
+use crate::{Generator, Result};
+use rayon::prelude::*;
+
+/// Rows that share a random stream; their buffers stay in the first-level cache.
+const PIECE: usize = 1024;
+/// Rows below which a second thread costs more than it saves.
+const LEAST_PARALLEL_ROWS: usize = 1 << 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Probit,
+    Logit,
+}
+
+impl Family {
+    pub fn link(self) -> Link {
+        match self {
+            Self::Probit => Link::probit(),
+            Self::Logit => Link::logit(),
+        }
+    }
+}
+
+pub(super) struct Latent {
+    /// Holds the linear predictor before a draw.
+    pub residual: Vec<f64>,
+    /// Probit's weights are the counts and never change.
+    pub weights: Vec<f64>,
+    /// For each piece, probit's sum of squared residuals over single trials.
+    squares: Vec<f64>,
+}
+
+impl Latent {
+    pub fn new(design: &Design) -> Self {
+        let rows = design.rows();
+        Self {
+            residual: vec![0.0; rows],
+            weights: (0..rows).map(|row| design.count(row)).collect(),
+            squares: vec![0.0; rows.div_ceil(PIECE)],
+        }
+    }
+
+    pub fn squares(&self) -> f64 {
+        self.squares.iter().sum()
+    }
+
+    /// Updates the residuals for the changes of a term's effects, which `scratch.by_effect` holds.
+    pub fn absorb(&mut self, design: &Design, family: Family, term: &Term, scratch: &mut Scratch) {
+        let Scratch { by_row, by_effect: changes } = scratch;
+        changes[term.effects()].iter_mut().for_each(|change| *change = -*change);
+        if family == Family::Probit && design.counts.is_none() {
+            return term.multiply_add(changes, &mut self.residual);
+        }
+        by_row.fill(0.0);
+        term.multiply_add(changes, by_row);
+        let weighted = by_row.iter().zip(&self.weights).map(|(change, weight)| change * weight);
+        self.residual.iter_mut().zip(weighted).for_each(|(residual, change)| *residual += change);
+    }
+
+    /// Turns the linear predictors in `residual` into the residuals of new latent data.
+    pub fn draw(&mut self, design: &Design, family: Family, at: &Iteration) -> Result<()> {
+        type Parts<'a> = (usize, ((&'a mut [f64], &'a mut [f64]), &'a mut f64));
+        let draw = |(index, ((values, weights), squares)): Parts| {
+            at.job.check()?;
+            let (start, rng) = (index * PIECE, &mut at.stream.child(index as u64).generator());
+            let successes = design.successes.saturating_sub(start).min(values.len());
+            let counts = design.counts.as_ref().map(|counts| &counts[start..][..values.len()]);
+            match (family, counts) {
+                (Family::Logit, _) => logit(values, successes, counts, weights, rng),
+                (Family::Probit, None) => *squares = probit(values, successes, rng),
+                (Family::Probit, Some(counts)) => {
+                    *squares = repeated_probit(values, successes, counts, at, rng)?;
+                }
+            }
+            Ok(())
+        };
+        let Self { residual, weights, squares } = self;
+        if at.parallel && residual.len() >= LEAST_PARALLEL_ROWS {
+            let pieces = residual.par_chunks_mut(PIECE).zip(weights.par_chunks_mut(PIECE));
+            pieces.zip(squares).enumerate().try_for_each(draw)
+        } else {
+            let pieces = residual.chunks_mut(PIECE).zip(weights.chunks_mut(PIECE));
+            pieces.zip(squares).enumerate().try_for_each(draw)
+        }
+    }
+}
+
+/// weight ~ PG(count, eta), and the residual is +-count / 2 - weight eta.
+fn logit(
+    values: &mut [f64],
+    successes: usize,
+    counts: Option<&[f64]>,
+    weights: &mut [f64],
+    rng: &mut Generator,
+) {
+    fill_polya_gamma(counts, values, weights, rng);
+    for (row, (value, weight)) in values.iter_mut().zip(weights).enumerate() {
+        let half = if row < successes { 0.5 } else { -0.5 };
+        *value = half * counts.map_or(1.0, |counts| counts[row]) - *weight * *value;
+    }
+}
+
+/// z ~ N(eta, 1) given its sign, and the residual is z - eta. Returns their sum of squares.
+fn probit(values: &mut [f64], successes: usize, rng: &mut Generator) -> f64 {
+    let draws = &mut [0.0; PIECE][..values.len()];
+    values[successes..].iter_mut().for_each(|value| *value = -*value);
+    fill_positive_normal(values, draws, rng);
+    let (positive, negative) = values.split_at_mut(successes);
+    positive.iter_mut().zip(&*draws).for_each(|(value, draw)| *value = draw - *value);
+    negative.iter_mut().zip(&draws[successes..]).for_each(|(value, draw)| *value -= draw);
+    dot(values, values)
+}
+
+/// As [`probit`], with a draw for each trial and the residuals summed by row.
+fn repeated_probit(
+    values: &mut [f64],
+    successes: usize,
+    counts: &[f64],
+    at: &Iteration,
+    rng: &mut Generator,
+) -> Result<f64> {
+    let (mut trials, mut owners) = ([0.0; PIECE], [0; PIECE]);
+    let mut sums = [0.0; PIECE];
+    let rows = counts.iter().enumerate();
+    let mut owed = rows.flat_map(|(row, &count)| std::iter::repeat_n(row, count as usize));
+    let mut squares = 0.0;
+    loop {
+        at.job.check()?;
+        let length = owners.iter_mut().zip(&mut owed).map(|(owner, row)| *owner = row).count();
+        let (trials, owners) = (&mut trials[..length], &owners[..length]);
+        trials.iter_mut().zip(owners).for_each(|(trial, &row)| *trial = values[row]);
+        squares += probit(trials, owners.partition_point(|&row| row < successes), rng);
+        trials.iter().zip(owners).for_each(|(trial, &row)| sums[row] += trial);
+        if length < PIECE {
+            values.copy_from_slice(&sums[..values.len()]);
+            return Ok(squares);
+        }
+    }
+}
