@@ -151,13 +151,18 @@ fn invert(order: &[usize], effects: usize) -> Vec<usize> {
 
 impl Layout {
     fn new(design: &Design, terms: Vec<usize>, job: &Job) -> Result<Self> {
+        Self::within(design, terms, MOST_WORK, job)
+    }
+
+    /// A block that is factored if that is affordable and takes at most `most_work`.
+    pub fn within(design: &Design, terms: Vec<usize>, most_work: f64, job: &Job) -> Result<Self> {
         job.check()?;
         let members = || terms.iter().map(|&term| &design.terms[term]);
         let mut order: Vec<usize> = members().flat_map(Term::effects).collect();
         let graph = graph(design, &terms, &invert(&order, design.effects()));
         let allowance = WORK_PER_ENTRY * members().map(stiffness).fold(1.0, f64::max);
         let budget = FREE_WORK + allowance * (design.rows() + graph.slots()) as f64;
-        let solver = match Elimination::within(&graph, budget.min(MOST_WORK), job)? {
+        let solver = match Elimination::within(&graph, budget.min(most_work), job)? {
             Some(elimination) => {
                 order = elimination.order.iter().map(|&index| order[index as usize]).collect();
                 Solver::Factored(elimination)

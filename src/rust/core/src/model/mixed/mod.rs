@@ -32,3 +32,6 @@ pub use design::{Design, Observations, TermData};
 pub use latent::Family;
 pub use setup::{Algorithm, Model, Priors};
 pub use term::{Component, Structure, Term};
+
+#[cfg(test)]
+mod tests;
