@@ -30,6 +30,15 @@ fn start<S: Simd>(panel: usize) -> usize {
     panel * (panel + 1) / 2 * S::F64_LANES
 }
 
+/// How many panels to factor at once: as many as leave their sums in registers.
+const fn together<S: Simd>() -> usize {
+    match S::F64_LANES {
+        4 => 2,
+        8 => 3,
+        _ => 8,
+    }
+}
+
 impl Panels {
     pub fn new<S: Simd>(_: S, size: usize) -> Self {
         let count = size.div_ceil(S::F64_LANES);
@@ -80,11 +89,12 @@ impl Panels {
                 return false;
             }
             let mut panel = block + 1;
-            while S::F64_LANES <= 2 && panel + 6 <= count {
-                panel += self.factor_below::<S, 6>(simd, lower, panel, block);
-            }
-            while panel + 3 <= count {
-                panel += self.factor_below::<S, 3>(simd, lower, panel, block);
+            while panel + together::<S>() <= count {
+                panel += match const { together::<S>() } {
+                    2 => self.factor_below::<S, 2>(simd, lower, panel, block),
+                    3 => self.factor_below::<S, 3>(simd, lower, panel, block),
+                    _ => self.factor_below::<S, 8>(simd, lower, panel, block),
+                };
             }
             while panel < count {
                 panel += self.factor_below::<S, 1>(simd, lower, panel, block);

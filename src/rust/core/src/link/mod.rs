@@ -9,6 +9,7 @@ mod elementary;
 mod law;
 mod logit;
 mod probit;
+pub mod propriety;
 mod robit;
 mod tail;
 #[cfg(test)]

@@ -1,0 +1,53 @@
+# Whether a flat prior on the coefficients gives a proper posterior.
+
+# Stops unless it does. `family` is as in new_fit(), and `df` belongs to "robit".
+check_propriety <- function(design, family, df = NULL) {
+  binary <- family %in% c("logit", "probit", "robit")
+  verdict <- checked(.Call(wrap__judge_propriety, list(
+    x = design$x, rows = nrow(design$x), columns = ncol(design$x), intercept = design$intercept,
+    successes = if (binary) design$y, trials = design$trials, weights = design$weights,
+    df = if (family == "robit") df else Inf
+  )))
+  if (verdict$kind == "proper") {
+    return(invisible(design))
+  }
+  columns <- colnames(design$x)[verdict$columns]
+  if (verdict$kind == "unproven") {
+    abort(
+      "A flat prior may give an improper posterior: propriety cannot be shown. With `df` = ", df,
+      " the robit link has heavy tails, and too few rows hold back the coefficients of ",
+      quoted(columns), ". Use a proper prior such as `prior = prior_normal()`, or a larger `df`.",
+      class = "damcmc_improper"
+    )
+  }
+  cause <- switch(verdict$kind,
+    few_rows = paste0(
+      "there are too few rows (", verdict$rows, ") for the ", ncol(design$x), " coefficients of ",
+      quoted(colnames(design$x))
+    ),
+    collinear = collinearity_cause(columns),
+    separated = separation_cause(columns, design$intercept && verdict$columns[1] == 1)
+  )
+  abort(
+    "A flat prior gives an improper posterior: ", cause,
+    ". Use a proper prior such as `prior = prior_normal()`.",
+    class = "damcmc_improper"
+  )
+}
+
+collinearity_cause <- function(columns) {
+  if (length(columns) == 1) {
+    return(paste0("the column ", quoted(columns), " is zero in every row that counts"))
+  }
+  paste0("the columns ", quoted(columns), " are collinear")
+}
+
+separation_cause <- function(columns, by_intercept) {
+  if (by_intercept) {
+    return(paste0("every response has the same outcome, so nothing bounds ", quoted(columns)))
+  }
+  paste0(
+    "the outcomes are separated (completely or quasi-completely) by ", quoted(columns),
+    ", so nothing bounds the coefficients"
+  )
+}
