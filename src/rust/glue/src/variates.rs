@@ -3,7 +3,7 @@
 use crate::call::{interrupted, respond};
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
-use damcmc_core::dist::{bounded_normal, fill_polya_gamma};
+use damcmc_core::dist::{fill_polya_gamma, fill_truncated_normal};
 use damcmc_core::{Error, Generator, Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use extendr_api::AsTypedSlice;
@@ -75,12 +75,9 @@ fn draw_polya_gamma(arguments: Robj, result: Robj) -> Robj {
 
 #[extendr]
 fn draw_truncated_normal(arguments: Robj, result: Robj) -> Robj {
-    let fill = |[means, sds, lowers, uppers]: [&[f64]; 4], out: &mut [f64], rng: &mut Generator| {
-        for (index, draw) in out.iter_mut().enumerate() {
-            *draw = bounded_normal(means[index], sds[index], lowers[index], uppers[index], rng);
-        }
-    };
-    respond(|| generate(&arguments, result, ["mean", "sd", "lower", "upper"], fill))
+    respond(|| {
+        generate(&arguments, result, ["mean", "sd", "lower", "upper"], fill_truncated_normal)
+    })
 }
 
 extendr_module! {
