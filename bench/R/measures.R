@@ -1,0 +1,90 @@
+# The sections other than the table. Each figure is a ratio of two values taken in the same run.
+
+# Runs `name(...)` in a child, which returns list(value, reference, unit, against), and records
+# value / reference beside its target: `least` or `most`.
+record_measure <- function(settings, section, row, name, ..., least = NA, most = NA) {
+  result <- in_child(name, list(...), 20 * settings$cap + start_allowance)
+  if (!is.list(result)) {
+    result <- list(value = NA, reference = NA, unit = "", against = unclass(result))
+  }
+  line <- data.frame(section, row, result[c("value", "reference", "unit", "against")], least, most)
+  message(section, ", ", row, ": ", figure(line$value / line$reference), " x ", line$against)
+  save_results(settings$out, "measures", line)
+}
+
+measure_variates <- function(settings) {
+  record_measure(settings, "variates", "rpolyagamma(n, 1, z)", "time_variates", "unit", least = 10)
+  for (shape in c(0.3, 10, 100)) {
+    row <- paste0("rpolyagamma(n, ", shape, ", z)")
+    record_measure(settings, "variates", row, "time_variates", "other", shape)
+  }
+  record_measure(settings, "variates", "rtnorm(n, lower = z)", "time_variates", "normal", least = 5)
+}
+
+# z is N(0, 1.5^2). pgdraw takes whole shapes only.
+time_variates <- function(kind, shape = 1) {
+  set.seed(1)
+  n <- if (kind == "other") 2e4 else 1e6
+  z <- rnorm(n, sd = 1.5)
+  calls <- if (kind == "normal") {
+    list(
+      damcmc = function() damcmc::rtnorm(n, lower = z),
+      truncnorm = function() truncnorm::rtruncnorm(n, a = z)
+    )
+  } else {
+    list(
+      damcmc = function() damcmc::rpolyagamma(n, shape, z),
+      BayesLogit = function() BayesLogit::rpg(n, shape, z),
+      pgdraw = function() pgdraw::pgdraw(shape, z)
+    )[c(TRUE, TRUE, shape %% 1 == 0)]
+  }
+  rates <- n / 1e6 / median_seconds(calls[vapply(names(calls), is_installed, NA)], 5)
+  best <- if (length(rates) > 1) rates[-1][which.max(rates[-1])] else c("peer missing" = NA)
+  list(value = rates[[1]], reference = best[[1]], unit = "million draws/s", against = names(best))
+}
+
+measure_cores <- function(settings) {
+  measure <- function(rows, chains, label, least) {
+    for (row in select_rows(rows, settings$filters)) {
+      case <- paste0(row, label)
+      record_measure(settings, "cores", case, "time_cores", row, chains, least = least)
+    }
+  }
+  measure(c("logit/pima", "lasso/boston2", "mixed/verbagg"), 4, ", four chains", 1.8)
+  measure(c("logit/movielens", "probit/movielens", "lasso/wide"), 1, ", one chain", 1.6)
+}
+
+time_cores <- function(row, chains) {
+  problem <- row_problem(row)
+  fit_damcmc(problem, draws = 10, warmup = 10)
+  fit_on <- function(cores) function() fit_damcmc(problem, chains = chains, cores = cores, seed = 1)
+  rates <- 1 / median_seconds(list(fit_on(2), fit_on(1)), 3)
+  list(value = rates[[1]], reference = rates[[2]], unit = "fits/s", against = "one core")
+}
+
+measure_against_glm <- function(settings) {
+  record_measure(settings, "glm", "default pg_logit() on pima", "time_against_glm", most = 20)
+}
+
+time_against_glm <- function() {
+  data <- workloads$pima()$data
+  calls <- list(function() damcmc::pg_logit(y ~ ., data), function() glm(y ~ ., binomial, data))
+  times <- 1000 * median_seconds(calls, 21)
+  list(value = times[[1]], reference = times[[2]], unit = "ms", against = "glm()")
+}
+
+measure_share <- function(settings) {
+  rows <- c("logit/rare", "logit/sonar", "probit/rare", "probit/sonar")
+  for (row in select_rows(rows, settings$filters)) {
+    record_measure(settings, "share", row, "ess_share", row, settings$seeds, least = 0.05)
+  }
+}
+
+ess_share <- function(row, seeds, draws = 10000) {
+  problem <- row_problem(row)
+  ess <- vapply(seq_len(seeds), function(seed) {
+    fit <- fit_damcmc(problem, draws = draws, chains = 1, cores = 1, seed = seed)
+    min(summarise_chain(as.matrix(fit))[, "ess"])
+  }, 0)
+  list(value = median(ess), reference = draws, unit = "draws", against = "draws kept")
+}

@@ -1,0 +1,92 @@
+# Peak memory, and how it and the time of an iteration grow with the data. Memory needs Linux.
+
+# Smaller designs vanish in the pages that R touches to run any code.
+memory_rows <- c(
+  "logit/movielens", "probit/movielens", "lasso/wide", "quantile/wages", "mixed/insteval"
+)
+
+measure_memory <- function(settings) {
+  for (row in select_rows(memory_rows, settings$filters)) {
+    record_measure(settings, "memory", row, "memory_against_budget", row, settings$cap, most = 1)
+  }
+}
+
+memory_against_budget <- function(row, cap) {
+  problem <- row_problem(row)
+  groups <- length(grouping_factors(problem$formula))
+  columns <- groups + fixed_columns(problem)
+  usage <- fit_memory(problem, list(), cap)
+  list(
+    value = usage$peak, reference = 3 * 8 * nrow(problem$data) * columns / 1e6 + usage$kept,
+    unit = "MB", against = "3 designs + kept draws"
+  )
+}
+
+# The problem goes through a file to another process, so that making the data leaves no peak there.
+fit_memory <- function(problem, arguments, cap) {
+  paths <- c(tempfile(), tempfile())
+  saveRDS(problem, paths[1], compress = FALSE)
+  small <- replace(problem, "data", list(head(problem$data, c(100, 20))))
+  saveRDS(small, paths[2], compress = FALSE)
+  usage <- in_child("peak_of_fit", list(paths[1], paths[2], arguments), 10 * cap)
+  if (is.list(usage)) usage else stop("The fit ", usage, ".")
+}
+
+# Megabytes over an idle R that has run the same code once and holds the user's data frame.
+peak_of_fit <- function(path, small_path, arguments) {
+  megabytes <- function(field) {
+    as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) * 1024e-6
+  }
+  suppressMessages(fit_damcmc(readRDS(small_path), draws = 10, warmup = 10))
+  problem <- readRDS(path)
+  gc()
+  idle <- megabytes("VmRSS")
+  fit <- do.call(fit_damcmc, c(quote(problem), arguments))
+  list(peak = megabytes("VmHWM") - idle, kept = 8e-6 * (length(fit$draws) + length(fit$extra)))
+}
+
+# Rows and columns of simulated data at the smaller size. The larger has ten times the rows, or for
+# the lasso ten times the columns. bench/mixed-scale.R covers the mixed models.
+scale_sizes <- list(
+  logit = c(1e5, 10), probit = c(1e5, 10), quantile = c(1e5, 10), lasso = c(200, 2000)
+)
+
+measure_scale <- function(settings) {
+  for (model in select_rows(names(scale_sizes), settings$filters)) {
+    label <- paste0(model, ", 10 x the ", if (model == "lasso") "columns" else "rows")
+    record_measure(settings, "scale", paste0(label, ": time"), "scale_time", model, most = 12)
+    record_measure(
+      settings, "scale", paste0(label, ": memory"), "scale_memory", model, settings$cap,
+      most = 12
+    )
+  }
+}
+
+simulated_problem <- function(model, factor) {
+  size <- scale_sizes[[model]] * if (model == "lasso") c(1, factor) else c(factor, 1)
+  set.seed(1)
+  x <- matrix(rnorm(prod(size)), size[1])
+  y <- drop(x[, 1:10] %*% rep(if (model == "lasso") 2 else 0.3, 10)) + rnorm(size[1])
+  if (model %in% c("logit", "probit")) y <- as.integer(y > 0)
+  c(regression(y, x), model = model, lambda = 30)
+}
+
+# Two fits that differ only in their draws give the time of an iteration without the set-up.
+scale_time <- function(model) {
+  times <- vapply(c(10, 1), function(factor) {
+    problem <- simulated_problem(model, factor)
+    fit_with <- function(draws) {
+      function() fit_damcmc(problem, draws = draws, warmup = 100, chains = 1, cores = 1, seed = 1)
+    }
+    further <- 2000 / factor
+    fit_with(10)()
+    1000 * diff(median_seconds(list(fit_with(10), fit_with(10 + further)), 1)) / further
+  }, 0)
+  list(value = times[1], reference = times[2], unit = "ms/iteration", against = "the smaller size")
+}
+
+scale_memory <- function(model, cap) {
+  arguments <- list(draws = 50, warmup = 50, chains = 1, cores = 1, seed = 1)
+  peak <- function(factor) fit_memory(simulated_problem(model, factor), arguments, cap)$peak
+  list(value = peak(10), reference = peak(1), unit = "MB", against = "the smaller size")
+}

@@ -1,0 +1,80 @@
+# The rows of the benchmark, each named model/workload, and the posterior that each one means.
+
+table_rows <- c(
+  paste0(rep(c("logit/", "probit/"), each = 4), c("pima", "sonar", "rare", "movielens")),
+  "lasso/boston2", "lasso/gasoline", "lasso/wide", "quantile/boston", "quantile/wages",
+  "mixed/contraception", "mixed/verbagg", "mixed/insteval"
+)
+
+held_out_rows <- c(
+  "logit/ionosphere", "logit/mortgages", "probit/mortgages", "lasso/yarn", "lasso/houses",
+  "quantile/earnings", "mixed/immunisation"
+)
+
+# Binary and mixed models: every coefficient is N(0, 2.5^2), every sd half-t(3, 2.5).
+prior_sd <- 2.5
+half_t_df <- 3
+quantile_prior_sd <- 100
+quantile_level <- 0.9
+
+row_model <- function(row) dirname(row)
+
+# Dense algebra dominates in the rows with the lower target.
+row_target <- function(row) ifelse(row == "logit/sonar" | row_model(row) == "lasso", 5, 10)
+
+select_rows <- function(rows, filters) {
+  named <- rows %in% filters | row_model(rows) %in% filters | basename(rows) %in% filters
+  rows[named | length(filters) == 0]
+}
+
+row_problem <- function(row) {
+  workload <- basename(row)
+  c(
+    c(workloads, held_out)[[workload]](),
+    model = row_model(row), lambda = if (workload == "wide") 30 else 1,
+    separable = workload == "sonar"
+  )
+}
+
+# The grouping factors of a formula whose random terms are intercepts.
+grouping_factors <- function(formula) {
+  labels <- attr(terms(formula, allowDotAsName = TRUE), "term.labels")
+  sub("1 | ", "", grep("|", labels, fixed = TRUE, value = TRUE), fixed = TRUE)
+}
+
+fixed_formula <- function(formula) {
+  labels <- attr(terms(formula, allowDotAsName = TRUE), "term.labels")
+  reformulate(grep("|", labels, fixed = TRUE, value = TRUE, invert = TRUE), "y")
+}
+
+fixed_columns <- function(problem) {
+  if (problem$model != "mixed") {
+    return(ncol(problem$data))
+  }
+  ncol(model.matrix(fixed_formula(problem$formula), problem$data[1:2, ]))
+}
+
+# The predictors of a problem without random terms; model.matrix() is slow on thousands of columns.
+predictors <- function(problem) as.matrix(problem$data[-1])
+
+with_intercept <- function(problem) cbind("(Intercept)" = 1, predictors(problem))
+
+# `...` holds the sampler's arguments. A prior of sd 3e-5 pins the quantile model's sigma at 1,
+# where MCMCquantreg fixes it.
+fit_damcmc <- function(problem, ...) {
+  fit <- function(fitter, ...) fitter(problem$formula, problem$data, ..., progress = FALSE)
+  prior <- damcmc::prior_normal(0, if (problem$model == "quantile") quantile_prior_sd else prior_sd)
+  suppressWarnings(switch(problem$model,
+    logit = fit(damcmc::pg_logit, prior = prior, ...),
+    probit = fit(damcmc::bayes_probit, prior = prior, ...),
+    lasso = fit(damcmc::bayes_lasso, lambda = problem$lambda, ...),
+    quantile = fit(
+      damcmc::bayes_quantreg,
+      quantile = quantile_level, prior = prior, prior_sigma = damcmc::prior_inv_gamma(1e9, 1e9), ...
+    ),
+    mixed = fit(
+      damcmc::probit_glmm_pxda,
+      prior = prior, prior_cov = damcmc::prior_half_t(half_t_df, prior_sd), ...
+    )
+  ))
+}
