@@ -8,15 +8,16 @@ recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
   }
   design <- object$design
   terms <- stats::delete.response(stats::terms(object))
-  if (is.null(data)) {
-    data <- c(design$sources, as.list(stats::model.frame(object)))
-    data <- new_frame(data[!duplicated(names(data))], .set_row_names(nrow(design$x)))
-    data[["(weights)"]] <- row_counts(design)
-  }
-  emmeans::recover_data(
+  frame <- stats::model.frame(object)
+  counts <- if (is.null(data)) row_counts(design)
+  data <- data %||% new_frame(c(design$sources, frame), .set_row_names(nrow(frame)))
+  recovered <- emmeans::recover_data(
     call(object$model, formula = design$formula), terms, NULL,
-    data = data, params = c(params, setdiff(all.vars(terms), names(data))), ...
+    data = data, params = c(params, setdiff(all.vars(terms), names(data))),
+    frame = if (nrow(data) == nrow(frame)) frame else data, ...
   )
+  if (length(counts) == nrow(recovered)) recovered[["(weights)"]] <- counts
+  recovered
 }
 
 #' @exportS3Method emmeans::emm_basis

@@ -27,7 +27,9 @@ plot.damcmc_fit <- function(x, type = "trace", variables = NULL, level = 0.95, l
   } else {
     Find(length, list(slope_columns(x), seq_along(x$variables)))
   }
-  saved <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp", "tcl", "las", names(list(...))))
+  # One panel leaves the layout alone, so that it can go into a grid of the user's.
+  changed <- c(if (type != "coef") c("mfrow", "cex", "mex"), "mar", "mgp", "tcl", "las")
+  saved <- graphics::par(c(changed, names(list(...))))
   on.exit(graphics::par(saved))
   switch(type,
     trace = plot_traces(x, columns, ...),
@@ -156,6 +158,7 @@ name_points <- function(means, positions, size = 0.75) {
     apart <- abs(named - position) > 2 * width | abs(means[named] - means[position]) > height
     if (all(apart)) named <- c(named, position)
   }
+  graphics::points(named, means[named], cex = 0.9)
   side <- ifelse(named > length(means) / 2, 2, 4)
   graphics::text(named, means[named], names(means)[named], pos = side, cex = size, offset = 0.3)
 }
