@@ -108,7 +108,7 @@ test_that("x may be a matrix, a vector, a data frame or a sparse matrix", {
 
 test_that("20,000 columns pass through a formula, with a dot or spelt out", {
   data <- as.data.frame(matrix(seq_len(4 * 20000)^2 %% 11, 4))
-  spelt <- reformulate(names(data), "y")
+  spelt <- paste("y ~", paste(names(data), collapse = " + "))
   data <- cbind(id = letters[1:4], data, y = 1:4)
   design <- design_of(y ~ . - id, data)
   expect_identical(dim(design$x), c(4L, 20001L))
