@@ -49,7 +49,7 @@ plain_variable <- function(values, name) {
 as_utf8 <- function(text) {
   invalid <- !validUTF8(text) & Encoding(text) == "unknown"
   if (any(invalid)) text[invalid] <- iconv(text[invalid], "latin1", "UTF-8")
-  text
+  enc2utf8(text)
 }
 
 trim_text <- function(text) trimws(as_utf8(text), whitespace = "[\\h\\v]")

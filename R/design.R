@@ -106,7 +106,7 @@ row_argument <- function(name, frame, call, source, env) {
   if (is.name(expression) && grepl("^[.][.][0-9]+$", as.character(expression))) {
     # The argument came through a wrapper's dots.
     typed <- do.call(substitute, list(as.name(name), frame))
-    if (any(all.vars(typed) %in% names(source$data))) expression <- typed
+    if (any(free_names(typed)$variables %in% names(source$data))) expression <- typed
   }
   outside <- setdiff(all.vars(expression), names(source$data))
   visible <- function(place) sum(vapply(outside, exists, NA, envir = place))

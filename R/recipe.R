@@ -7,8 +7,8 @@ new_recipe <- function(expression, data, env, rows) {
   if (is.name(expression)) {
     return(list(call = expression, columns = as.character(expression)))
   }
-  used <- free_names(as.function(list(expression), env))
-  columns <- intersect(all.vars(expression), names(data))
+  used <- free_names(expression)
+  columns <- intersect(used$variables, names(data))
   outside <- setdiff(used$variables, columns)
   by_row <- vapply(outside, function(name) NROW(get0(name, env)) == rows && rows > 1, NA)
   used$variables <- outside[!by_row]
@@ -24,7 +24,11 @@ argument_recipe <- function(argument, data, rows) {
   if (length(recipe$columns) > 0) recipe else list(call = NULL)
 }
 
-free_names <- function(fun) suppressWarnings(codetools::findGlobals(fun, merge = FALSE))
+# The `functions` and `variables` that an expression or a function needs from outside.
+free_names <- function(code) {
+  if (!is.function(code)) code <- as.function(list(code), baseenv())
+  suppressWarnings(codetools::findGlobals(code, merge = FALSE))
+}
 
 # An entry for each name in `used` that base R does not supply: the `package` that has it, its
 # `value`, or for a user's function its `code` and a `scope` of its own.
@@ -94,6 +98,8 @@ lean_argument <- function(value) {
   }
   value
 }
+
+is_placeholder <- function(value) is.name(value) && grepl("^<.+>$", as.character(value))
 
 holds_code <- function(value) {
   is.function(value) || is.environment(value) || !is.null(attr(value, "terms")) ||

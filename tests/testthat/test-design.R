@@ -81,6 +81,8 @@ test_that("row arguments pass through a user's wrappers", {
   expect_identical(by_name(data$count)$weights, data$count)
   expect_identical(by_dots(weights = count)$weights, data$count)
   expect_identical(by_dots(weights = rev(data$count))$weights, rev(data$count))
+  through <- function(rows) by_dots(weights = rows$count)
+  expect_identical(through(data[60:1, ])$weights, rev(data$count))
   expect_identical(do.call(design_of, list(formula, data, subset = 1:5))$y, data$amount[1:5])
 })
 

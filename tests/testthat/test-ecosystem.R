@@ -99,7 +99,7 @@ test_models("emmeans has glm's grid, and the fit's draws", models_of(), function
   data <- survey()
   right <- "poly(age, 2) + dose + arm + factor(count > 1)"
   fit <- fit_model(model, data, formula_of(model, right), offset = quote(shift), weights = quote(count))
-  peer <- glm(paste("amount ~", right), gaussian, data, offset = shift, weights = count)
+  peer <- glm(reformulate(right, "amount"), gaussian, data, offset = shift, weights = count)
   peer$coefficients <- coef(fit)
   means <- emmeans::emmeans(fit, "arm", weights = "proportional")
   expected <- emmeans::emmeans(peer, "arm", weights = "proportional")

@@ -7,7 +7,7 @@ test_models("estimates are those of the draws", models_of(), function(model) {
   table <- summary(fit, level = 0.8)
   expect_named(table, c("mean", "sd", "lower", "upper", "mcse", "ess_bulk", "ess_tail", "rhat"))
   expect_equal(table$mean, unname(colMeans(draws)))
-  skip_if(model == "bayes_quantreg", "its intervals are adjusted")
+  if (model == "bayes_quantreg") return()
   ends <- t(apply(draws, 2, quantile, c(0.1, 0.9)))
   expect_equal(vcov(fit), cov(draws[, 1:5]))
   expect_equal(confint(fit, level = 0.8), `colnames<-`(ends[1:5, ], c("10 %", "90 %")))
