@@ -105,7 +105,7 @@ test_models("emmeans has glm's grid, and the fit's draws", models_of(), function
   expected <- emmeans::emmeans(peer, "arm", weights = "proportional")
   expect_equal(means@linfct, expected@linfct, ignore_attr = TRUE)
   expect_equal(summary(means, frequentist = TRUE)$emmean, summary(expected)$emmean)
-  expect_equal(summary(pairs(means))$estimate[1], -median(fit$draws[, , "armb"]))
+  expect_equal(summary(pairs(means, ratios = FALSE))$estimate[1], -median(fit$draws[, , "armb"]))
 })
 
 test_that("emmeans inverts each link, and knows the formula's constants", {
