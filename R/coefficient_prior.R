@@ -42,7 +42,7 @@ default_prior <- function(design, center, spread) {
     )
   } else {
     # A constant column has no spread, so its value sets its units.
-    level <- abs(unname(design$x[which.max(row_counts(design) %||% 1), ]))
+    level <- abs(counted_row(design))
     sd <- sd / ifelse(design$constant & level > 0, level, 1)
   }
   list(mean = mean, precision = diag(1 / sd^2, size), label = paste(label, "(default)"))

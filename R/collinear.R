@@ -2,7 +2,7 @@
 
 note_collinear <- function(design) {
   names <- colnames(design$x)
-  first <- design$x[which.max(row_counts(design) %||% 1), ]
+  first <- counted_row(design)
   # Without an intercept, a constant column other than zero takes its place.
   idle <- design$constant & (if (design$intercept) seq_along(names) > 1 else first == 0)
   if (any(idle)) {
@@ -18,9 +18,17 @@ note_collinear <- function(design) {
   invisible(design)
 }
 
+# A row that counts, from which to read the values of constant columns.
+counted_row <- function(design) {
+  design$shards$means %||% unname(design$x[which.max(row_counts(design) %||% 1), ])
+}
+
 # Those of `columns` that take part in a linear dependence. None are named when they outnumber the
 # rows, since then all do.
 collinear_columns <- function(design, columns) {
+  if (!is.null(design$shards)) {
+    return(sharded_collinear_columns(design, columns))
+  }
   counts <- row_counts(design)
   rows <- if (is.null(counts)) seq_len(nrow(design$x)) else which(counts > 0)
   if (length(columns) < 2 || length(columns) > length(rows)) {

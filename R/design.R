@@ -53,8 +53,14 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
   if (is.function(data)) {
     return(sharded_design(frame, call, env, response, formula, extra))
   }
+  assemble_design(read_rows(frame, call, env, formula, data, extra), response)
+}
+
+# The model frame of the rows to fit, `kept`, with what it was made from. `calls` are evaluated in
+# place of the variables that they are named after.
+read_rows <- function(frame, call, env, formula, data, extra = NULL, calls = NULL) {
   source <- model_source(formula, data, given_argument(frame, "x"), given_argument(frame, "y"), env)
-  model <- read_model(source, extra)
+  model <- read_model(source, extra, calls)
   by_row <- lapply(c(subset = "subset", weights = "weights", offset = "offset"), function(name) {
     row_argument(name, frame, call, source, env)
   })
@@ -66,14 +72,26 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
     bind_variables(model$values, rows, source$data), by_row$subset$value,
     given_argument(frame, "na.action") %||% getOption("na.action"), model$predictors
   )
-  design <- frame_design(kept, model$layout, response)
-  if (ncol(design$x) == 0 && is.null(extra)) abort("`formula` has no coefficients to estimate.")
-  recipes <- lapply(model$calls, new_recipe, source$data, environment(source$formula), rows)
-  recipes[["(weights)"]] <- argument_recipe(by_row$weights, source$data, rows)
-  recipes[["(offset)"]] <- argument_recipe(by_row$offset, source$data, rows)
   whole <- as_model_formula(given_argument(frame, "formula") %||% source$formula, env)
+  list(
+    kept = kept, model = model, source = source, by_row = by_row, rows = rows, extra = extra,
+    formula = new_formula(whole[[2]], whole[[3]])
+  )
+}
+
+assemble_design <- function(read, response) {
+  kept <- read$kept
+  source <- read$source
+  rows <- read$rows
+  design <- frame_design(kept, read$model$layout, response)
+  if (ncol(design$x) == 0 && is.null(read$extra)) {
+    abort("`formula` has no coefficients to estimate.")
+  }
+  recipes <- lapply(read$model$calls, new_recipe, source$data, environment(source$formula), rows)
+  recipes[["(weights)"]] <- argument_recipe(read$by_row$weights, source$data, rows)
+  recipes[["(offset)"]] <- argument_recipe(read$by_row$offset, source$data, rows)
   c(design, list(
-    formula = new_formula(whole[[2]], whole[[3]]), recipes = recipes,
+    formula = read$formula, recipes = recipes,
     sources = source_columns(recipes, kept, source, rows),
     frame = structure(
       new_frame(.subset(kept, names(recipes)), .row_names_info(kept, 0L)),
@@ -156,7 +174,7 @@ matrix_names <- function(x) {
 
 # The model's `layout`, the `values` of all its variables, response first, the `calls` behind those
 # that are not followers, and the names of the `predictors` that stand in the data as they are.
-read_model <- function(source, extra) {
+read_model <- function(source, extra, calls) {
   env <- environment(source$formula)
   response <- source$formula[[2]]
   if (!is.null(source$x)) {
@@ -175,6 +193,7 @@ read_model <- function(source, extra) {
   fixed <- term_variables(layout$terms)
   variables <- c(response, fixed, extra)
   names(variables) <- vapply(variables, variable_name, "")
+  variables[names(calls)] <- calls
   model <- evaluate_variables(variables[!duplicated(names(variables))], source$data, env)
   model$values <- c(model$values, alone[!names(alone) %in% names(variables)])
   c(model, list(layout = layout, predictors = names(fixed)[vapply(fixed, is.name, NA)]))

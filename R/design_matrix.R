@@ -83,8 +83,7 @@ column_moments <- function(x, counts = NULL) {
 }
 
 # The `center` and `scale` that define the working columns, and which columns are `constant`.
-column_scaling <- function(x, counts, intercept) {
-  moments <- column_moments(x, counts)
+column_scaling <- function(x, counts, intercept, moments = column_moments(x, counts)) {
   # A spread of a few roundings is no variation.
   constant <- moments$sd <= 4 * .Machine$double.eps * abs(moments$mean)
   scale <- replace(moments$sd, constant, 1)

@@ -7,6 +7,9 @@ recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
     return("emmeans needs a regression model whose coefficients were sampled.")
   }
   design <- object$design
+  if (is.null(data) && !is.null(design$shards)) {
+    return("A fit to sharded data does not hold its rows: give emmeans some as `data`.")
+  }
   terms <- stats::delete.response(stats::terms(object))
   frame <- stats::model.frame(object)
   counts <- if (is.null(data)) row_counts(design)

@@ -25,7 +25,7 @@ NULL
 nobs.damcmc_fit <- function(object, ...) {
   check_has_design(object, "nobs")
   counts <- row_counts(object$design)
-  if (is.null(counts)) nrow(object$design$x) else sum(counts > 0)
+  object$design$shards$rows %||% if (is.null(counts)) nrow(object$design$x) else sum(counts > 0)
 }
 
 # R's own tools for formulas recurse, and overflow the stack on a sum much longer than this.
@@ -79,7 +79,7 @@ terms.damcmc_fit <- function(x, ...) {
 #' @rdname model_parts
 #' @export
 model.matrix.damcmc_fit <- function(object, ...) {
-  check_has_design(object, "model.matrix")
+  check_has_rows(object, "model.matrix")
   design <- object$design
   x <- structure(design$x, assign = design$assign, contrasts = design$contrasts)
   rownames(x) <- row.names(design$frame)
@@ -89,7 +89,7 @@ model.matrix.damcmc_fit <- function(object, ...) {
 #' @rdname model_parts
 #' @export
 model.frame.damcmc_fit <- function(formula, ...) {
-  check_has_design(formula, "model.frame")
+  check_has_rows(formula, "model.frame")
   design <- formula$design
   columns <- c(as.list(design$frame), follower_columns(design))
   terms <- if (length(design$term_labels) <= longest_spelt_formula) stats::terms(formula)

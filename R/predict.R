@@ -88,7 +88,7 @@ fitted.damcmc_fit <- function(object, ...) {
 #' @rdname predict.damcmc_fit
 #' @export
 residuals.damcmc_fit <- function(object, type = "response", ...) {
-  check_has_design(object, "residuals")
+  check_has_rows(object, "residuals")
   scaled <- if (object$family != "quantile") c("pearson", "deviance")
   type <- check_choice(type, "type", c("response", scaled))
   design <- object$design

@@ -8,11 +8,23 @@ check_has_design <- function(fit, method) {
   }
 }
 
+# Refuses a fit whose rows stayed on its workers, for a method that needs them.
+check_has_rows <- function(fit, method, remedy = "") {
+  check_has_design(fit, method)
+  if (!is.null(fit$design$shards)) {
+    abort(
+      method, "() needs the rows, and a fit to sharded data does not hold them: they stayed on the ",
+      "workers.", remedy
+    )
+  }
+}
+
 # Gives the `design` and the stacked `draws` to predict for, the response's `law`, the error `scale`
 # in those draws, and a function that gives the linear `predictor` for a piece of the design.
 new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE, ...) {
   check_has_design(fit, method)
   check_prediction_options(fit, method, ...)
+  if (is.null(newdata)) check_has_rows(fit, method, " Pass some, such as one shard, as `newdata`.")
   usable <- usable_draws(fit, ...)
   if (!is.null(draws)) {
     usable <- usable[spaced(length(usable), check_count(draws, "draws", upper = length(usable)))]

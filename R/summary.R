@@ -100,8 +100,8 @@ describe_data <- function(fit) {
   if (is.null(design)) {
     return(NULL)
   }
-  counts <- row_counts(design)
-  dropped <- length(design$na.action)
+  counts <- design$shards$observations %||% row_counts(design)
+  dropped <- design$shards$dropped %||% length(design$na.action)
   c(
     Formula = if (!isTRUE(design$from_matrix)) brief_formula(design$formula),
     Event = if (is.matrix(design$frame[[1]])) {
@@ -139,6 +139,7 @@ describe_run <- function(fit) {
       paste(fit$algorithm, collapse = ", "),
       if (identical(fit$settings$algorithm, "auto")) " (chosen by \"auto\")"
     ),
+    Engine = if (!is.null(fit[["engine"]])) describe_engine(fit),
     Draws = paste0(
       with_unit(control$chains, "chain"), " of ", with_commas(nrow(fit$draws)),
       if (control$thin > 1) paste0(", thinned by ", with_commas(control$thin)),
