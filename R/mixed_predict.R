@@ -84,27 +84,34 @@ level_effects <- function(fit, index, draws, unseen) {
   })
 }
 
-# Adds `effects`, with an entry for each chosen term, and to `by_row` each one's level and columns.
+# The design of `newdata`, or else the fit's own. Its `by_row` has a matrix for each `chosen` term:
+# each row's level, then the term's columns.
+mixed_rows <- function(fit, newdata, response, chosen) {
+  design <- fit$design
+  terms <- design$random[chosen]
+  if (!is.null(newdata)) {
+    wanted <- names(random_variables(terms)) %||% FALSE
+    design <- new_design(design, newdata, response, extra = wanted)
+    # A grouping factor may have unseen levels, but a slope may not.
+    for (name in unlist(lapply(terms, function(term) names(term_variables(term$terms))))) {
+      design$frame[[name]] <- conform_variable(design$frame[[name]], fit$design$frame[[name]], name)
+    }
+  }
+  design$by_row <- lapply(terms, function(term) {
+    cbind(term_level(term, design$frame), term_columns(term, design$frame))
+  })
+  design
+}
+
+# Adds `effects`, with an entry for each of `by_row`.
 #' @export
 prediction_design.damcmc_glmm <- function(fit, newdata, draws, response, re.form = NULL, ...) {
   chosen <- chosen_terms(fit, re.form)
-  design <- fit$design
-  if (!is.null(newdata)) {
-    wanted <- names(random_variables(design$random[chosen])) %||% FALSE
-    design <- new_design(design, newdata, response, extra = wanted)
-  }
-  design$effects <- list()
-  for (index in chosen) {
-    term <- design$random[[index]]
-    for (name in names(term_variables(term$terms))) {
-      if (is.null(newdata)) break
-      design$frame[[name]] <- conform_variable(design$frame[[name]], fit$design$frame[[name]], name)
-    }
-    level <- term_level(term, design$frame)
-    unseen <- max(0, level - length(term$levels), na.rm = TRUE)
-    design$by_row <- c(design$by_row, list(cbind(level, term_columns(term, design$frame))))
-    design$effects <- c(design$effects, list(level_effects(fit, index, draws, unseen)))
-  }
+  design <- mixed_rows(fit, newdata, response, chosen)
+  design$effects <- Map(function(index, rows) {
+    unseen <- max(0, rows[, 1] - length(design$random[[index]]$levels), na.rm = TRUE)
+    level_effects(fit, index, draws, unseen)
+  }, chosen, design$by_row)
   design
 }
 

@@ -16,13 +16,13 @@ use crate::{Error, Generator, Result};
 const GUIDE_PASSES: usize = 3;
 
 /// Memory of a number for each row and for each effect, which carries nothing between uses.
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     pub by_row: Vec<f64>,
     pub by_effect: Vec<f64>,
 }
 
 /// Vectors are in the layout's order and matrices in its pattern.
-pub(super) struct Block<'a> {
+pub(crate) struct Block<'a> {
     pub layout: &'a Layout,
     /// S.
     pub information: Vec<f64>,

@@ -12,7 +12,7 @@ pub(super) fn overrelax(value: f64, correlation: f64, noise: f64) -> f64 {
 }
 
 /// Has size 0 when the coefficients are held fixed.
-pub(super) struct Coefficients {
+pub(crate) struct Coefficients {
     /// X'WX plus the prior's precision, as a whole matrix.
     precision: Vec<f64>,
     /// The gradient of the log density.

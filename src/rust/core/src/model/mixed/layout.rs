@@ -19,28 +19,28 @@ const MOST_WORK: f64 = 1e10;
 const MOST_PARTNERS: f64 = 2.0;
 
 /// How a block's effects are drawn.
-pub(super) enum Solver {
+pub(crate) enum Solver {
     Factored(Elimination),
     /// One at a time, for a structure whose factor would fill in.
     SingleSite(Pattern),
 }
 
 /// The share of Z'WZ that two components give, each named by its term and its index there.
-pub(super) struct Product {
+pub(crate) struct Product {
     pub components: [(usize, usize); 2],
     /// The slot to which each row adds.
     pub slots: Vec<u32>,
 }
 
 /// `value` times an entry of a term's Lambda^-1 belongs in `slot`.
-pub(super) struct PriorEntry {
+pub(crate) struct PriorEntry {
     pub slot: u32,
     pub entry: u32,
     pub value: f64,
 }
 
 /// Terms whose effects are drawn together.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub terms: Vec<usize>,
     /// The effect at each position of the block.
     pub order: Vec<usize>,
@@ -156,13 +156,28 @@ impl Layout {
 
     /// A block that is factored if that is affordable and takes at most `most_work`.
     pub fn within(design: &Design, terms: Vec<usize>, most_work: f64, job: &Job) -> Result<Self> {
+        Self::budgeted(design, terms, |affordable| affordable.min(most_work), job)
+    }
+
+    /// One block of all terms, for a factor that is made only once.
+    pub fn whole(design: &Design, job: &Job) -> Result<Self> {
+        Self::budgeted(design, (0..design.terms.len()).collect(), |_| MOST_WORK, job)
+    }
+
+    /// `limit` turns the work that every sweep can afford into the work allowed.
+    fn budgeted(
+        design: &Design,
+        terms: Vec<usize>,
+        limit: impl Fn(f64) -> f64,
+        job: &Job,
+    ) -> Result<Self> {
         job.check()?;
         let members = || terms.iter().map(|&term| &design.terms[term]);
         let mut order: Vec<usize> = members().flat_map(Term::effects).collect();
         let graph = graph(design, &terms, &invert(&order, design.effects()));
         let allowance = WORK_PER_ENTRY * members().map(stiffness).fold(1.0, f64::max);
         let budget = FREE_WORK + allowance * (design.rows() + graph.slots()) as f64;
-        let solver = match Elimination::within(&graph, budget.min(most_work), job)? {
+        let solver = match Elimination::within(&graph, limit(budget), job)? {
             Some(elimination) => {
                 order = elimination.order.iter().map(|&index| order[index as usize]).collect();
                 Solver::Factored(elimination)

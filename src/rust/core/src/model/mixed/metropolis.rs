@@ -17,14 +17,19 @@ const STEP: f64 = 2.4;
 pub(super) struct LevelMetropolis<'a> {
     design: &'a Design,
     link: Link,
-    /// For each effect, roughly what its rows' outcomes say about it. It sets the step alone.
+    /// For each effect, roughly what its rows' outcomes say about it. It shapes the proposal alone.
     information: Vec<f64>,
-    /// For each row: the margin and log-likelihood now, and the proposed log-likelihood.
+    /// For each row, the margin and the log-likelihood, now and as proposed.
     margins: Vec<f64>,
     current: Vec<f64>,
+    moved: Vec<f64>,
     proposed: Vec<f64>,
-    /// For each level: the step, its gain in log-likelihood, and two vectors of scratch.
-    by_level: [Vec<f64>; 4],
+    /// For each level, the proposed step, its gain in log-likelihood and its fate.
+    steps: Vec<f64>,
+    gains: Vec<f64>,
+    accepted: Vec<bool>,
+    pull: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
 /// Successes times failures over trials, each weighted by the squared covariate.
@@ -54,7 +59,12 @@ impl<'a> LevelMetropolis<'a> {
             margins: vec![0.0; design.rows()],
             current: vec![0.0; design.rows()],
             proposed: vec![0.0; design.rows()],
-            by_level: std::array::from_fn(|_| vec![0.0; levels]),
+            moved: vec![0.0; design.rows()],
+            steps: vec![0.0; levels],
+            gains: vec![0.0; levels],
+            accepted: vec![false; levels],
+            pull: vec![0.0; levels],
+            scratch: vec![0.0; levels],
         }
     }
 
@@ -67,76 +77,115 @@ impl<'a> LevelMetropolis<'a> {
         let design = self.design;
         design.linear_predictor(&position.coefficients, &position.effects, &mut self.margins);
         design.apply_signs(&mut self.margins);
-        for (out, &margin) in self.current.iter_mut().zip(&self.margins) {
-            *out = self.link.log_cdf(margin);
-        }
+        fill_log_cdf(&self.link, &self.margins, &mut self.current);
         for (term, covariance) in design.terms.iter().zip(&position.covariances) {
             for (index, precisions) in covariance.precision().chunks_exact(term.size()).enumerate()
             {
                 job.check()?;
-                self.propose(term, index, precisions[index], rng);
-                self.decide(term, index, precisions, &mut position.effects, rng);
-                self.commit(term, index);
+                self.find_pull(term, index, precisions, &position.effects);
+                let effects = &mut position.effects[term.span(index)];
+                self.propose(term, index, precisions[index], effects, rng);
+                self.price(term, index);
+                self.decide(term, index, precisions[index], effects, rng);
+                self.commit(term);
             }
         }
         Ok(())
     }
 
-    fn margin_change(&self, term: &Term, component: usize, row: usize) -> f64 {
-        let sign = if row < self.design.successes { 1.0 } else { -1.0 };
-        sign * term.components[component].value(row) * self.by_level[0][term.level[row] as usize]
-    }
-
-    /// A row belongs to one level, so one pass prices the steps of all levels.
-    fn propose(&mut self, term: &Term, component: usize, precision: f64, rng: &mut Generator) {
-        let steps = &mut self.by_level[0][..term.levels()];
-        fill_standard_normal(steps, rng);
-        let information = self.information[term.span(component)].iter();
-        for (step, (data, prior)) in steps.iter_mut().zip(information.zip(&term.structure.values)) {
-            *step *= STEP / (data + prior * precision).sqrt();
-        }
-        self.by_level[1].fill(0.0);
-        for (row, &level) in term.level.iter().enumerate() {
-            let margin = self.margins[row] + self.margin_change(term, component, row);
-            self.proposed[row] = self.link.log_cdf(margin);
-            self.by_level[1][level as usize] +=
-                self.design.count(row) * (self.proposed[row] - self.current[row]);
-        }
-    }
-
-    /// Takes the levels in turn, since the prior may link them. A rejected step becomes 0.
-    fn decide(
-        &mut self,
-        term: &Term,
-        component: usize,
-        precisions: &[f64],
-        effects: &mut [f64],
-        rng: &mut Generator,
-    ) {
-        let [steps, gains, pull, scratch] =
-            self.by_level.each_mut().map(|v| &mut v[..term.levels()]);
-        let (pattern, values) = (&term.structure.pattern, &term.structure.values);
+    /// The share of the prior's negated gradient that is due to the term's other components.
+    fn find_pull(&mut self, term: &Term, component: usize, precisions: &[f64], effects: &[f64]) {
+        let (pull, scratch) = (&mut self.pull[..term.levels()], &mut self.scratch[..term.levels()]);
         scratch.fill(0.0);
         for other in (0..term.size()).filter(|&other| other != component) {
             axpy(precisions[other], &effects[term.span(other)], scratch);
         }
         pull.fill(0.0);
-        pattern.multiply_add(values, scratch, pull);
-        let update = |level: usize, value: f64, neighbours: f64| {
-            let midway = values[level] * (value + 0.5 * steps[level]) + neighbours;
-            let loss = steps[level] * (precisions[component] * midway + pull[level]);
-            let accept = gains[level] - loss > -exponential(rng);
-            steps[level] = if accept { steps[level] } else { 0.0 };
-            value + steps[level]
-        };
-        pattern.relax(values, &mut effects[term.span(component)], scratch, update);
+        term.structure.pattern.multiply_add(&term.structure.values, scratch, pull);
     }
 
-    fn commit(&mut self, term: &Term, component: usize) {
-        for row in 0..self.margins.len() {
-            let change = self.margin_change(term, component, row);
-            self.margins[row] += change;
-            self.current[row] = if change == 0.0 { self.current[row] } else { self.proposed[row] };
+    fn propose(
+        &mut self,
+        term: &Term,
+        component: usize,
+        precision: f64,
+        effects: &[f64],
+        rng: &mut Generator,
+    ) {
+        let steps = &mut self.steps[..term.levels()];
+        fill_standard_normal(steps, rng);
+        let information = &self.information[term.span(component)];
+        for (level, (step, &data)) in steps.iter_mut().zip(information).enumerate() {
+            let prior = term.structure.values[level] * precision;
+            *step = if draws_from_prior(term, data) {
+                *step / prior.sqrt() - self.pull[level] / prior - effects[level]
+            } else {
+                *step * STEP / (data + prior).sqrt()
+            };
         }
     }
+
+    /// A row belongs to one level, so one pass finds the gains of all levels.
+    fn price(&mut self, term: &Term, component: usize) {
+        let (design, values) = (self.design, &term.components[component]);
+        for (row, (out, &level)) in self.moved.iter_mut().zip(&term.level).enumerate() {
+            *out = values.value(row) * self.steps[level as usize];
+        }
+        design.apply_signs(&mut self.moved);
+        axpy(1.0, &self.margins, &mut self.moved);
+        fill_log_cdf(&self.link, &self.moved, &mut self.proposed);
+        self.gains.fill(0.0);
+        let changes = self.proposed.iter().zip(&self.current).map(|(new, old)| new - old);
+        for (row, (change, &level)) in changes.zip(&term.level).enumerate() {
+            self.gains[level as usize] += design.count(row) * change;
+        }
+    }
+
+    /// Takes the levels in turn, since the prior may link them.
+    fn decide(
+        &mut self,
+        term: &Term,
+        component: usize,
+        precision: f64,
+        effects: &mut [f64],
+        rng: &mut Generator,
+    ) {
+        let (structure, information) = (&term.structure, &self.information[term.span(component)]);
+        let update = |level: usize, value: f64, neighbours: f64| {
+            let step = self.steps[level];
+            let midway = structure.values[level] * (value + 0.5 * step) + neighbours;
+            let loss = if draws_from_prior(term, information[level]) {
+                0.0
+            } else {
+                step * (precision * midway + self.pull[level])
+            };
+            self.accepted[level] = self.gains[level] - loss > -exponential(rng);
+            value + if self.accepted[level] { step } else { 0.0 }
+        };
+        structure.pattern.relax(
+            &structure.values,
+            effects,
+            &mut self.scratch[..term.levels()],
+            update,
+        );
+    }
+
+    fn commit(&mut self, term: &Term) {
+        for (row, &level) in term.level.iter().enumerate() {
+            // An index in place of a branch, which could not be predicted.
+            let choice = usize::from(self.accepted[level as usize]);
+            self.margins[row] = [self.margins[row], self.moved[row]][choice];
+            self.current[row] = [self.current[row], self.proposed[row]][choice];
+        }
+    }
+}
+
+/// Where the outcomes are all alike the likelihood is flat on one side, so a fresh draw from the
+/// prior is a better proposal than a step. It needs a prior that does not involve other levels.
+fn draws_from_prior(term: &Term, information: f64) -> bool {
+    information == 0.0 && term.structure.pattern.is_diagonal()
+}
+
+fn fill_log_cdf(link: &Link, margins: &[f64], out: &mut [f64]) {
+    out.iter_mut().zip(margins).for_each(|(out, &margin)| *out = link.log_cdf(margin));
 }

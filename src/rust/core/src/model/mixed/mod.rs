@@ -25,11 +25,14 @@ mod sweep;
 mod term;
 mod tuning;
 
+pub(crate) use block::{Block, Scratch};
 pub use chain::Posterior;
 pub use conditional::{Conditional, ConditionalSampler};
 pub use covariance::{Covariance, CovariancePrior};
 pub use design::{Design, Observations, TermData};
 pub use latent::Family;
+pub(crate) use layout::Layout;
+pub(crate) use moments::Moments;
 pub use setup::{Algorithm, Model, Priors};
 pub use term::{Component, Structure, Term};
 

@@ -4,7 +4,7 @@ use super::Design;
 use crate::engine::State;
 use crate::Result;
 
-pub(super) struct Moments {
+pub(crate) struct Moments {
     count: f64,
     means: Vec<f64>,
     /// Sums of products of deviations: for each term, an array of level by component by component.

@@ -50,6 +50,15 @@ impl Model {
         let layouts = plan(&design, matches!(algorithm, Algorithm::Da | Algorithm::Haar), job)?;
         Ok(Self { design, family, algorithm, layouts })
     }
+
+    /// Puts all terms in one block if that is affordable. Where the coefficients are held, nothing
+    /// else lets crossed terms trade their means.
+    pub fn joined(mut self, job: &Job) -> Result<Self> {
+        if self.layouts.len() > 1 {
+            self.layouts = plan(&self.design, true, job)?;
+        }
+        Ok(self)
+    }
 }
 
 /// The priors on the working coefficients and on each term's Lambda.

@@ -2,12 +2,14 @@
 //! an iteration.
 
 use super::setup::Position;
-use super::{Family, Model};
+use super::{Covariance, Family, Model, Term};
 use crate::engine::Iteration;
 
 /// Below this share of the latent data's information, DA's steps are short enough for moves on the
 /// likelihood itself to repay their cost.
 const LEAST_INFORMATION: f64 = 0.25;
+/// Likewise, the sweeps that an average effect may take to forget its value.
+const LONGEST_MEMORY: f64 = 12.0;
 /// The effective draws that an iteration should be worth, and the most sweeps spent on that.
 const EFFICIENCY: f64 = 0.3;
 pub(super) const MOST_SWEEPS: usize = 7;
@@ -23,6 +25,9 @@ pub(super) fn is_checkpoint(at: &Iteration) -> bool {
 pub(super) struct Information {
     pub observed: Vec<f64>,
     complete: Vec<f64>,
+    /// The largest, over terms, of the mean ratio of complete to observed precision of an effect:
+    /// about the sweeps that it takes an effect to forget its value.
+    memory: f64,
 }
 
 impl Information {
@@ -38,11 +43,27 @@ impl Information {
             };
             (design.count(row) * link.derivatives(margin).1, design.count(row) * weight)
         };
-        let (observed, complete) = margins.iter().enumerate().map(of_row).unzip();
-        Self { observed, complete }
+        let (observed, complete): (Vec<f64>, Vec<f64>) =
+            margins.iter().enumerate().map(of_row).unzip();
+        let of_term = |(term, covariance): (&Term, &Covariance)| {
+            let priors = &term.structure.values[..term.levels()];
+            let mut sums: Vec<_> =
+                priors.iter().map(|prior| [prior * covariance.precision()[0]; 2]).collect();
+            for (row, &level) in term.level.iter().enumerate() {
+                let square = term.components[0].value(row).powi(2);
+                sums[level as usize][0] += square * complete[row];
+                sums[level as usize][1] += square * observed[row];
+            }
+            sums.iter().map(|[complete, observed]| complete / observed).sum::<f64>()
+                / sums.len() as f64
+        };
+        let memory =
+            design.terms.iter().zip(&position.covariances).map(of_term).fold(0.0, f64::max);
+        Self { observed, complete, memory }
     }
 
-    /// Whether the outcomes hold little of the information, overall or along a column of X.
+    /// Whether the outcomes hold little of the information, overall, along a column of X or on a
+    /// term's effects.
     pub fn is_scarce(&self, model: &Model) -> bool {
         let sums = |weights: &[f64]| {
             let mut sums = vec![0.0; model.design.x.columns()];
@@ -54,7 +75,10 @@ impl Information {
             }
             sums.into_iter().chain([weights.iter().sum()])
         };
-        sums(&self.observed).zip(sums(&self.complete)).any(|(a, b)| a < LEAST_INFORMATION * b)
+        self.memory > LONGEST_MEMORY
+            || sums(&self.observed)
+                .zip(sums(&self.complete))
+                .any(|(a, b)| a < LEAST_INFORMATION * b)
     }
 }
 
