@@ -55,7 +55,7 @@ macro_rules! in_groups {
         in_groups!(@width 1, first, $columns, $kernel($($argument),*));
     };
     (@width $width:literal, $first:ident, $columns:expr, $kernel:ident($($argument:expr),*)) => {
-        while $first + $width <= $columns {
+        while $columns - $first >= $width {
             $kernel::<_, $width>($($argument),*, $first);
             $first += $width;
         }
