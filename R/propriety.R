@@ -1,13 +1,19 @@
 # Whether a flat prior on the coefficients gives a proper posterior.
 
-# Stops unless it does. `family` is as in new_fit(), and `df` belongs to "robit".
-check_propriety <- function(design, family, df = NULL) {
+# A list of the `kind` of verdict ("proper", "few_rows", "collinear", "separated" or "unproven") and
+# the `columns` to blame or the number of `rows`. `family` is as in new_fit(); `df` is robit's.
+judge_propriety <- function(design, family, df = NULL) {
   binary <- family %in% c("logit", "probit", "robit")
-  verdict <- checked(.Call(wrap__judge_propriety, list(
+  checked(.Call(wrap__judge_propriety, list(
     x = design$x, rows = nrow(design$x), columns = ncol(design$x), intercept = design$intercept,
     successes = if (binary) design$y, trials = design$trials, weights = design$weights,
     df = if (family == "robit") df else Inf
   )))
+}
+
+# Stops unless the posterior is proper.
+check_propriety <- function(design, family, df = NULL) {
+  verdict <- judge_propriety(design, family, df)
   if (verdict$kind == "proper") {
     return(invisible(design))
   }

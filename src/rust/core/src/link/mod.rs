@@ -8,6 +8,7 @@
 mod elementary;
 mod law;
 mod logit;
+mod pointwise;
 mod probit;
 pub mod propriety;
 mod robit;
@@ -19,6 +20,7 @@ use crate::linalg::dispatch::vectorize;
 use crate::linalg::lanes::Lanes;
 use law::{Law, Rows};
 use logit::Logit;
+use pointwise::Pointwise;
 use probit::Probit;
 use pulp::Simd;
 use robit::Robit;
@@ -90,6 +92,26 @@ impl Link {
         score: &mut [f64],
     ) -> f64 {
         self.sum(Rows::<true> { margins, weights, score })
+    }
+
+    /// Writes each margin's `log F`.
+    pub fn fill_log_cdf(&self, margins: &[f64], out: &mut [f64]) {
+        self.fill(Pointwise { margins, log_cdf: &mut out[..margins.len()], score: None });
+    }
+
+    /// Writes each margin's `log F`, its derivative and minus its second derivative.
+    pub fn pointwise(&self, margins: &[f64], [log_cdf, score, curvature]: [&mut [f64]; 3]) {
+        let (log_cdf, score) = (&mut log_cdf[..margins.len()], &mut score[..margins.len()]);
+        self.fill(Pointwise { margins, log_cdf, score: Some(score) });
+        with_law!(self, |law| {
+            for ((out, &margin), &score) in curvature.iter_mut().zip(margins).zip(&*score) {
+                *out = law.curvature(margin, score);
+            }
+        });
+    }
+
+    fn fill(&self, mut rows: Pointwise) {
+        with_law!(self, |law| vectorize!(|simd| rows.fill(simd, law)))
     }
 
     fn sum<const SCORE: bool>(&self, mut rows: Rows<SCORE>) -> f64 {

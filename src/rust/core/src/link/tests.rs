@@ -109,6 +109,16 @@ fn check_sums(link: &Link, margins: &[f64], weights: Option<&[f64]>, case: &str)
     }
 }
 
+fn check_pointwise(link: &Link, margins: &[f64]) {
+    let [mut alone, mut log_cdf, mut score, mut curvature] = [(); 4].map(|()| margins.to_vec());
+    link.fill_log_cdf(margins, &mut alone);
+    link.pointwise(margins, [&mut log_cdf, &mut score, &mut curvature]);
+    for (row, &margin) in margins.iter().enumerate() {
+        assert_eq!([alone[row], log_cdf[row]], [link.log_cdf(margin); 2]);
+        assert_eq!((score[row], curvature[row]), link.derivatives(margin));
+    }
+}
+
 #[test]
 fn sums_equal_their_terms() {
     on_every_arch(|arch| {
@@ -122,6 +132,7 @@ fn sums_equal_their_terms() {
                     (0..length).map(|_| f64::from(rng.random_range(0..5))).collect();
                 let case = &format!("{arch}, {length} rows in {range:?}");
                 for link in links() {
+                    check_pointwise(&link, &margins);
                     check_sums(&link, &margins, None, case);
                     check_sums(&link, &margins, Some(&weights), case);
                 }
