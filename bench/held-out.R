@@ -6,7 +6,7 @@ held_out <- list(
     d <- package_data("Ionosphere", "mlbench")
     regression(as.integer(d$Class == "good"), d[3:34])
   },
-  mortgages = function() { # 2,380 x 22, one in eight denied
+  mortgages = function() { # 2,380 x 20, one in eight denied
     d <- package_data("HMDA", "AER")
     regression(as.integer(d$deny == "yes"), model.matrix(deny ~ ., d)[, -1])
   },

@@ -90,13 +90,14 @@ run_bayesm <- function(problem, draws, warmup, seed) {
   `colnames<-`(unclass(result$betadraw)[-seq_len(warmup), ], colnames(x))
 }
 
-# No model selection, lambda fixed, the prior 1 / sigma2, and no further scaling of the columns.
+# No model selection, lambda fixed, and no further scaling of the columns. When p >= n it refuses
+# the prior 1 / sigma2, so it gets an inverse gamma that is as good as equal.
 run_monomvn <- function(problem, draws, warmup, seed) {
   x <- predictors(problem)
   result <- monomvn::blasso(
     x, problem$data$y,
-    T = warmup + draws, thin = 1, RJ = FALSE, lambda2 = problem$lambda^2, rd = FALSE, ab = c(0, 0),
-    normalize = FALSE, verb = 0
+    T = warmup + draws, thin = 1, RJ = FALSE, lambda2 = problem$lambda^2, rd = FALSE,
+    ab = c(1e-10, 1e-10), normalize = FALSE, verb = 0
   )
   kept <- cbind(result$mu, result$beta, result$s2)[-seq_len(warmup), ]
   `colnames<-`(kept, c("(Intercept)", colnames(x), "sigma2"))
