@@ -3,8 +3,9 @@
 use crate::fields::{malformed, Fields};
 use damcmc_core::engine::{Job, Sampler};
 use damcmc_core::model::regression::{
-    binary_sampler, quantile_sampler, Binary, BinaryLink, Observations, Quantile, Sandwich, ScaleStep,
+    binary_sampler, in_row_space, quantile_sampler, Binary, BinaryLink, Observations, Quantile, Sandwich, ScaleStep,
 };
+use damcmc_core::model::NormalPrior;
 use damcmc_core::Result;
 
 /// All the rows of a spec.
@@ -22,27 +23,39 @@ pub fn observations<'a>(spec: &Fields<'a>) -> Result<Observations<'a>> {
 }
 
 pub fn binary(spec: &Fields, data: &Observations) -> Result<Binary> {
+    binary_under(spec, data, spec.get("prior").normal_prior()?)
+}
+
+pub fn quantile(spec: &Fields, data: &Observations) -> Result<Quantile> {
+    quantile_under(spec, data, spec.get("prior").normal_prior()?, spec.number("shift")?)
+}
+
+fn binary_under(spec: &Fields, data: &Observations, prior: NormalPrior) -> Result<Binary> {
     let link = match spec.text("family")? {
         "logit" => BinaryLink::Logit,
         "probit" => BinaryLink::Probit,
         "robit" => BinaryLink::Robit(spec.number("df")?),
         _ => return Err(malformed("family")),
     };
-    let sandwich = Sandwich::of(link, spec.text("algorithm")?);
-    Binary::new(data, spec.get("prior").normal_prior()?, link, sandwich)
+    Binary::new(data, prior, link, Sandwich::of(link, spec.text("algorithm")?))
 }
 
-pub fn quantile(spec: &Fields, data: &Observations) -> Result<Quantile> {
+fn quantile_under(spec: &Fields, data: &Observations, prior: NormalPrior, shift: f64) -> Result<Quantile> {
     let scale = spec.get("prior_sigma");
-    let priors = (spec.get("prior").normal_prior()?, [scale.number("shape")?, scale.number("scale")?]);
-    let step = ScaleStep::of(spec.text("algorithm")?);
-    Quantile::new(data, spec.number("quantile")?, priors, spec.number("shift")?, step)
+    let priors = (prior, [scale.number("shape")?, scale.number("scale")?]);
+    Quantile::new(data, spec.number("quantile")?, priors, shift, ScaleStep::of(spec.text("algorithm")?))
 }
 
 pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
     let (data, algorithm) = (observations(spec)?, spec.text("algorithm")?);
-    match spec.text("kind")? {
-        "binary" => binary_sampler(binary(spec, &data)?, algorithm, job),
-        _ => quantile_sampler(quantile(spec, &data)?, algorithm, job),
-    }
+    let prior = spec.get("prior").normal_prior()?;
+    let is_wide = data.scaling.columns() > 2 * data.rows.len();
+    let build = |data: &Observations, prior| match spec.text("kind")? {
+        "binary" => binary_sampler(binary_under(spec, data, prior)?, algorithm, job),
+        _ => {
+            let shift = if is_wide { 0.0 } else { spec.number("shift")? };
+            quantile_sampler(quantile_under(spec, data, prior, shift)?, algorithm, job)
+        }
+    };
+    if is_wide { in_row_space(&data, prior, job, build) } else { build(&data, prior) }
 }

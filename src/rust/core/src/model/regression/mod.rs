@@ -7,6 +7,7 @@ mod interweave;
 mod kernels;
 mod merge;
 mod quantile;
+mod row_space;
 mod rows;
 mod samplers;
 #[cfg(test)]
@@ -16,5 +17,6 @@ pub use binary::{Binary, BinaryLink, Gaussian, Sandwich};
 pub use chain::Regression;
 pub use kernels::Rescale;
 pub use quantile::{Quantile, ScaleStep};
+pub use row_space::in_row_space;
 pub use rows::{Observations, Posterior};
 pub use samplers::{binary_sampler, quantile_sampler};

@@ -20,8 +20,12 @@ struct Orbit {
 }
 
 impl Orbit {
-    fn log_density(&self) -> f64 {
-        self.constant - self.quadratic / 2.0 + self.linear
+    fn log_density(&self, scale: f64) -> f64 {
+        self.constant + scale * (self.linear - self.quadratic * scale / 2.0)
+    }
+
+    fn draw(&self, trials: f64, rng: &mut Generator) -> f64 {
+        haar_scale(trials, self.squares, self.quadratic, self.linear, rng)
     }
 }
 
@@ -56,26 +60,32 @@ impl Binary {
 
     pub(super) fn draw_scales(&self, summary: &[f64], algebra: &mut Algebra, rng: &mut Generator) -> Result<Scales> {
         let mut orbit = self.orbit(summary, algebra)?;
-        let mut scales = [1.0, 1.0];
-        if let (BinaryLink::Robit(df), Sandwich::ResponsesAndPrecisions) = (self.kind, self.sandwich) {
-            // (z, W) -> (z / sqrt k, k W). Under a flat prior without offset, k has exactly this
-            // gamma law; otherwise that is a close proposal for a Metropolis step.
-            let freed = if self.prior.is_flat() { self.rows.columns() as f64 / 2.0 } else { 0.0 };
-            let rate = df * Parts::of(summary, self.rows.columns()).scalars[3] / 2.0;
-            let factor = dist::gamma(self.trials * df / 2.0 - freed, rng) / rate;
-            let candidate = [factor.sqrt().recip(), factor];
-            let mut moved = std::mem::take(&mut algebra.summary);
-            moved.copy_from_slice(summary);
-            rescale(candidate, Parts::of_mut(&mut moved, self.rows.columns()));
-            let proposed = self.orbit(&moved, algebra);
-            algebra.summary = moved;
-            if let Ok(proposed) = proposed {
-                if accepts(proposed.log_density() + freed * factor.ln() - orbit.log_density(), rng) {
-                    (orbit, scales) = (proposed, candidate);
-                }
+        let mut scales = [orbit.draw(self.trials, rng), 1.0];
+        let (BinaryLink::Robit(df), Sandwich::ResponsesAndPrecisions) = (self.kind, self.sandwich) else {
+            return Ok(scales);
+        };
+        // (z, W) -> (z / sqrt k, k W). Under a flat prior without offset, k has exactly this gamma
+        // law; otherwise that is a close proposal for a Metropolis step.
+        let size = self.rows.columns();
+        let freed = if self.prior.is_flat() { size as f64 / 2.0 } else { 0.0 };
+        let rate = df * Parts::of(summary, size).scalars[3] / 2.0;
+        let factor = dist::gamma(self.trials * df / 2.0 - freed, rng) / rate;
+        let candidate = [factor.sqrt().recip(), factor];
+        let mut moved = std::mem::take(&mut algebra.summary);
+        moved.copy_from_slice(summary);
+        rescale(candidate, Parts::of_mut(&mut moved, size));
+        let proposed = self.orbit(&moved, algebra);
+        algebra.summary = moved;
+        let current = orbit.log_density(scales[0]) - freed * factor.ln();
+        scales = match proposed {
+            Ok(proposed) if accepts(proposed.log_density(scales[0]) - current, rng) => {
+                orbit = proposed;
+                candidate
             }
-        }
-        scales[0] *= haar_scale(self.trials, orbit.squares, orbit.quadratic, orbit.linear, rng);
+            _ => [1.0, 1.0],
+        };
+        // Drawing g on both sides of that step makes the whole move reversible.
+        scales[0] *= orbit.draw(self.trials, rng);
         Ok(scales)
     }
 }
