@@ -42,7 +42,7 @@ add_binary_case <- function(name, link, data, prior, ranges, algorithms = binary
       binary_fitter[[link]](
         cbind(s, f) ~ x + offset(o), data,
         prior = if (is.null(prior)) prior_flat() else do.call(prior_normal, prior),
-        weights = data$w, algorithm = algorithm, draws = 25000, seed = 1
+        weights = w, algorithm = algorithm, draws = 25000, seed = 1
       )
     }
   )
@@ -84,7 +84,7 @@ add_quantile_case <- function(name, level, prior, ranges) {
       bayes_quantreg(
         y ~ x + offset(o), data, level,
         prior = if (is.null(prior)) prior_flat() else do.call(prior_normal, prior),
-        prior_sigma = prior_inv_gamma(3, 1), weights = data$w, algorithm = algorithm,
+        prior_sigma = prior_inv_gamma(3, 1), weights = w, algorithm = algorithm,
         draws = 25000, seed = 1
       )
     }

@@ -1,0 +1,85 @@
+#' Methods for quantile regression
+#'
+#' A fit of one level can report sandwich-adjusted intervals in place of its posterior's; see
+#' [bayes_quantreg()]. Its summary says which kind it shows. A fit of several levels is a list of
+#' such fits, so `fits[["0.9"]]` has every method of a fit.
+#'
+#' @param object,x A result of [bayes_quantreg()].
+#' @param adjusted Whether to use the sandwich covariance of the coefficients, and normal intervals
+#'   from it.
+#' @param parm,variables Names or numbers of the columns to use.
+#' @param level The probability inside each interval.
+#' @param ... Passed to the method for one fit, or by `plot()` to [par()].
+#' @return For one level, what [summary()][summary.damcmc_fit], [confint()][estimates] and
+#'   [vcov()][estimates] give for any fit. For several, `coef()`, `fitted()`, `residuals()` and
+#'   `predict()` give a matrix with a column for each level (`predict()` a list if it has intervals),
+#'   `summary()`, `confint()` and `vcov()` a list, and `plot()` draws each coefficient against the
+#'   level with its intervals as a band.
+#' @examples
+#' fits <- bayes_quantreg(dist ~ speed, cars, quantile = c(0.1, 0.5, 0.9), seed = 1)
+#' summary(fits[["0.9"]], adjusted = TRUE)
+#' predict(fits, data.frame(speed = c(10, 20)))
+#' plot(fits, adjusted = TRUE)
+#' @name quantile_methods
+NULL
+
+# q (1 - q) S X'X S / sigma^2, summed over pieces of rows.
+sandwich_covariance <- function(fit) {
+  covariance <- vcov.damcmc_fit(fit)
+  design <- fit$design
+  if (is.null(design$frame) || nrow(design$x) == 0) {
+    abort("`adjusted` needs the rows, which a fit of sharded data does not hold.")
+  }
+  rows <- seq_len(nrow(design$x))
+  total <- 0
+  for (piece in split(rows, rows %/% ceiling(1e6 / ncol(design$x)))) {
+    roots <- sqrt(design$weights[piece] %||% 1)
+    total <- total + crossprod(roots * design$x[piece, , drop = FALSE] %*% covariance)
+  }
+  level <- fit$settings$quantile
+  total * level * (1 - level) / mean(fit$draws[, , length(fit$variables)])^2
+}
+
+# `table` with the interval `ends` of its coefficients, the fit's `columns`, adjusted.
+adjust_intervals <- function(table, ends, fit, columns, level) {
+  rows <- which(columns %in% coefficient_columns(fit))
+  errors <- sqrt(diag(sandwich_covariance(fit)))[columns[rows]]
+  table[rows, ends] <- stats::coef(fit)[columns[rows]] + outer(errors, stats::qnorm(interval_probs(level)))
+  table
+}
+
+interval_kind <- function(adjusted) if (adjusted) "sandwich-adjusted" else "posterior"
+
+#' @rdname quantile_methods
+#' @export
+summary.damcmc_quantreg <- function(object, level = 0.95, variables = NULL, adjusted = FALSE, ...) {
+  table <- summary.damcmc_fit(object, level, variables, ...)
+  if (!check_flag(adjusted, "adjusted")) {
+    return(structure(table, note = paste(
+      "These are posterior intervals under a working likelihood, and may be too short;",
+      "`adjusted = TRUE` in summary() gives sandwich-adjusted ones."
+    )))
+  }
+  columns <- variable_columns(object, variables, "variables")
+  structure(
+    adjust_intervals(table, c("lower", "upper"), object, columns, level),
+    note = "The coefficients' intervals are sandwich-adjusted; `sd` is the posterior's."
+  )
+}
+
+#' @rdname quantile_methods
+#' @export
+confint.damcmc_quantreg <- function(object, parm = NULL, level = 0.95, adjusted = FALSE, ...) {
+  ends <- confint.damcmc_fit(object, parm, level)
+  if (!check_flag(adjusted, "adjusted")) {
+    return(ends)
+  }
+  columns <- variable_columns(object, parm %||% coefficient_columns(object), "parm")
+  adjust_intervals(ends, 1:2, object, columns, level)
+}
+
+#' @rdname quantile_methods
+#' @export
+vcov.damcmc_quantreg <- function(object, adjusted = FALSE, ...) {
+  if (check_flag(adjusted, "adjusted")) sandwich_covariance(object) else vcov.damcmc_fit(object)
+}

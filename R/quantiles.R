@@ -1,0 +1,122 @@
+# Quantile regression at several levels: a list of fits, and its methods.
+
+# `fit_level(level, number)` makes one fit. An interrupt keeps the levels fitted so far.
+new_quantiles <- function(levels, fit_level, call) {
+  fits <- list()
+  interrupted <- FALSE
+  for (number in seq_along(levels)) {
+    if (interrupted) break
+    fits[[as.character(levels[number])]] <- withCallingHandlers(
+      fit_level(levels[number], number),
+      damcmc_interrupted = function(warning) interrupted <<- TRUE
+    )
+  }
+  structure(fits, call = lean_call(call), class = "damcmc_quantiles")
+}
+
+by_level <- function(fits, method, ...) {
+  results <- lapply(unclass(fits), method, ...)
+  if (is.numeric(results[[1]]) && is.null(dim(results[[1]]))) do.call(cbind, results) else results
+}
+
+#' @export
+print.damcmc_quantiles <- function(x, digits = 3, ...) {
+  first <- check_format(x[[1]])
+  writeLines(paste("Bayesian quantile regression at", with_unit(length(x), "level")))
+  first$algorithm <- unique(unlist(lapply(x, `[[`, "algorithm")))
+  print_fields(c(describe_data(first), prior_fields(first), describe_run(first)))
+  writeLines(c("", "Posterior means:"))
+  print(stats::coef(x), digits = digits)
+  invisible(x)
+}
+
+#' @export
+summary.damcmc_quantiles <- function(object, ...) by_level(object, summary, ...)
+
+#' @export
+coef.damcmc_quantiles <- function(object, ...) by_level(object, stats::coef, ...)
+
+#' @export
+confint.damcmc_quantiles <- function(object, parm = NULL, level = 0.95, ...) {
+  by_level(object, stats::confint, parm, level, ...)
+}
+
+#' @export
+vcov.damcmc_quantiles <- function(object, ...) by_level(object, stats::vcov, ...)
+
+#' @export
+predict.damcmc_quantiles <- function(object, ...) by_level(object, stats::predict, ...)
+
+#' @export
+fitted.damcmc_quantiles <- function(object, ...) by_level(object, stats::fitted, ...)
+
+#' @export
+residuals.damcmc_quantiles <- function(object, ...) by_level(object, stats::residuals, ...)
+
+#' @export
+nobs.damcmc_quantiles <- function(object, ...) stats::nobs(object[[1]])
+
+#' @export
+formula.damcmc_quantiles <- function(x, ...) stats::formula(x[[1]])
+
+#' @export
+getCall.damcmc_quantiles <- function(x, ...) attr(x, "call") # nolint: object_name_linter.
+
+# The levels' draws side by side, in columns such as `x[0.9]`. The levels are independent.
+#' @export
+as.array.damcmc_quantiles <- function(x, ...) {
+  rows <- seq_len(min(vapply(x, function(fit) nrow(fit$draws), 0)))
+  draws <- lapply(x, function(fit) as.array(fit)[rows, , , drop = FALSE])
+  names <- as.vector(outer(x[[1]]$variables, names(x), paste, sep = "["))
+  array(
+    unlist(draws, use.names = FALSE), c(dim(draws[[1]])[1:2], length(names)),
+    list(iteration = NULL, chain = NULL, variable = paste0(names, "]"))
+  )
+}
+
+#' @export
+as.matrix.damcmc_quantiles <- function(x, ...) {
+  draws <- as.array(x)
+  matrix(draws, ncol = dim(draws)[3], dimnames = list(NULL, dimnames(draws)[[3]]))
+}
+
+#' @export
+extend.damcmc_quantiles <- function(fit, ...) {
+  fit[] <- lapply(fit, extend, ...)
+  fit
+}
+
+#' @rdname quantile_methods
+#' @export
+plot.damcmc_quantiles <- function(x, variables = NULL, level = 0.95, adjusted = FALSE, ...) {
+  levels <- vapply(x, function(fit) fit$settings$quantile, 0)
+  fits <- unclass(x)[order(levels)]
+  levels <- sort(levels)
+  columns <- variable_columns(fits[[1]], variables %||% coefficient_columns(fits[[1]]), "variables")
+  ends <- simplify2array(lapply(fits, stats::confint, columns, level, adjusted = adjusted))
+  old <- graphics::par(no.readonly = TRUE)
+  on.exit(graphics::par(old))
+  graphics::par(
+    mfrow = rev(grDevices::n2mfrow(min(length(columns), 12))), mar = c(3.2, 3.5, 2, 1),
+    oma = c(0, 0, 1.5, 0), mgp = c(1.8, 0.5, 0), tcl = -0.25, las = 1
+  )
+  graphics::par(...)
+  for (panel in seq_along(columns)) {
+    means <- vapply(fits, function(fit) mean(fit$draws[, , columns[panel]]), 0)
+    plot_across_levels(levels, means, ends[panel, 1, ], ends[panel, 2, ])
+    panel_title(fits[[1]]$variables[columns[panel]])
+    if (panel %% 12 == 1) {
+      kind <- interval_kind(adjusted)
+      graphics::mtext(paste0("Means and ", as_percent(level), "% ", kind, " intervals"), outer = TRUE)
+    }
+  }
+  invisible(x)
+}
+
+plot_across_levels <- function(levels, means, lower, upper) {
+  colour <- plot_colours(1)
+  graphics::plot(range(levels), range(lower, upper), type = "n", xlab = "Quantile", ylab = "")
+  graphics::polygon(c(levels, rev(levels)), c(lower, rev(upper)), col = "grey88", border = NA)
+  graphics::abline(h = 0, col = "grey60")
+  graphics::lines(levels, means, type = "o", pch = 16, col = colour)
+}
