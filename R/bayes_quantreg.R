@@ -49,7 +49,7 @@ bayes_quantreg <- function(formula, data, quantile = 0.5, prior = NULL, prior_si
                            draws = 1000, warmup = 1000, thin = 1, chains = 4,
                            cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
                            algorithm = "auto", engine = NULL, progress = interactive()) {
-  control <- sampler_control(environment())
+  control <- sampler_control(environment(), "quantreg")
   quantile <- check_quantiles(quantile)
   algorithms <- c("auto", "da", "haar", "haar2", "collapsed", metropolis_algorithms)
   algorithm <- check_choice(algorithm, "algorithm", algorithms)

@@ -24,10 +24,9 @@
 NULL
 
 # Validates the shared arguments, which it finds in `frame`, the frame of a fitting function.
-sampler_control <- function(frame) {
-  if (!is.null(frame$engine) && !inherits(frame$engine, "damcmc_adda")) {
-    refuse("engine", "NULL or made by adda()", frame$engine)
-  }
+# `model` is as in new_fit().
+sampler_control <- function(frame, model = NULL) {
+  engine <- if (!is.null(frame$engine)) check_engine(frame, model)
   list(
     draws = check_count(frame$draws, "draws"),
     warmup = check_count(frame$warmup, "warmup", lower = 0, upper = 1e9),
@@ -36,7 +35,7 @@ sampler_control <- function(frame) {
     cores = check_cores(frame$cores),
     seed = check_seed(frame$seed),
     init = frame$init,
-    engine = frame$engine,
+    engine = engine,
     progress = check_flag(frame$progress, "progress")
   )
 }

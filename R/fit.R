@@ -53,21 +53,16 @@ add_draws <- function(fit, draws, origins, cores, progress) {
       earlier = earlier, draws = draws, extra_every = fit$extra_layout$every, origins = origins,
       cores = cores, progress = show
     ))
-    if (is.null(fit$engine)) run_chains(fit, request) else run_adda(fit, request)
+    if (is.null(fit[["engine"]])) run_chains(fit, request) else run_adda(fit, request)
   })
   fit <- absorb_run(fit, run)
-  if (run$completed < draws) {
-    warn(
-      "Interrupted: the fit keeps the ", nrow(fit$draws), " draws a chain made so far. ",
-      "extend() goes on from there.",
-      class = "damcmc_interrupted"
-    )
-  }
+  if (run$completed < draws) warn_interrupted(fit)
   fit
 }
 
 # Adds to a fit what an engine returned: the arrays `draws` and `extra`, of which `completed` draws
-# are filled, the chains' `states` and `algorithms`, and optionally an `engine_report`.
+# are filled, the chains' `states` and `algorithms`, and optionally an `engine_report` and the
+# `seed` of a checkpoint that it resumed.
 absorb_run <- function(fit, run) {
   extras <- count_extras(fit, NROW(fit$draws), run$completed)
   fit$draws <- append_rows(fit$draws, run$draws, run$completed)
@@ -75,6 +70,7 @@ absorb_run <- function(fit, run) {
   fit$state <- run$states
   fit$algorithm <- unique(run$algorithms)
   fit$engine_report <- run$engine_report
+  if (!is.null(run$seed)) fit$control$seed <- run$seed
   fit
 }
 

@@ -27,9 +27,7 @@ NULL
 sandwich_covariance <- function(fit) {
   covariance <- vcov.damcmc_fit(fit)
   design <- fit$design
-  if (is.null(design$frame) || nrow(design$x) == 0) {
-    abort("`adjusted` needs the rows, which a fit of sharded data does not hold.")
-  }
+  check_has_rows(fit, "vcov")
   rows <- seq_len(nrow(design$x))
   total <- 0
   for (piece in split(rows, rows %/% ceiling(1e6 / ncol(design$x)))) {

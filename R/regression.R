@@ -5,7 +5,8 @@ metropolis_algorithms <- c("independence", "hamiltonian")
 # The coefficients' prior; a flat one only where the posterior is proper.
 regression_prior <- function(prior, design, family, df = NULL, ...) {
   prior <- coefficient_prior(prior, design, ...)
-  if (prior$flat) check_propriety(design, family, df)
+  check <- if (is.null(design$shards)) check_propriety else check_sharded_propriety
+  if (prior$flat) check(design, family, df)
   prior
 }
 
@@ -19,7 +20,7 @@ regression_spec <- function(fit, kind) {
 
 # Fits a binary regression; `frame`, `call` and `env` are those of the fitting function.
 fit_binary <- function(family, title, algorithms, frame, call, env, df = NULL) {
-  control <- sampler_control(frame)
+  control <- sampler_control(frame, family)
   algorithms <- c("auto", "da", algorithms, metropolis_algorithms)
   settings <- list(algorithm = check_choice(frame$algorithm, "algorithm", algorithms))
   settings$df <- df

@@ -97,6 +97,10 @@ need() {
   need_command pandoc pandoc
   need_command qpdf qpdf
   need_command mpirun openmpi-bin
+  # Rmpi loads libmpi.so, a link that comes with the development files.
+  if command -v dpkg > /dev/null && ! dpkg -s libopenmpi-dev > /dev/null 2>&1; then
+    apt_install "Open MPI's library" libopenmpi-dev
+  fi
   # shellcheck disable=SC2046
   need_r_packages $(declared Suggests) jsonlite lintr remotes roxygen2
 }

@@ -52,8 +52,10 @@ test_that("seeds reproduce a fit, and chains and unseeded calls differ", {
 
 test_that("`init` is where a chain starts, by position or by name", {
   first_draw <- function(init) {
-    fit <- bayes_probit(am ~ wt, mtcars, init = init, draws = 1, warmup = 0, chains = 2, algorithm = "da", seed = 1)
-    unname(quietly(fit)$draws[1, , "wt"])
+    fit <- quietly(bayes_probit(
+      am ~ wt, mtcars, init = init, draws = 1, warmup = 0, chains = 2, algorithm = "da", seed = 1
+    ))
+    unname(fit$draws[1, , "wt"])
   }
   far <- first_draw(list(c(3000, -1000), c(6000, -2000)))
   expect_true(far[1] < -500 && far[2] < 1.5 * far[1])
