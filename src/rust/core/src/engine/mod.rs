@@ -6,6 +6,8 @@ mod chains;
 mod job;
 mod sampler;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use blocks::Blocks;
 pub use chains::{run_chains, Origin, Outcome, Output, Schedule};
