@@ -80,12 +80,6 @@ as.matrix.damcmc_quantiles <- function(x, ...) {
   matrix(draws, ncol = dim(draws)[3], dimnames = list(NULL, dimnames(draws)[[3]]))
 }
 
-#' @export
-extend.damcmc_quantiles <- function(fit, ...) {
-  fit[] <- lapply(fit, extend, ...)
-  fit
-}
-
 #' @rdname quantile_methods
 #' @export
 plot.damcmc_quantiles <- function(x, variables = NULL, level = 0.95, adjusted = FALSE, ...) {
