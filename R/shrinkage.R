@@ -84,7 +84,10 @@ term_field <- function(terms, field) vapply(terms, `[[`, "", field)
 # gives the `groups` and `weights` of a group term.
 fit_shrinkage <- function(model, title, terms, frame, call, env, add_groups = NULL) {
   control <- sampler_control(frame)
-  algorithms <- c("auto", "da", "collapsed", if (model != "fused_lasso") "coordinate")
+  algorithms <- c(
+    "auto", "da", "collapsed", if (model != "fused_lasso") "coordinate",
+    if (model %in% c("lasso", "enet")) "whitened"
+  )
   settings <- list(
     algorithm = check_choice(frame$algorithm, "algorithm", algorithms),
     standardize = check_flag(frame$standardize, "standardize")

@@ -50,9 +50,10 @@ pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>
         "da" => Algorithm::Da,
         "collapsed" => Algorithm::Collapsed,
         "coordinate" => Algorithm::Coordinate,
+        "whitened" => Algorithm::Whitened,
         _ => return Err(malformed("algorithm")),
     };
-    Ok(Box::new(ShrinkageSampler::new(model(spec, job)?, algorithm)?))
+    Ok(Box::new(ShrinkageSampler::new(model(spec, job)?, algorithm, job)?))
 }
 
 /// Maximises the marginal likelihood over the terms `request$free` of `request$spec`.

@@ -1,11 +1,13 @@
 //! Algebra whose cost is linear in the number of columns, for designs with few rows.
 
 mod columns;
+mod norms;
 mod outer;
 mod reduce;
 mod tridiagonal;
 
 pub use columns::{Columns, QUAD};
+pub use norms::norms_along;
 pub use outer::Panel;
 pub use reduce::{triangle, Reflections};
 pub use tridiagonal::Tridiagonal;

@@ -5,6 +5,7 @@
 //! integrated out.
 
 use super::gaussian::Gaussian;
+use super::leaders::LeaderMoves;
 use super::model::Point;
 use super::penalty::{Latent, Pair};
 use super::transport::Transport;
@@ -33,6 +34,8 @@ pub(super) struct Plan {
     pub rescales: usize,
     /// Whether each cycle proposes a new ratio of two penalties.
     pub reshapes: bool,
+    /// How many of the largest coefficients get a move of their own in each cycle.
+    pub leaders: usize,
 }
 
 /// Rough counts of operations, weighted by how fast each kind runs.
@@ -57,7 +60,7 @@ impl Work {
 }
 
 impl Plan {
-    pub const PLAIN: Self = Self { cycle: 1, memory: 0.0, rescales: 0, reshapes: false };
+    pub const PLAIN: Self = Self { cycle: 1, memory: 0.0, rescales: 0, reshapes: false, leaders: 0 };
 
     pub fn accelerated(model: &Shrinkage) -> Self {
         let (work, penalty) = (Work::new(model), &model.penalty);
@@ -67,7 +70,9 @@ impl Plan {
         let repeated = work.draw + rescales as f64 * work.factor;
         let cycle = ((work.outer + work.factor) / repeated).sqrt().round().clamp(1.0, 3.0);
         let cycle = knob("CYCLE", if reshapes { 1.0 } else { cycle }) as u64;
-        Self { cycle, memory: knob("MEMORY", -0.5), rescales, reshapes }
+        let line = 8.0 * (2000.0 + if penalty.is_separable() { 8.0 } else { 80.0 } * penalty.columns as f64);
+        let leaders = knob("LEADERS", (work.outer + work.factor) / (3.0 * line)) as usize;
+        Self { cycle, memory: knob("MEMORY", -0.5), rescales, reshapes, leaders }
     }
 }
 
@@ -117,6 +122,7 @@ pub(super) struct BlockChain<'a> {
     /// Memory for a change of ratio, once one is proposed.
     proposal: Option<(Conditional, Transport)>,
     blocks: Blocks<Panel>,
+    lines: LeaderMoves,
     standing: Standing,
     /// The lengths of proposals for the log scale and the log ratio.
     strides: Pair,
@@ -126,7 +132,7 @@ impl<'a> BlockChain<'a> {
     pub fn new(model: &'a Shrinkage, plan: Plan) -> Self {
         let (current, blocks) = (Conditional::new(model), model.likelihood.blocks());
         let (standing, strides) = (Standing::Unset, [0.5; 2]);
-        Self { model, plan, current, proposal: None, blocks, standing, strides }
+        Self { model, plan, current, proposal: None, blocks, lines: LeaderMoves::new(model), standing, strides }
     }
 
     pub fn step(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
@@ -157,6 +163,7 @@ impl<'a> BlockChain<'a> {
     /// Draws the penalties and then the latent values given the coefficients.
     fn refresh(&mut self, point: &mut Point, at: &Iteration, rng: &mut Generator) -> Result<()> {
         let (penalty, sigma) = (&self.model.penalty, point.variance.sqrt());
+        self.lines.apply(self.model, self.plan.leaders, point, rng);
         penalty.update_given(point.coefficients, sigma, point.penalties, rng);
         self.current.base = *point.penalties;
         for ((term, lambda), latent) in

@@ -232,26 +232,49 @@ impl Gaussian {
         spread: f64,
         rng: &mut Generator,
     ) -> &[f64] {
-        let Factor { cholesky, whitened, scale, .. } = &self.current;
-        let [out, correction] = &mut self.by_column;
-        if !likelihood.is_wide() {
+        let (Factor { cholesky, whitened, scale, .. }, out) = (&self.current, &mut self.by_column[0]);
+        if likelihood.is_wide() {
+            self.precision.draw(spread / scale.sqrt(), out, rng);
+            fill_standard_normal(&mut self.by_row[..likelihood.size()], rng);
+            let targets = self.by_row.iter_mut().zip(&likelihood.data.response);
+            targets.for_each(|(z, y)| *z = weight * y + spread * *z);
+            self.condition(&likelihood.data);
+        } else {
             fill_standard_normal(out, rng);
             out.iter_mut().zip(whitened).for_each(|(z, mean)| *z = weight * mean + spread * *z);
             cholesky.solve_upper(out);
-            return out;
         }
-        let (data, rows) = (&likelihood.data, likelihood.size());
-        self.precision.draw(spread / scale.sqrt(), out, rng);
-        let misfit = &mut self.by_row;
-        fill_standard_normal(&mut misfit[..rows], rng);
-        misfit.iter_mut().zip(&data.response).for_each(|(z, y)| *z = weight * y + spread * *z);
+        &self.by_column[0]
+    }
+
+    /// A column of `(X'X + scale Q)^-1`.
+    pub fn covariances(&mut self, likelihood: &Likelihood, column: usize) -> &[f64] {
+        let (Factor { cholesky, scale, .. }, out) = (&self.current, &mut self.by_column[0]);
+        out.fill(0.0);
+        if likelihood.is_wide() {
+            out[column] = 1.0 / scale;
+            self.precision.solve(out);
+            self.by_row.fill(0.0);
+            self.condition(&likelihood.data);
+        } else {
+            out[column] = 1.0;
+            cholesky.solve_lower(out);
+            cholesky.solve_upper(out);
+        }
+        &self.by_column[0]
+    }
+
+    /// Moves the coefficients in `by_column[0]` by their regression on what they leave unexplained
+    /// of the response in `by_row`.
+    fn condition(&mut self, data: &Data) {
+        let (Factor { cholesky, scale, .. }, [out, correction]) = (&self.current, &mut self.by_column);
+        let (misfit, rows) = (&mut self.by_row, data.design.rows());
         data.design.multiply_add(-1.0, out, misfit);
         cholesky.solve_lower(&mut misfit[..rows]);
         cholesky.solve_upper(&mut misfit[..rows]);
         data.design.transpose_multiply(misfit, correction);
         self.precision.solve(correction);
         axpy(1.0 / scale, correction, out);
-        out
     }
 }
 

@@ -3,6 +3,7 @@
 //! With `b = beta / sigma` the prior is proportional to `exp(-P(b))`. Every [`Penalty`] writes that
 //! as a mixture of normal laws over latent scales, so all models share one Gaussian step.
 
+mod approximation;
 mod block;
 mod constant;
 mod coordinate;
@@ -10,14 +11,18 @@ mod da;
 mod data;
 mod empirical;
 mod gaussian;
+mod leaders;
 mod model;
 mod penalty;
 mod pilot;
 mod sampler;
+mod sweep;
 mod term;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod variance;
+mod whitened;
 
 pub use data::{Data, Observations};
 pub use empirical::{maximise_marginal, Maximum};

@@ -1,11 +1,12 @@
 //! A shrinkage model and the layout of its parameter.
 
 use super::gaussian::{Gaussian, Likelihood};
+use super::leaders::{find_leaders, Leader};
 use super::penalty::Pair;
 use super::{Data, Penalty};
 use crate::dist::standard_normal;
 use crate::engine::Job;
-use crate::linalg::dot;
+use crate::linalg::{axpy, dot};
 use crate::{Error, Generator, Result, Stream};
 
 /// The parameter holds `sigma^2`, two penalties and the intercept before the working coefficients.
@@ -48,6 +49,7 @@ pub struct Shrinkage {
     pub(super) penalty: Penalty,
     /// The ridge estimate under a normal prior of about the same variance, and its `sigma^2`.
     pub(super) ridge: (Vec<f64>, f64),
+    pub(super) leaders: Vec<Leader>,
 }
 
 impl Shrinkage {
@@ -73,7 +75,8 @@ impl Shrinkage {
         let variance = gaussian.variance_scale(&likelihood) / likelihood.shape();
         let mean =
             gaussian.combine(&likelihood, 1.0, 0.0, &mut Stream::new(0).generator()).to_vec();
-        Ok(Self { likelihood, penalty, ridge: (mean, variance) })
+        let leaders = find_leaders(&likelihood, &mut gaussian, &mean, job)?;
+        Ok(Self { likelihood, penalty, ridge: (mean, variance), leaders })
     }
 
     pub fn penalty(&self) -> &Penalty {
@@ -98,10 +101,10 @@ impl Shrinkage {
         }
         let mut precision = self.penalty.empty_precision();
         self.penalty.assemble(*point.penalties, &self.penalty.typical_latent(), &mut precision);
-        crate::linalg::axpy(1.0, &data.squares, &mut precision.own);
+        axpy(1.0, &data.squares, &mut precision.own);
         precision.factor();
         precision.draw(point.variance.sqrt(), point.coefficients, rng);
-        crate::linalg::axpy(1.0, mean, point.coefficients);
+        axpy(1.0, mean, point.coefficients);
         Ok(parameter)
     }
 

@@ -2,7 +2,8 @@
 
 use super::constant::RatioConstant;
 use super::{Norm, Term};
-use crate::linalg::wide::Tridiagonal;
+use crate::linalg::axpy;
+use crate::linalg::wide::{norms_along, Tridiagonal};
 use crate::moves::slice_step;
 use crate::{Error, Generator, Result};
 use std::sync::Arc;
@@ -107,6 +108,20 @@ impl Penalty {
     /// Each term's norm of `coefficients / sigma`.
     pub(super) fn totals(&self, coefficients: &[f64], sigma: f64) -> Pair {
         self.pair(|_, term| term.norm.total(coefficients, sigma))
+    }
+
+    /// The totals at `origin + step * direction`, which may be written to `scratch`.
+    pub(super) fn totals_along(&self, origin: &[f64], step: f64, direction: &[f64], sigma: f64, scratch: &mut [f64]) -> Pair {
+        if self.is_separable() {
+            let [absolute, squares] = norms_along(origin, step, direction);
+            return self.pair(|_, term| match term.norm {
+                Norm::Absolute => absolute / sigma,
+                _ => squares / (2.0 * sigma * sigma),
+            });
+        }
+        scratch.copy_from_slice(origin);
+        axpy(step, direction, scratch);
+        self.totals(scratch, sigma)
     }
 
     /// `P(b)` from the norms of `b`.

@@ -32,15 +32,12 @@ pub(super) struct Pilot {
 }
 
 impl Pilot {
-    /// The sweeps that cost as much as one effective draw of the block chain, if that is enough to
-    /// give them a chance.
-    pub fn break_even(model: &Shrinkage) -> Option<f64> {
-        let (work, design) = (Work::new(model), &model.likelihood.data.design);
-        let cycle = Plan::accelerated(model).cycle as f64;
-        let block = (work.outer + work.factor + cycle * work.draw) / cycle.sqrt();
-        let sweep = ((6 * design.height() + 1500) * design.columns()) as f64;
-        (!model.penalty.is_tied() && block > 3.0 * sweep)
-            .then_some((block / sweep).min(LONGEST_TIME))
+    /// How many iterations of `sweep_work` operations cost as much as an effective draw of the block
+    /// chain, whose slowest parameter needs two or three cycles for one.
+    pub fn break_even(model: &Shrinkage, sweep_work: f64) -> f64 {
+        let (work, cycle) = (Work::new(model), Plan::accelerated(model).cycle as f64);
+        let block = 2.5 * (work.outer + work.factor + cycle * work.draw) / cycle.sqrt();
+        (block / sweep_work).min(LONGEST_TIME)
     }
 
     pub fn new(variables: usize, break_even: f64) -> Self {

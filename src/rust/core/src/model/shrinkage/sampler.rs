@@ -1,22 +1,29 @@
 //! The choice among the chains of a shrinkage model.
 
 use super::block::{BlockChain, Plan};
-use super::coordinate::{CoordinateChain, Sweeps};
+use super::coordinate::{sweep_work, CoordinateChain};
+use super::sweep::Sweeps;
 use super::pilot::Pilot;
+use super::whitened::{whitened_work, WhitenedChain, Whitening};
 use super::Shrinkage;
-use crate::engine::{Chain, Iteration, Sampler, State};
+use crate::engine::{Chain, Iteration, Job, Sampler, State};
 use crate::model::DaStep;
 use crate::{Error, Result, Stream};
 
+/// Plain sweeps are tried only if this many cost less than an effective draw of the block chain.
+const LEAST_ADVANTAGE: f64 = 5.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Algorithm {
-    /// Coordinate sweeps if they are much cheaper and mix well in warm-up, else the block chain.
+    /// The sweeps that suit the shape of the data if they mix well in warm-up, else `Collapsed`.
     Auto,
     /// The two-block chain.
     Da,
     /// The two-block chain with over-relaxed draws and collapsed moves of the penalties.
     Collapsed,
     Coordinate,
+    /// Coordinate sweeps in the basis that whitens a normal approximation to the posterior.
+    Whitened,
 }
 
 pub struct ShrinkageSampler {
@@ -24,19 +31,31 @@ pub struct ShrinkageSampler {
     algorithm: Algorithm,
     pub(super) plan: Plan,
     pub(super) sweeps: Option<Sweeps>,
+    whitening: Option<Whitening>,
     break_even: Option<f64>,
 }
 
 impl ShrinkageSampler {
-    pub fn new(model: Shrinkage, algorithm: Algorithm) -> Result<Self> {
+    pub fn new(model: Shrinkage, algorithm: Algorithm, job: &Job) -> Result<Self> {
         if algorithm == Algorithm::Coordinate && model.penalty.is_tied() {
             return Err(Error::input("The fused lasso has no coordinate chain."));
         }
-        let break_even = Pilot::break_even(&model).filter(|_| algorithm == Algorithm::Auto);
-        let sweeping = algorithm == Algorithm::Coordinate || break_even.is_some();
+        let (whitening, break_even) = match algorithm {
+            Algorithm::Whitened => (Some(Whitening::new(&model, job)?), None),
+            Algorithm::Auto => match Whitening::new(&model, job) {
+                Ok(whitening) => (Some(whitening), Some(Pilot::break_even(&model, whitened_work(&model)))),
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(_) => {
+                    let time = Pilot::break_even(&model, sweep_work(&model));
+                    (None, (time > LEAST_ADVANTAGE && !model.penalty.is_tied()).then_some(time))
+                }
+            },
+            _ => (None, None),
+        };
+        let sweeping = algorithm == Algorithm::Coordinate || break_even.is_some() && whitening.is_none();
         let sweeps = sweeping.then(|| Sweeps::new(&model));
         let plan = if algorithm == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
-        Ok(Self { model, algorithm, plan, sweeps, break_even })
+        Ok(Self { model, algorithm, plan, sweeps, whitening, break_even })
     }
 
     fn block_kernel(&self) -> Kernel<'_> {
@@ -48,10 +67,11 @@ impl ShrinkageSampler {
     }
 
     fn chain(&self, parameter: Vec<f64>, sweeping: bool) -> ShrinkageChain<'_> {
-        let kernel = match &self.sweeps {
-            Some(sweeps) if sweeping => {
+        let kernel = match (&self.sweeps, &self.whitening) {
+            (Some(sweeps), _) if sweeping => {
                 Kernel::Coordinate(Box::new(CoordinateChain::new(&self.model, sweeps, &parameter)))
             }
+            (_, Some(whitening)) if sweeping => Kernel::Whitened(Box::new(WhitenedChain::new(&self.model, whitening))),
             _ => self.block_kernel(),
         };
         ShrinkageChain { sampler: self, parameter, kernel, pilot: None }
@@ -68,11 +88,12 @@ impl Sampler for ShrinkageSampler {
     fn resume(&self, state: &State) -> Result<Box<dyn Chain + '_>> {
         let mut parameter = vec![0.0; self.model.parameter_len()];
         state.read("parameter", &mut parameter)?;
-        let mut chain = self.chain(parameter, state.has("residual"));
+        let mut chain = self.chain(parameter, state.has("anchor"));
         match &mut chain.kernel {
             Kernel::Da(_) => {}
             Kernel::Block(kernel) => kernel.restore(state)?,
             Kernel::Coordinate(kernel) => kernel.restore(state)?,
+            Kernel::Whitened(kernel) => kernel.restore(state)?,
         }
         Ok(Box::new(chain))
     }
@@ -82,6 +103,7 @@ enum Kernel<'a> {
     Da(Box<DaStep<Shrinkage>>),
     Block(Box<BlockChain<'a>>),
     Coordinate(Box<CoordinateChain<'a>>),
+    Whitened(Box<WhitenedChain<'a>>),
 }
 
 struct ShrinkageChain<'a> {
@@ -104,6 +126,7 @@ impl Chain for ShrinkageChain<'_> {
             Kernel::Da(kernel) => kernel.advance(&self.sampler.model, &mut self.parameter, at)?,
             Kernel::Block(kernel) => kernel.step(&mut self.parameter, at)?,
             Kernel::Coordinate(kernel) => kernel.step(&mut self.parameter, at),
+            Kernel::Whitened(kernel) => kernel.step(&mut self.parameter, at),
         }
         Ok(())
     }
@@ -118,12 +141,14 @@ impl Chain for ShrinkageChain<'_> {
             Kernel::Da(_) => state,
             Kernel::Block(kernel) => kernel.save(state),
             Kernel::Coordinate(kernel) => kernel.save(state),
+            Kernel::Whitened(kernel) => kernel.save(state),
         }
     }
 
     fn algorithm(&self) -> String {
         let name = match self.kernel {
             Kernel::Coordinate(_) => "coordinate",
+            Kernel::Whitened(_) => "whitened",
             _ if self.sampler.algorithm == Algorithm::Da => "da",
             _ => "collapsed",
         };

@@ -5,8 +5,8 @@
 //! is `1 / u`, which given `x` is inverse Gaussian with mean `1 / (a |x|)` and shape 1.
 
 use crate::dist::fill_inverse_gaussian;
-use crate::linalg::dot;
-use crate::linalg::wide::Tridiagonal;
+use crate::linalg::{axpy, dot};
+use crate::linalg::wide::{norms_along, Tridiagonal};
 use crate::{Error, Generator, Result};
 use std::ops::Range;
 
@@ -97,7 +97,7 @@ impl Norm {
     /// The norm of `coefficients / sigma`.
     pub(super) fn total(&self, coefficients: &[f64], sigma: f64) -> f64 {
         let sum = match self {
-            Self::Absolute => absolute_sum(coefficients),
+            Self::Absolute => norms_along(coefficients, 0.0, coefficients)[0],
             Self::Square => dot(coefficients, coefficients) / (2.0 * sigma),
             Self::Groups(groups) => {
                 (0..groups.weights.len()).map(|group| groups.size(group, coefficients)).sum()
@@ -146,7 +146,7 @@ impl Norm {
     pub(super) fn add_precision(&self, penalty: f64, latent: &[f64], precision: &mut Tridiagonal) {
         let square = penalty * penalty;
         match self {
-            Self::Absolute => crate::linalg::axpy(square, latent, &mut precision.own),
+            Self::Absolute => axpy(square, latent, &mut precision.own),
             Self::Square => precision.own.iter_mut().for_each(|own| *own += penalty),
             Self::Groups(groups) => {
                 for ((members, weight), latent) in
@@ -156,7 +156,7 @@ impl Norm {
                     members.iter().for_each(|&column| precision.own[column] += shared);
                 }
             }
-            Self::Differences => crate::linalg::axpy(square, latent, &mut precision.ties[1..]),
+            Self::Differences => axpy(square, latent, &mut precision.ties[1..]),
         }
     }
 
@@ -171,12 +171,3 @@ impl Norm {
     }
 }
 
-/// Sums in several lanes, which the compiler turns into vector code.
-fn absolute_sum(values: &[f64]) -> f64 {
-    let (mut lanes, chunks) = ([0.0; 8], values.chunks_exact(8));
-    let rest: f64 = chunks.remainder().iter().map(|value| value.abs()).sum();
-    for chunk in chunks {
-        lanes.iter_mut().zip(chunk).for_each(|(lane, value)| *lane += value.abs());
-    }
-    rest + lanes.iter().sum::<f64>()
-}

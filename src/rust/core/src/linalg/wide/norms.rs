@@ -1,0 +1,34 @@
+//! Norms of a point on a line, without storing the point.
+
+use crate::simd::arch;
+use pulp::{Simd, WithSimd};
+
+/// The sums of the absolute values and of the squares of `origin + step * direction`.
+pub fn norms_along(origin: &[f64], step: f64, direction: &[f64]) -> [f64; 2] {
+    arch().dispatch(Norms { origin, step, direction: &direction[..origin.len()] })
+}
+
+pub(super) struct Norms<'a> {
+    pub origin: &'a [f64],
+    pub step: f64,
+    pub direction: &'a [f64],
+}
+
+impl WithSimd for Norms<'_> {
+    type Output = [f64; 2];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> [f64; 2] {
+        let (origin, origin_rest) = S::as_simd_f64s(self.origin);
+        let (direction, direction_rest) = S::as_simd_f64s(self.direction);
+        let step = simd.splat_f64s(self.step);
+        let [mut absolute, mut squares] = [simd.splat_f64s(0.0); 2];
+        let rest = (simd.partial_load_f64s(origin_rest), simd.partial_load_f64s(direction_rest));
+        for (&origin, &direction) in origin.iter().zip(direction).chain([(&rest.0, &rest.1)]) {
+            let value = simd.mul_add_e_f64s(step, direction, origin);
+            absolute = simd.add_f64s(absolute, simd.abs_f64s(value));
+            squares = simd.add_f64s(squares, simd.mul_f64s(value, value));
+        }
+        [simd.reduce_sum_f64s(absolute), simd.reduce_sum_f64s(squares)]
+    }
+}
