@@ -4,7 +4,7 @@
 use super::constant::normal_hazard;
 use super::gaussian::Route;
 use super::penalty::Pair;
-use super::{Norm, Shrinkage};
+use super::Shrinkage;
 use crate::engine::Job;
 use crate::linalg::{dot, Cholesky};
 use crate::{Error, Result, Stream};
@@ -122,7 +122,7 @@ impl Approximation {
     }
 
     fn update_sites(&mut self, model: &Shrinkage, penalties: Pair) {
-        let [lasso, ridge] = separate(model, penalties);
+        let [lasso, ridge] = model.penalty.separate(penalties);
         for column in 0..self.means.len() {
             let (precision, linear) = (&mut self.precisions[column], &mut self.linear[column]);
             let (mean, marginal) = (self.means[column], 1.0 / self.variances[column]);
@@ -132,12 +132,6 @@ impl Approximation {
             *linear += DAMPING * (site_linear - *linear);
         }
     }
-}
-
-/// The penalties on absolute values and on squares; zero for one that the model lacks.
-pub(super) fn separate(model: &Shrinkage, penalties: Pair) -> Pair {
-    let square = model.penalty.position(|norm| matches!(norm, Norm::Square));
-    [model.penalty.absolute(), square].map(|index| index.map_or(0.0, |index| penalties[index]))
 }
 
 /// The precision and linear term of the normal site that gives `exp(linear b - precision b^2 / 2)`

@@ -247,8 +247,8 @@ impl<'a> BlockChain<'a> {
         let fresh = || (Conditional::new(model), Transport::new(&model.penalty));
         let (proposal, transport) = self.proposal.get_or_insert_with(fresh);
         let ends = [current.base, penalties];
-        let prior =
-            transport.carry(&model.penalty, ends, &current.latent, &mut proposal.latent, rng);
+        proposal.latent.clone_from(&current.latent);
+let prior = transport.carry(&model.penalty, ends, &mut proposal.latent, rng);
         proposal.base = penalties;
         proposal.assemble(model);
         if keep_variance {

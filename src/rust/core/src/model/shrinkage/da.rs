@@ -8,7 +8,8 @@ use super::gaussian::Gaussian;
 use super::model::Point;
 use super::penalty::Pair;
 use super::{Norm, Shrinkage};
-use crate::linalg::wide::Panel;
+use crate::linalg::axpy;
+use crate::linalg::wide::{Panel, Tridiagonal};
 use crate::model::Augmentation;
 use crate::{Error, Generator, Result};
 use std::ops::Range;
@@ -19,21 +20,17 @@ const DRAW_WORK: usize = 40;
 /// Working memory for either half of the chain. A worker that only draws latent values never
 /// allocates the Gaussian step's.
 pub struct Workspace {
-    precision: crate::linalg::wide::Tridiagonal,
+    precision: Tridiagonal,
     panel: Panel,
     gaussian: Option<Gaussian>,
 }
 
 impl Shrinkage {
-    fn ridge_term(&self) -> Option<usize> {
-        self.penalty.position(|norm| matches!(norm, Norm::Square))
-    }
-
     /// Whether the units also sum their shares of `X Q^-1 X'`, which a sampled ridge term would
     /// put out of date.
     fn shares_outer(&self) -> bool {
         let moves = |index: usize| self.penalty.terms[index].hyperprior.is_some();
-        self.likelihood.is_wide() && !self.ridge_term().is_some_and(moves)
+        self.likelihood.is_wide() && !self.penalty.square().is_some_and(moves)
     }
 
     fn update_penalties(&self, latent: &[f64], point: &mut Point, rng: &mut Generator) {
@@ -46,13 +43,13 @@ impl Shrinkage {
             |lambda: f64| latent.len() as f64 * lambda.ln() - lambda * lambda * scales / 2.0;
         let log_kernel = |penalties: Pair| {
             self.penalty.absolute().map_or(0.0, |index| absolute(penalties[index]))
-                - self.ridge_term().map_or(0.0, |index| penalties[index] * squares)
+                - self.penalty.square().map_or(0.0, |index| penalties[index] * squares)
         };
         self.penalty.update(point.penalties, log_kernel, rng);
     }
 
     fn fill_precision(&self, latent: &[f64], penalties: Pair, own: &mut [f64]) {
-        let ridge = self.ridge_term().map_or(0.0, |index| penalties[index]);
+        let ridge = self.penalty.separate(penalties)[1];
         own.iter_mut().zip(latent).for_each(|(own, latent)| *own = latent + ridge);
     }
 }
@@ -94,7 +91,7 @@ impl Augmentation for Shrinkage {
             (&mut latent[units.clone()], &mut workspace.precision.own[units.clone()]);
         if let Some(lambda) = self.penalty.absolute().map(|index| penalties[index]) {
             Norm::Absolute.draw_latent(units.start, coefficients, lambda / sigma, own, rng);
-            crate::linalg::axpy(lambda * lambda, own, latent);
+            axpy(lambda * lambda, own, latent);
         }
         if self.shares_outer() {
             self.fill_precision(latent, penalties, own);

@@ -1,7 +1,8 @@
 //! The Gaussian step that all penalties share: `sigma^2` and `beta` given the prior precision.
 
+use super::relax::relax_gamma;
 use super::{Data, VariancePrior};
-use crate::dist::{fill_standard_normal, gamma, standard_normal, uniform};
+use crate::dist::fill_standard_normal;
 use crate::engine::{Blocks, Job};
 use crate::linalg::wide::{Lines, Panel, Tridiagonal};
 use crate::linalg::{axpy, dot, Cholesky};
@@ -285,22 +286,3 @@ fn breakdown() -> Error {
     )
 }
 
-/// A transition from `current` that keeps the gamma law with rate 1. The cube root of such a variate
-/// is nearly normal, so an autoregression on it is nearly always accepted. The occasional
-/// independent draw brings the chain back from a start far in the tail.
-fn relax_gamma(shape: f64, current: f64, memory: f64, rng: &mut Generator) -> f64 {
-    if memory == 0.0 || shape < 2.0 || uniform(rng) < 0.05 {
-        return gamma(shape, rng);
-    }
-    let (mean, sd) = (1.0 - 1.0 / (9.0 * shape), 1.0 / (3.0 * shape.sqrt()));
-    let root = (current / shape).cbrt();
-    let noise = sd * (1.0 - memory * memory).sqrt() * standard_normal(rng);
-    let proposal = mean + memory * (root - mean) + noise;
-    let log_weight =
-        |x: f64| (3.0 * shape - 1.0) * x.ln() - shape * x.powi(3) + ((x - mean) / sd).powi(2) / 2.0;
-    if uniform(rng).ln() < log_weight(proposal) - log_weight(root) {
-        shape * proposal.powi(3)
-    } else {
-        current
-    }
-}

@@ -25,13 +25,13 @@ pub struct Penalty {
 }
 
 impl Penalty {
-    /// Takes one term other than differences, or an absolute term and one of another kind.
+    /// Takes one term other than differences; an absolute term and then a square or differences;
+    /// or groups and then an absolute term.
     pub fn new(terms: Vec<Term>, columns: usize) -> Result<Self> {
         let norms: Vec<&Norm> = terms.iter().map(|term| &term.norm).collect();
         let ratio_constant = match norms[..] {
             [Norm::Absolute | Norm::Square | Norm::Groups(_)] => None,
-            [Norm::Absolute, other] | [other, Norm::Absolute]
-                if !matches!(other, Norm::Absolute) =>
+            [Norm::Absolute, other @ (Norm::Square | Norm::Differences)] | [other @ Norm::Groups(_), Norm::Absolute] =>
             {
                 Some(Arc::new(RatioConstant::new(other.clone(), columns)))
             }
@@ -73,7 +73,16 @@ impl Penalty {
         self.position(|norm| matches!(norm, Norm::Absolute))
     }
 
-    pub(super) fn is_tied(&self) -> bool {
+    pub(super) fn square(&self) -> Option<usize> {
+self.position(|norm| matches!(norm, Norm::Square))
+}
+
+/// The penalties on absolute values and on squares; zero for one that the model lacks.
+pub(super) fn separate(&self, penalties: Pair) -> Pair {
+[self.absolute(), self.square()].map(|index| index.map_or(0.0, |index| penalties[index]))
+}
+
+pub(super) fn is_tied(&self) -> bool {
         self.position(|norm| matches!(norm, Norm::Differences)).is_some()
     }
 

@@ -1,18 +1,22 @@
-//! One pass of Gibbs draws over runs of coefficients, given a diagonal prior precision.
+//! One pass of over-relaxed Gibbs draws over the coefficients, given a diagonal prior precision.
+//!
+//! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
+//! All else is known beforehand, so it can be worked out in vector code and on another thread.
 
 use super::block::knob;
-use super::Shrinkage;
+use super::{Norm, Shrinkage};
 use crate::dist::{fill_standard_normal, inverse_gaussian, standard_normal};
 use crate::linalg::wide::QUAD;
 use crate::linalg::{axpy, dot};
-use crate::Generator;
+use crate::simd::arch;
+use crate::{Generator, Stream};
 
-/// Columns whose variates are drawn at a time.
-const BATCH: usize = 256;
-/// Entries of the design from which a sweep is worth splitting between two threads.
-const SPLIT_FROM: usize = 1 << 18;
+/// Columns whose variates are drawn at a time, from a stream of their own.
+pub(super) const BATCH: usize = 256;
 /// At most one column in this many is a leader, so that their visits stay cheap.
 const LEADER_SHARE: usize = 64;
+/// The leaders are visited about this often in a sweep.
+const LEADER_VISITS: usize = 8;
 
 /// What the sweeps of all chains share.
 pub(super) struct Sweeps {
@@ -20,9 +24,7 @@ pub(super) struct Sweeps {
     products: Vec<[f64; 6]>,
     /// The positions and entries of the columns that are visited several times in a sweep.
     pub leaders: Vec<(usize, Vec<f64>)>,
-    /// The autoregressive coefficient of each coordinate's draw.
     memory: f64,
-    pub split: bool,
 }
 
 impl Sweeps {
@@ -31,8 +33,7 @@ impl Sweeps {
     }
 
     pub fn with_leaders(model: &Shrinkage, count: usize) -> Self {
-        let data = &model.likelihood.data;
-        let design = &data.design;
+        let design = &model.likelihood.data.design;
         let entries = |column: usize| {
             let mut entries = vec![0.0; design.height()];
             design.read_column(column, &mut entries);
@@ -44,106 +45,129 @@ impl Sweeps {
         };
         let products = (0..design.quads()).map(products).collect();
         let leaders = model.leaders.iter().take(count).map(|leader| (leader.column, entries(leader.column)));
-        // Splitting halves the noise that each half sees, which is harmless only if the prior rules.
-        let prior_rules = 4 * data.rank < data.columns();
-        let split = prior_rules && design.rows() * design.columns() >= SPLIT_FROM && knob("SPLIT", 1.0) > 0.0;
-        Self { products, leaders: leaders.collect(), memory: knob("SWEEP", -0.8), split }
+        Self { products, leaders: leaders.collect(), memory: knob("SWEEP", -0.9) }
     }
 }
 
-/// A run of whole quads of coefficients.
-pub(super) struct Piece<'a> {
-    pub first: usize,
-    pub coefficients: &'a mut [f64],
+/// The known parts of the falls of a batch of coefficients. After the pass, `shifts` holds the
+/// falls themselves.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(super) struct Batch {
+    pub shifts: [f64; BATCH],
+    gains: [f64; BATCH],
+}
+
+impl Batch {
+    pub const ZERO: Self = Self { shifts: [0.0; BATCH], gains: [0.0; BATCH] };
 }
 
 /// One sweep's view of the model.
 pub(super) struct Pass<'a> {
     pub model: &'a Shrinkage,
     pub sweeps: &'a Sweeps,
-    /// The prior precisions. The leaders' lack the share of the absolute term.
+    /// The coefficients before the sweep.
+    pub coefficients: &'a [f64],
+    /// The prior precisions without the absolute term, whose latent values are drawn here.
     pub prior: &'a [f64],
     /// The penalty on absolute values, or zero.
     pub lasso: f64,
     pub sigma: f64,
-    /// The precision of the residual in units of `1 / sigma^2`.
-    pub sharpness: f64,
+    pub streams: Stream,
+}
+
+/// The shift and the gain, where `noise` has the sd of the autoregression's innovation.
+#[inline(always)]
+fn fall(memory: f64, value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
+    let variance = 1.0 / (squares + prior);
+    let gain = (1.0 - memory) * variance;
+    (gain * prior * value + variance.sqrt() * noise, gain)
 }
 
 impl Pass<'_> {
-    /// Visits the leaders after every second piece, by when the residual has moved on.
-    pub fn run(&self, pieces: &mut [Piece], residual: &mut [f64], rng: &mut Generator) {
-        for index in 0..pieces.len() {
-            let piece = &mut pieces[index];
-            let firsts = (piece.first..).step_by(BATCH);
-            for (first, batch) in firsts.zip(piece.coefficients.chunks_mut(BATCH)) {
-                self.run_batch(first, batch, residual, rng);
+    fn spread(&self) -> f64 {
+        self.sigma * (1.0 - self.sweeps.memory.powi(2)).sqrt()
+    }
+
+    /// Fills the batches from number `first` on.
+    pub fn prepare(&self, first: usize, batches: &mut [Batch]) {
+        let (square, spread, memory) = (self.lasso * self.lasso, self.spread(), self.sweeps.memory);
+        for (number, Batch { shifts, gains }) in (first..).zip(batches) {
+            let (start, rng) = (number * BATCH, &mut self.streams.child(number as u64).generator());
+            let length = BATCH.min(self.coefficients.len() - start);
+            let (mut noise, mut latent) = ([0.0; BATCH], [0.0; BATCH]);
+            fill_standard_normal(&mut noise[..length], rng);
+            if self.lasso > 0.0 {
+                let rate = self.lasso / self.sigma;
+                Norm::Absolute.draw_latent(start, self.coefficients, rate, &mut latent[..length], rng);
             }
-            if index % 2 == 1 {
-                self.visit_leaders(pieces, residual, rng);
+            let [values, priors, squares] = [self.coefficients, self.prior, &self.model.likelihood.data.squares]
+                .map(|all| &all[start..][..length]);
+            arch().dispatch(
+                #[inline(always)]
+                move || {
+                    let mut batch = Batch::ZERO;
+                    let known = values.iter().zip(priors).zip(squares).zip(latent.iter().zip(&noise));
+                    for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
+                        batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
+                    {
+                        (*shift, *gain) = fall(memory, value, prior + square * latent, squares, spread * noise);
+                    }
+                    (*shifts, *gains) = (batch.shifts, batch.gains);
+                },
+            );
+        }
+    }
+
+    /// Passes over the prepared batches from number `first` on. The `leaders` stand still in their
+    /// own batches and are visited between batches, by when the residual has moved on.
+    pub fn run(&self, first: usize, batches: &mut [Batch], leaders: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
+        let design = &self.model.likelihood.data.design;
+        let all = self.coefficients.len().div_ceil(BATCH);
+        for (number, batch) in (first..).zip(batches) {
+            for (column, _) in self.sweeps.leaders.iter().filter(|(column, _)| column / BATCH == number) {
+                (batch.shifts[column % BATCH], batch.gains[column % BATCH]) = (0.0, 0.0);
+            }
+            let start = number * BATCH / QUAD;
+            design.sweep(start..(start + BATCH / QUAD).min(design.quads()), residual, |quad, products| {
+                batch.settle(QUAD * (quad - start), products, &self.sweeps.products[quad])
+            });
+            if number % all.div_ceil(LEADER_VISITS) == 0 {
+                self.visit_leaders(leaders, residual, rng);
             }
         }
     }
 
-    /// A coefficient falls by `shift - gain x'r`; this returns the two.
-    #[inline(always)]
-    fn fall(&self, value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
-        let memory = self.sweeps.memory;
-        let variance = 1.0 / (self.sharpness * squares + prior);
-        let spread = self.sigma * (variance * (1.0 - memory * memory)).sqrt();
-        let pull = (1.0 - memory) * variance;
-        (pull * prior * value + spread * noise, pull * self.sharpness)
-    }
-
-    fn visit_leaders(&self, pieces: &mut [Piece], residual: &mut [f64], rng: &mut Generator) {
-        let squares = &self.model.likelihood.data.squares;
-        for (column, entries) in &self.sweeps.leaders {
-            let mut held = pieces.iter_mut().filter_map(|piece| piece.coefficients.get_mut(column.wrapping_sub(piece.first)));
-            let Some(value) = held.next() else { continue };
+    fn visit_leaders(&self, values: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
+        let (squares, spread) = (&self.model.likelihood.data.squares, self.spread());
+        for ((column, entries), value) in self.sweeps.leaders.iter().zip(values) {
             let mut prior = self.prior[*column];
             if self.lasso > 0.0 {
                 let mean = self.sigma / (self.lasso * value.abs());
                 prior += self.lasso * self.lasso * inverse_gaussian(mean, 1.0, rng);
             }
-            let (shift, gain) = self.fall(*value, prior, squares[*column], standard_normal(rng));
+            let noise = spread * standard_normal(rng);
+            let (shift, gain) = fall(self.sweeps.memory, *value, prior, squares[*column], noise);
             let fall = shift - gain * dot(entries, residual);
             *value -= fall;
             axpy(fall, entries, residual);
         }
     }
+}
 
-    fn run_batch(&self, first: usize, batch: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
-        let data = &self.model.likelihood.data;
-        let (mut shifts, mut gains) = ([0.0; BATCH], [0.0; BATCH]);
-        fill_standard_normal(&mut shifts[..batch.len()], rng);
-        let known = batch.iter().zip(&self.prior[first..]).zip(&data.squares[first..]);
-        let unknown = shifts.iter_mut().zip(&mut gains);
-        crate::simd::arch().dispatch(
-            #[inline(always)]
-            || {
-                for ((shift, gain), ((&value, &prior), &squares)) in unknown.zip(known) {
-                    (*shift, *gain) = self.fall(value, prior, squares, *shift);
-                }
-            },
-        );
-        let leaders = self.sweeps.leaders.iter().map(|(column, _)| column.wrapping_sub(first));
-        for index in leaders.filter(|&index| index < BATCH) {
-            (shifts[index], gains[index]) = (0.0, 0.0);
+impl Batch {
+    /// The falls of the quad at `start`, from its products with the residual and within itself.
+    #[inline(always)]
+    fn settle(&mut self, start: usize, with_residual: [f64; QUAD], within: &[f64; 6]) -> [f64; QUAD] {
+        let (shifts, gains) = (&mut self.shifts[start..start + QUAD], &self.gains[start..start + QUAD]);
+        let mut falls = [0.0; QUAD];
+        for index in 0..QUAD {
+            let earlier = &within[index * index.saturating_sub(1) / 2..][..index];
+            let add = |sum: f64, (product, fall): (&f64, f64)| sum + product * fall;
+            let product = earlier.iter().zip(falls).fold(with_residual[index], add);
+            falls[index] = shifts[index] - gains[index] * product;
         }
-        let quads = first / QUAD..(first + batch.len()).div_ceil(QUAD);
-        data.design.sweep(quads, residual, |quad, with_residual| {
-            let (start, products) = (QUAD * quad - first, &self.sweeps.products[quad]);
-            let (shifts, gains) = (&mut shifts[start..start + QUAD], &gains[start..start + QUAD]);
-            let mut falls = [0.0; QUAD];
-            for index in 0..QUAD {
-                let earlier = &products[index * index.saturating_sub(1) / 2..][..index];
-                let add = |sum: f64, (product, fall): (&f64, f64)| sum + product * fall;
-                let product = earlier.iter().zip(falls).fold(with_residual[index], add);
-                falls[index] = shifts[index] - gains[index] * product;
-            }
-            shifts.copy_from_slice(&falls);
-            falls
-        });
-        batch.iter_mut().zip(shifts).for_each(|(value, fall)| *value -= fall);
+        shifts.copy_from_slice(&falls);
+        falls
     }
 }

@@ -6,63 +6,70 @@
 
 use super::constant::{log_elastic, normal_hazard};
 use super::penalty::{Latent, Pair};
-use super::{Norm, Penalty};
+use super::{fused, Groups, Norm, Penalty};
+use crate::linalg::wide::Tridiagonal;
 use crate::Generator;
 
 pub(super) struct Transport {
-    precision: crate::linalg::wide::Tridiagonal,
+    precision: Tridiagonal,
+    path: Vec<f64>,
 }
 
 impl Transport {
     pub fn new(penalty: &Penalty) -> Self {
-        Self { precision: penalty.empty_precision() }
+        Self { precision: penalty.empty_precision(), path: vec![0.0; penalty.columns] }
     }
 
-    /// Writes to `moved` the image of `latent`, and returns the log of the ratio of their prior
-    /// densities, Jacobian included. The map depends on the penalties through their ratio alone,
-    /// and exchanging `from` and `to` inverts it.
-    pub fn carry(
-        &mut self,
-        penalty: &Penalty,
-        [from, to]: [Pair; 2],
-        latent: &Latent,
-        moved: &mut Latent,
-        _rng: &mut Generator,
-    ) -> f64 {
-        moved.iter_mut().zip(latent).for_each(|(moved, latent)| moved.copy_from_slice(latent));
-        let Some(own) = penalty.absolute().filter(|_| penalty.terms.len() == 2) else { return 0.0 };
-        let other = 1 - own;
-        // The sd that the other term alone gives to lambda b.
-        let sd = |penalties: Pair, precision: f64| penalties[own] / precision.sqrt();
-        let constants = penalty.log_constant(from) - penalty.log_constant(to);
-        match &penalty.terms[other].norm {
-            Norm::Groups(groups) => {
-                let mut log_ratio = constants - penalty.columns as f64 * (to[own] / from[own]).ln();
-                for ((members, weight), shared) in
-                    groups.members.iter().zip(&groups.weights).zip(&latent[other])
-                {
-                    let sds = [from, to].map(|at| sd(at, (at[other] * weight).powi(2) * shared));
-                    log_ratio += members.len() as f64 * (log_elastic(sds[1]) - log_elastic(sds[0]));
-                    let map = Elastic::new(sds);
-                    members.iter().for_each(|&column| map.carry(&mut moved[own][column]));
-                }
-                log_ratio
-            }
-            Norm::Differences => {
-                let mut log_determinant = |penalties: Pair| {
-                    penalty.assemble(penalties, latent, &mut self.precision);
-                    self.precision.factor();
-                    self.precision.log_determinant()
-                };
-                constants + (log_determinant(from) - log_determinant(to)) / 2.0
-            }
+    /// Replaces `latent` by its image, and returns the log of the ratio of their prior densities,
+    /// Jacobian included. The map depends on the penalties through their ratio alone, and
+    /// exchanging the two `ends` inverts it.
+    pub fn carry(&mut self, penalty: &Penalty, ends: [Pair; 2], latent: &mut Latent, rng: &mut Generator) -> f64 {
+        let [first, second] = &penalty.terms[..] else { return 0.0 };
+        match (&first.norm, &second.norm) {
+            (Norm::Groups(groups), _) => constants(penalty, ends, 1) + carry_groups(groups, ends, latent),
+            (_, Norm::Differences) => constants(penalty, ends, 0) + self.carry_fused(penalty, ends, latent, rng),
             _ => {
-                let map = Elastic::new([from, to].map(|at| sd(at, at[other])));
-                moved[own].iter_mut().for_each(|latent| map.carry(latent));
+                let map = Elastic::new(ends.map(|[lasso, ridge]| lasso / ridge.sqrt()));
+                latent[0].iter_mut().for_each(|latent| map.carry(latent));
                 0.0
             }
         }
     }
+
+    /// A short chain keeps its latent values, whose prior density has the factor `|Q|^(-1/2)`.
+    fn carry_fused(&mut self, penalty: &Penalty, ends: [Pair; 2], latent: &mut Latent, rng: &mut Generator) -> f64 {
+        let ratios = ends.map(|[lasso, fusion]| fusion / lasso);
+        let factor = |ratio: f64, precision: &mut Tridiagonal| {
+            penalty.assemble([1.0, ratio], latent, precision);
+            precision.factor();
+        };
+        factor(ratios[0], &mut self.precision);
+        if fused::is_long(penalty.columns, ratios) {
+            self.precision.draw(1.0, &mut self.path, rng);
+            return fused::carry(&self.path, ratios, latent, rng);
+        }
+        let before = self.precision.log_determinant();
+        factor(ratios[1], &mut self.precision);
+        (before - self.precision.log_determinant()) / 2.0
+    }
+}
+
+/// The log ratio of the normalising constants, in units where the penalty at `unit` is 1.
+fn constants(penalty: &Penalty, ends: [Pair; 2], unit: usize) -> f64 {
+    let [from, to] = ends.map(|end| penalty.log_constant(end.map(|value| value / end[unit])));
+    from - to
+}
+
+/// The groups keep their latent values, given which each coefficient is an elastic net one.
+fn carry_groups(groups: &Groups, ends: [Pair; 2], [shared, own]: &mut Latent) -> f64 {
+    let mut log_ratio = 0.0;
+    for ((members, weight), shared) in groups.members.iter().zip(&groups.weights).zip(shared) {
+        let sds = ends.map(|[group, lasso]| lasso / (group * weight * shared.sqrt()));
+        log_ratio += members.len() as f64 * (log_elastic(sds[1]) - log_elastic(sds[0]));
+        let map = Elastic::new(sds);
+        members.iter().for_each(|&column| map.carry(&mut own[column]));
+    }
+    log_ratio
 }
 
 /// Beside a normal factor with standard deviation `sd`, an absolute term's `sqrt(sd^2 + u)` is

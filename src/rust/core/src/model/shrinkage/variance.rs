@@ -5,12 +5,16 @@
 //! `1 / sigma` with that held fixed and the latent values integrated out.
 
 use super::model::Point;
+use super::relax::relax_about;
 use super::Shrinkage;
 use crate::dist::uniform;
 use crate::engine::{Iteration, State};
 use crate::linalg::{axpy, dot};
 use crate::moves::slice_step;
 use crate::{Generator, Result};
+
+/// The autoregressive coefficient of the move.
+const MEMORY: f64 = -0.6;
 
 pub(super) struct VarianceMove<'a> {
     model: &'a Shrinkage,
@@ -47,7 +51,7 @@ impl<'a> VarianceMove<'a> {
                 - penalty.value(*point.penalties, totals)
         };
         let spacing = self.anchor / (2.0 * likelihood.shape() + 4.0).sqrt();
-        let next = reflect(current, self.anchor, spacing, log_density, rng);
+        let next = relax(current, self.anchor, spacing, log_density, rng);
         let kept = current / next;
         for (values, centers) in [(deviation, center), (residual, &fixed[..])] {
             values.iter_mut().zip(centers).for_each(|(value, center)| *value = center + kept * *value);
@@ -68,25 +72,14 @@ impl<'a> VarianceMove<'a> {
     }
 }
 
-/// Proposes the mirror image of `current` in the top of the parabola through three fixed points.
-/// That map is its own inverse, so the density alone decides. Now and then it takes a slice step
-/// instead, which works wherever the chain stands.
-fn reflect(
-    current: f64,
-    anchor: f64,
-    spacing: f64,
-    mut log_density: impl FnMut(f64) -> f64,
-    rng: &mut Generator,
-) -> f64 {
+/// An autoregressive Metropolis step about the normal law that matches the density at three fixed
+/// points. Now and then it takes a slice step instead, which works wherever the chain stands.
+fn relax(current: f64, anchor: f64, spacing: f64, mut log_density: impl FnMut(f64) -> f64, rng: &mut Generator) -> f64 {
     if uniform(rng) < 0.1 {
         return slice_step(current, 2.0 * spacing, log_density, rng);
     }
     let [left, middle, right] = [-spacing, 0.0, spacing].map(|step| log_density(anchor + step));
-    let top = anchor + spacing * (right - left) / (2.0 * (2.0 * middle - left - right));
-    let image = 2.0 * top - current;
-    if image > 0.0 && uniform(rng).ln() < log_density(image) - log_density(current) {
-        image
-    } else {
-        current
-    }
+    let bend = 2.0 * middle - left - right;
+    let (mean, sd) = (anchor + spacing * (right - left) / (2.0 * bend), spacing / bend.sqrt());
+    relax_about(current, [mean, sd], MEMORY, log_density, rng)
 }

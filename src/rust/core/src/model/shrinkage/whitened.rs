@@ -4,7 +4,7 @@
 //! posterior is standard normal in `z` times `exp(-U(b))`, where `U` is the penalty plus the log
 //! sites. A sweep costs about `p^2` operations and no factorisation, however collinear the columns.
 
-use super::approximation::{separate, Approximation, Solution};
+use super::approximation::{ Approximation, Solution};
 use super::block::knob;
 use super::model::Point;
 use super::variance::VarianceMove;
@@ -109,7 +109,7 @@ impl<'a> WhitenedChain<'a> {
             self.standard[index] = inverse * (value - solution.slope[index]) - solution.offset[index];
         }
         solution.cholesky.multiply_upper(&mut self.standard);
-        let penalties = separate(model, *point.penalties);
+        let penalties = model.penalty.separate(*point.penalties);
         if at.index % self.knobs[1] as u64 == 0 {
             self.sweep(1.0, WALK, penalties, rng);
         }
