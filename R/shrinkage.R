@@ -10,8 +10,8 @@
 #'   coefficients are reported on the scale of the data.
 #' @param prior_sigma2 The prior of `sigma2`, made by [prior_inv_gamma()]. The default is
 #'   `1 / sigma2`.
-#' @param algorithm `"auto"`, `"da"`, `"collapsed"` or `"coordinate"`; see Algorithms in
-#'   [shrinkage].
+#' @param algorithm `"auto"`, `"da"`, `"collapsed"`, `"coordinate"` or `"whitened"`; see Algorithms
+#'   in [shrinkage].
 #' @return A fit of class `damcmc_fit`, whose draws hold the coefficients, `sigma2` and each sampled
 #'   penalty. `fit$lambda` holds the penalties that are fixed or estimated: a number if the model
 #'   has one penalty, and a named vector if it has two.
@@ -45,8 +45,13 @@
 #'   makes up to three of them from one set of latent scales when those are costly.
 #' * `"coordinate"` draws one coefficient at a time, at `min(n, p) p` operations a sweep. It mixes
 #'   well when the prior dominates or the columns are weakly correlated. The fused lasso lacks it.
-#' * `"auto"` tries the coordinate chain during warm-up if its sweeps are much cheaper, and keeps it
-#'   if every parameter mixes well. Otherwise, or if `warmup` is below 256, it is `"collapsed"`.
+#' * `"whitened"`, for the lasso and the elastic net on tall data, makes Metropolis sweeps along the
+#'   axes of a normal approximation, at `p^2` operations a sweep however correlated the columns.
+#' * `"auto"` tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
+#'   if every parameter mixes well. Otherwise, or if `warmup` is below 100, it is `"collapsed"`.
+#'
+#' All but `"da"` over-relax their draws, so an effective sample size for a mean can exceed the
+#' number of draws. That for the tails does not.
 #'
 #' @section Improper posteriors:
 #' If `prior_sigma2` has scale 0, two cases are refused: a constant response, and predictors that

@@ -1,28 +1,26 @@
 //! A constant matrix laid out for passes that visit its columns in order.
 
-use super::{Lines, STRIP};
+use super::{Aligned, STRIP};
 use crate::simd::arch;
 use pulp::{Arch, Simd, WithSimd};
 use std::ops::Range;
 
 /// Columns are visited this many at a time.
 pub const QUAD: usize = 4;
-/// Bytes by which the prefetch runs ahead.
-#[cfg(target_arch = "x86_64")]
-const LOOKAHEAD: usize = 4096;
+
 
 /// The strips of each four columns are interleaved, so that a pass reads memory in one stream.
 /// Vectors with an entry for each row have [`Self::height`] entries, the last ones zero.
 pub struct Columns {
     rows: usize,
     columns: usize,
-    values: Lines,
+    values: Aligned,
     pub(super) arch: Arch,
 }
 
 impl Columns {
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        let values = Lines::zeros(rows.next_multiple_of(STRIP) * columns.next_multiple_of(QUAD));
+        let values = Aligned::zeros(rows.next_multiple_of(STRIP) * columns.next_multiple_of(QUAD));
         Self { rows, columns, values, arch: arch() }
     }
 
@@ -157,7 +155,7 @@ fn fused<S: Simd, const READ: bool, const WRITE: bool>(
     let mut sums = [simd.splat_f64s(0.0); QUAD];
     let cells = previous.chunks_exact(QUAD * per_strip).zip(current.chunks_exact(QUAD * per_strip));
     for (strip, (previous, current)) in vector.chunks_exact_mut(per_strip).zip(cells) {
-        prefetch(current);
+
 for (part, entry) in strip.iter_mut().enumerate() {
             let mut value = *entry;
             if WRITE {
@@ -181,16 +179,4 @@ for (part, entry) in strip.iter_mut().enumerate() {
         }
     }
     products
-}
-
-/// Asks for the cell that the pass reaches some way ahead.
-#[inline(always)]
-fn prefetch<T>(_cell: &[T]) {
-    #[cfg(target_arch = "x86_64")]
-    for line in 0..QUAD {
-        use std::arch::x86_64::{_mm_prefetch, _MM_HINT_T0};
-        let ahead = _cell.as_ptr().cast::<i8>().wrapping_add(LOOKAHEAD + 64 * line);
-        // SAFETY: a prefetch reads nothing and never faults, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(ahead) }
-    }
 }

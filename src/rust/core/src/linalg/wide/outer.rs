@@ -1,6 +1,6 @@
 //! The prior covariance of the fitted values, `X Q^-1 X'`, as a sum of outer products of columns.
 
-use super::{Columns, Lines, Tridiagonal, STRIP};
+use super::{Columns, Aligned, Tridiagonal, STRIP};
 use crate::linalg::axpy;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -12,15 +12,15 @@ const NEGLIGIBLE: f64 = 1e-24;
 
 /// Working memory for [`Columns::add_outer`].
 pub struct Panel {
-    packed: Lines,
-    carried: Lines,
+    packed: Aligned,
+    carried: Aligned,
 }
 
 impl Panel {
     pub fn new(matrix: &Columns) -> Self {
         Self {
-            packed: Lines::zeros(matrix.height() * DEPTH),
-            carried: Lines::zeros(matrix.height()),
+            packed: Aligned::zeros(matrix.height() * DEPTH),
+            carried: Aligned::zeros(matrix.height()),
         }
     }
 }

@@ -44,7 +44,7 @@ pub fn triangle(
     job: &Job,
 ) -> Result<Vec<f64>> {
     let mut upper = vec![0.0; columns * columns];
-    let mut storage = super::Lines::zeros(BLOCK_ROWS * columns);
+    let mut storage = super::Aligned::zeros(BLOCK_ROWS * columns);
     for first in (0..rows).step_by(BLOCK_ROWS) {
         let height = BLOCK_ROWS.min(rows - first);
         let block = &mut storage[..height * columns];

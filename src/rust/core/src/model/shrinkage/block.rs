@@ -8,6 +8,7 @@ use super::gaussian::Gaussian;
 use super::leaders::LeaderMoves;
 use super::model::Point;
 use super::penalty::{Latent, Pair};
+use super::plan::Plan;
 use super::transport::Transport;
 use super::Shrinkage;
 use crate::dist::{standard_normal, uniform};
@@ -18,63 +19,6 @@ use crate::{Generator, Result};
 /// The acceptance rate at which proposals of nearly fixed length do best.
 const ACCEPTANCE: f64 = 0.35;
 const LATENT_NAMES: [&str; 2] = ["first_latent", "second_latent"];
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
-/// How much of each step the chain makes.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Plan {
-    /// Iterations from one draw of the latent values to the next.
-    pub cycle: u64,
-    /// The autoregressive coefficient of the Gaussian step.
-    pub memory: f64,
-    /// Proposals for the common scale of the penalties in each iteration.
-    pub rescales: usize,
-    /// Whether each cycle proposes a new ratio of two penalties.
-    pub reshapes: bool,
-    /// How many of the largest coefficients get a move of their own in each cycle.
-    pub leaders: usize,
-}
-
-/// Rough counts of operations, weighted by how fast each kind runs.
-pub(super) struct Work {
-    pub outer: f64,
-    pub factor: f64,
-    pub draw: f64,
-}
-
-impl Work {
-    pub fn new(model: &Shrinkage) -> Self {
-        let likelihood = &model.likelihood;
-        let (size, columns) = (likelihood.size() as f64, model.penalty.columns as f64);
-        let products = if likelihood.is_wide() { 10.0 * size * columns } else { 0.0 };
-        Self {
-            outer: likelihood.outer_work() as f64 + 400.0 * columns,
-            factor: size.powi(3) / 2.0 + 30.0 * size * size,
-            // Storing and checking a draw costs more than making its normal variates.
-            draw: products + 8.0 * size * size + 1000.0 * columns,
-        }
-    }
-}
-
-impl Plan {
-    pub const PLAIN: Self = Self { cycle: 1, memory: 0.0, rescales: 0, reshapes: false, leaders: 0 };
-
-    pub fn accelerated(model: &Shrinkage) -> Self {
-        let (work, penalty) = (Work::new(model), &model.penalty);
-        let reshapes = penalty.terms.len() == 2 && penalty.sampled().next().is_some();
-        let affordable = ((work.outer / 4.0 + work.draw) / work.factor).clamp(1.0, 3.0) as usize;
-        let rescales = if penalty.is_scalable() { affordable } else { 0 };
-        let repeated = work.draw + rescales as f64 * work.factor;
-        let cycle = ((work.outer + work.factor) / repeated).sqrt().round().clamp(1.0, 3.0);
-        let cycle = knob("CYCLE", if reshapes { 1.0 } else { cycle }) as u64;
-        let line = 8.0 * (2000.0 + if penalty.is_separable() { 8.0 } else { 80.0 } * penalty.columns as f64);
-        let leaders = knob("LEADERS", (work.outer + work.factor) / (3.0 * line)) as usize;
-        Self { cycle, memory: knob("MEMORY", -0.5), rescales, reshapes, leaders }
-    }
-}
 
 /// Latent values and penalties, with the conditional law that they give.
 struct Conditional {
@@ -145,7 +89,7 @@ impl<'a> BlockChain<'a> {
         } else if let Standing::Restored(scale) = self.standing {
             self.factor(scale, at)?;
         }
-        moved |= self.rescale(at, rng);
+        moved |= self.rescale(at, rng)?;
         if moved {
             *point.penalties = self.current.penalties(model);
         } else if phase + 1 < self.plan.cycle && at.is_warmup() {
@@ -200,10 +144,11 @@ impl<'a> BlockChain<'a> {
 
     /// Multiplies the prior precision by a common factor, which leaves the law of the latent values
     /// alone and needs no new `X Q^-1 X'`.
-    fn rescale(&mut self, at: &Iteration, rng: &mut Generator) -> bool {
+    fn rescale(&mut self, at: &Iteration, rng: &mut Generator) -> Result<bool> {
         let (model, mut moved) = (self.model, false);
         for _ in 0..self.plan.rescales {
-            let before = self.current.log_density(model);
+            at.job.check()?;
+let before = self.current.log_density(model);
             let scale = self.current.gaussian.scale() * self.jump(0, rng).exp();
             let factored = self.current.gaussian.factor(&model.likelihood, scale);
             let log_ratio =
@@ -212,10 +157,7 @@ impl<'a> BlockChain<'a> {
                 moved = true;
             } else {
                 self.current.gaussian.revert();
-            }
-        }
-        moved
-    }
+            } } Ok(moved) }
 
     /// Proposes a new ratio of the two penalties. If both are sampled it keeps the total prior
     /// variance, which is what the data know best.

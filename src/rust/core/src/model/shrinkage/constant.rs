@@ -84,16 +84,21 @@ fn sparse_groups(groups: &Groups, log_ratio: f64) -> f64 {
     kinds.into_iter().map(one).sum()
 }
 
-/// Given the group's `u = z^2` its coefficients are independent elastic net ones with
-/// `sd = z / ratio`. The integral over `log z` is smooth and has light tails, so the trapezoid rule
-/// converges geometrically; the peak lies between `z = 1` and `z = sqrt(size + 1)`.
+/// The prior log density of `log z` for a group's `u = z^2`, given which its coefficients are
+/// independent elastic net ones with `sd = z / ratio`.
+pub(super) fn log_group_density(size: f64, ratio: f64, log_z: f64) -> f64 {
+    let z = log_z.exp();
+    log_z - z * z / 2.0 + size * log_elastic(z / ratio)
+}
+
+/// That density is smooth and has light tails, so the trapezoid rule converges geometrically. Its
+/// peak lies between `z = 1` and `z = sqrt(size + 1)`.
 fn sparse_group(size: f64, ratio: f64) -> f64 {
     let step = 0.1_f64.min(0.25 / (size + 1.0).sqrt());
     let (mut peak, mut sum) = (f64::NEG_INFINITY, 0.0);
     let mut log_z = ((size + 1.0).sqrt() + 9.0).ln();
     loop {
-        let z = log_z.exp();
-        let term = log_z - z * z / 2.0 + size * log_elastic(z / ratio);
+        let term = log_group_density(size, ratio, log_z);
         if term > peak {
             (sum, peak) = (sum * (peak - term).exp(), term);
         }

@@ -9,13 +9,13 @@ use super::variance::VarianceMove;
 use super::{Norm, Shrinkage};
 use crate::engine::{Iteration, State};
 use crate::linalg::axpy;
-use crate::linalg::wide::{Lines, Tridiagonal};
+use crate::linalg::wide::{Aligned, Tridiagonal};
 use crate::{Generator, Result};
 
 /// Batches from which a second thread is asked to prepare most of them.
 const SHARED_FROM: usize = 8;
 
-/// A rough count of the operations in an iteration, on the scale of [`super::block::Work`].
+/// A rough count of the operations in an iteration, on the scale of [`super::plan::Work`].
 pub(super) fn sweep_work(model: &Shrinkage) -> f64 {
     let design = &model.likelihood.data.design;
     ((6 * design.height() + 1500) * design.columns()) as f64
@@ -30,14 +30,14 @@ pub(super) struct CoordinateChain<'a> {
     batches: Vec<Batch>,
     leaders: Vec<f64>,
     /// `y - X beta`.
-    residual: Lines,
+    residual: Aligned,
     variance_move: VarianceMove<'a>,
 }
 
 impl<'a> CoordinateChain<'a> {
     pub fn new(model: &'a Shrinkage, sweeps: &'a Sweeps, parameter: &[f64]) -> Self {
         let (data, penalty) = (&model.likelihood.data, &model.penalty);
-        let mut residual = Lines::zeros(data.design.height());
+        let mut residual = Aligned::zeros(data.design.height());
         data.residual(Point::read(parameter).0, &mut residual);
         let atoms = other_term(model).map_or(0, |index| penalty.terms[index].norm.atoms(penalty.columns));
         Self {

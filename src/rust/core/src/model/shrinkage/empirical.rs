@@ -6,7 +6,8 @@
 //! with the rest integrated out, is precise when they do not, where EM would crawl. Each stage
 //! uses the one that varies less.
 
-use super::block::{BlockChain, Plan, Work};
+use super::block::BlockChain;
+use super::plan::{Plan, Work};
 use super::model::Point;
 use super::penalty::Pair;
 use super::Shrinkage;

@@ -4,7 +4,7 @@ use super::relax::relax_gamma;
 use super::{Data, VariancePrior};
 use crate::dist::fill_standard_normal;
 use crate::engine::{Blocks, Job};
-use crate::linalg::wide::{Lines, Panel, Tridiagonal};
+use crate::linalg::wide::{Aligned, Panel, Tridiagonal};
 use crate::linalg::{axpy, dot, Cholesky};
 use crate::{Error, Generator, Result};
 
@@ -95,7 +95,7 @@ pub(super) struct Gaussian {
     current: Factor,
     previous: Factor,
     matrix: Vec<f64>,
-    by_row: Lines,
+    by_row: Aligned,
     by_column: [Vec<f64>; 2],
 }
 
@@ -114,7 +114,7 @@ impl Gaussian {
             current: factor(),
             previous: factor(),
             matrix: vec![0.0; size * size],
-            by_row: Lines::zeros(design.height()),
+            by_row: Aligned::zeros(design.height()),
             by_column: [vec![0.0; design.columns()], vec![0.0; design.columns()]],
         }
     }

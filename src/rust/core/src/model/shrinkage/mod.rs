@@ -10,12 +10,13 @@ mod coordinate;
 mod da;
 mod data;
 mod empirical;
-mod fused;
+
 mod gaussian;
 mod leaders;
 mod model;
 mod penalty;
 mod pilot;
+mod plan;
 mod relax;
 mod sampler;
 mod sweep;

@@ -1,19 +1,21 @@
 //! Judges in warm-up whether coordinate sweeps mix well enough to beat the block chain.
 
-use super::block::{Plan, Work};
+use super::plan::{Plan, Work};
 use super::Shrinkage;
 
 /// Sweeps in a batch.
 const BATCH: u64 = 16;
 /// Sweeps before the first batch.
-const SETTLING: u64 = 32;
+const SETTLING: u64 = 16;
 /// Batches after which a chain that clearly crawls is stopped.
 const EARLY_BATCHES: u64 = 4;
-/// The fewest and the most batches behind the verdict.
-const BATCHES: (u64, u64) = (10, 40);
-/// The longest autocorrelation time that is accepted however cheap a sweep is, since the user asks
-/// for a number of draws.
-const LONGEST_TIME: f64 = 8.0;
+/// The most batches behind the verdict.
+const MOST_BATCHES: u64 = 30;
+/// The shortest warm-up that can vouch for the sweeps.
+const LEAST_WARMUP: u64 = 100;
+/// Limits on the autocorrelation time that is accepted. A shorter one is within the estimate's
+/// noise, and a longer one gives too little for the number of draws that the user asked for.
+const TIMES: (f64, f64) = (3.0, 8.0);
 
 /// Sums for one variable, taken about its first value.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +39,7 @@ impl Pilot {
     pub fn break_even(model: &Shrinkage, sweep_work: f64) -> f64 {
         let (work, cycle) = (Work::new(model), Plan::accelerated(model).cycle as f64);
         let block = 2.5 * (work.outer + work.factor + cycle * work.draw) / cycle.sqrt();
-        (block / sweep_work).min(LONGEST_TIME)
+        (block / sweep_work).clamp(TIMES.0, TIMES.1)
     }
 
     pub fn new(variables: usize, break_even: f64) -> Self {
@@ -45,13 +47,13 @@ impl Pilot {
     }
 
     /// Takes the parameter after sweep `index`. Returns the verdict once there is one: whether the
-    /// sweeps should go on. A short warm-up cannot vouch for them.
+    /// sweeps should go on. 
     pub fn observe(&mut self, parameter: &[f64], index: u64, warmup: u64) -> Option<bool> {
-        let planned = ((warmup * 3 / 4).saturating_sub(SETTLING) / BATCH).min(BATCHES.1);
-        if planned < BATCHES.0 {
+        if warmup < LEAST_WARMUP {
             return Some(false);
         }
-        let seen = (index + 1).checked_sub(SETTLING)?;
+        let planned = ((warmup * 4 / 5 - SETTLING) / BATCH).min(MOST_BATCHES);
+let seen = (index + 1).checked_sub(SETTLING)?;
         for (sums, value) in self.sums.iter_mut().zip(parameter) {
             if seen == 0 {
                 sums.origin = *value;

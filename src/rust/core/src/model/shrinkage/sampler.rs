@@ -1,6 +1,7 @@
 //! The choice among the chains of a shrinkage model.
 
-use super::block::{BlockChain, Plan};
+use super::block::BlockChain;
+use super::plan::Plan;
 use super::coordinate::{sweep_work, CoordinateChain};
 use super::sweep::Sweeps;
 use super::pilot::Pilot;
@@ -40,20 +41,16 @@ impl ShrinkageSampler {
         if algorithm == Algorithm::Coordinate && model.penalty.is_tied() {
             return Err(Error::input("The fused lasso has no coordinate chain."));
         }
-        let (whitening, break_even) = match algorithm {
-            Algorithm::Whitened => (Some(Whitening::new(&model, job)?), None),
-            Algorithm::Auto => match Whitening::new(&model, job) {
-                Ok(whitening) => (Some(whitening), Some(Pilot::break_even(&model, whitened_work(&model)))),
-                Err(Error::Cancelled) => return Err(Error::Cancelled),
-                Err(_) => {
-                    let time = Pilot::break_even(&model, sweep_work(&model));
-                    (None, (time > LEAST_ADVANTAGE && !model.penalty.is_tied()).then_some(time))
-                }
-            },
-            _ => (None, None),
+        let auto = algorithm == Algorithm::Auto;
+        let whitening = match (auto || algorithm == Algorithm::Whitened).then(|| Whitening::new(&model, job)) {
+            Some(Err(error)) if auto && error != Error::Cancelled => None,
+            tried => tried.transpose()?,
         };
-        let sweeping = algorithm == Algorithm::Coordinate || break_even.is_some() && whitening.is_none();
-        let sweeps = sweeping.then(|| Sweeps::new(&model));
+        let work = if whitening.is_some() { whitened_work(&model) } else { sweep_work(&model) };
+        let time = Pilot::break_even(&model, work);
+        let sweeping = auto && whitening.is_none() && time > LEAST_ADVANTAGE && suits_sweeps(&model);
+        let sweeps = (sweeping || algorithm == Algorithm::Coordinate).then(|| Sweeps::new(&model));
+        let break_even = (auto && (sweeping || whitening.is_some())).then_some(time);
         let plan = if algorithm == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
         Ok(Self { model, algorithm, plan, sweeps, whitening, break_even })
     }
@@ -76,6 +73,13 @@ impl ShrinkageSampler {
         };
         ShrinkageChain { sampler: self, parameter, kernel, pilot: None }
     }
+}
+
+/// Sweeps have no collapsed move, without which a penalty crawls unless the data determine most
+/// coefficients.
+fn suits_sweeps(model: &Shrinkage) -> bool {
+    let (penalty, rank) = (&model.penalty, model.likelihood.data.rank);
+    !penalty.is_tied() && (penalty.sampled().next().is_none() || 2 * rank > penalty.columns)
 }
 
 impl Sampler for ShrinkageSampler {

@@ -3,7 +3,7 @@
 //! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
 //! All else is known beforehand, so it can be worked out in vector code and on another thread.
 
-use super::block::knob;
+
 use super::{Norm, Shrinkage};
 use crate::dist::{fill_standard_normal, inverse_gaussian, standard_normal};
 use crate::linalg::wide::QUAD;
@@ -18,14 +18,17 @@ const LEADER_SHARE: usize = 64;
 /// The leaders are visited about this often in a sweep.
 const LEADER_VISITS: usize = 8;
 
+/// The autoregressive coefficient of each draw. A coefficient's own last value is part of the
+/// residual, so this leaves its draws only mildly antithetic.
+const MEMORY: f64 = -0.9;
+
 /// What the sweeps of all chains share.
 pub(super) struct Sweeps {
     /// For each quad, the products of each column with the earlier ones.
     products: Vec<[f64; 6]>,
     /// The positions and entries of the columns that are visited several times in a sweep.
     pub leaders: Vec<(usize, Vec<f64>)>,
-    memory: f64,
-}
+    }
 
 impl Sweeps {
     pub fn new(model: &Shrinkage) -> Self {
@@ -45,7 +48,7 @@ impl Sweeps {
         };
         let products = (0..design.quads()).map(products).collect();
         let leaders = model.leaders.iter().take(count).map(|leader| (leader.column, entries(leader.column)));
-        Self { products, leaders: leaders.collect(), memory: knob("SWEEP", -0.9) }
+        Self { products, leaders: leaders.collect() }
     }
 }
 
@@ -78,20 +81,20 @@ pub(super) struct Pass<'a> {
 
 /// The shift and the gain, where `noise` has the sd of the autoregression's innovation.
 #[inline(always)]
-fn fall(memory: f64, value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
+fn fall( value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
     let variance = 1.0 / (squares + prior);
-    let gain = (1.0 - memory) * variance;
+    let gain = (1.0 - MEMORY) * variance;
     (gain * prior * value + variance.sqrt() * noise, gain)
 }
 
 impl Pass<'_> {
     fn spread(&self) -> f64 {
-        self.sigma * (1.0 - self.sweeps.memory.powi(2)).sqrt()
+        self.sigma * (1.0 - MEMORY * MEMORY).sqrt()
     }
 
     /// Fills the batches from number `first` on.
     pub fn prepare(&self, first: usize, batches: &mut [Batch]) {
-        let (square, spread, memory) = (self.lasso * self.lasso, self.spread(), self.sweeps.memory);
+        let (square, spread) = (self.lasso * self.lasso, self.spread());
         for (number, Batch { shifts, gains }) in (first..).zip(batches) {
             let (start, rng) = (number * BATCH, &mut self.streams.child(number as u64).generator());
             let length = BATCH.min(self.coefficients.len() - start);
@@ -111,7 +114,7 @@ impl Pass<'_> {
                     for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
                         batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
                     {
-                        (*shift, *gain) = fall(memory, value, prior + square * latent, squares, spread * noise);
+                        (*shift, *gain) = fall( value, prior + square * latent, squares, spread * noise);
                     }
                     (*shifts, *gains) = (batch.shifts, batch.gains);
                 },
@@ -147,7 +150,7 @@ impl Pass<'_> {
                 prior += self.lasso * self.lasso * inverse_gaussian(mean, 1.0, rng);
             }
             let noise = spread * standard_normal(rng);
-            let (shift, gain) = fall(self.sweeps.memory, *value, prior, squares[*column], noise);
+            let (shift, gain) = fall( *value, prior, squares[*column], noise);
             let fall = shift - gain * dot(entries, residual);
             *value -= fall;
             axpy(fall, entries, residual);

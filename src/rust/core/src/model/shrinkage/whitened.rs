@@ -5,13 +5,13 @@
 //! sites. A sweep costs about `p^2` operations and no factorisation, however collinear the columns.
 
 use super::approximation::{ Approximation, Solution};
-use super::block::knob;
+
 use super::model::Point;
 use super::variance::VarianceMove;
 use super::Shrinkage;
 use crate::dist::{exponential, fill_standard_normal};
 use crate::engine::{Iteration, Job, State};
-use crate::linalg::wide::Lines;
+use crate::linalg::wide::Aligned;
 use crate::simd::arch;
 use crate::{Generator, Result};
 use pulp::{Simd, WithSimd};
@@ -20,11 +20,13 @@ use pulp::{Simd, WithSimd};
 const LINE: usize = 8;
 /// The sd of a random-walk proposal.
 const WALK: f64 = 2.0;
+/// The autoregressive coefficient of the other proposals.
+const MEMORY: f64 = -0.6;
 
-/// A rough count of the operations in an iteration, on the scale of [`super::block::Work`].
+/// A rough count of the operations in an iteration, on the scale of [`super::plan::Work`].
 pub(super) fn whitened_work(model: &Shrinkage) -> f64 {
     let columns = model.penalty.columns as f64;
-    columns * (12.0 * columns + 2000.0)
+    columns * (20.0 * columns + 2500.0)
 }
 
 /// What all chains share. The coefficients are in `order`, with the least normal ones last, where
@@ -33,9 +35,9 @@ pub(super) struct Whitening {
     order: Vec<usize>,
     solution: Solution,
     /// The columns of `L'^-1` down to the diagonal, one after another.
-    directions: Lines,
-    precisions: Lines,
-    linear: Lines,
+    directions: Aligned,
+    precisions: Aligned,
+    linear: Aligned,
     /// The solution's slope in the model's own order, and the estimate of `sigma^2`.
     center: (Vec<f64>, f64),
 }
@@ -51,8 +53,8 @@ impl Whitening {
         let mut order: Vec<usize> = (0..columns).collect();
         order.sort_by(|first, second| share(first).total_cmp(&share(second)));
         let solution = sites.solve(model, &order)?;
-        let mut directions = Lines::zeros((0..columns).map(padded).sum());
-        let [mut precisions, mut linear] = [(); 2].map(|()| Lines::zeros(padded(columns - 1)));
+        let mut directions = Aligned::zeros((0..columns).map(padded).sum());
+        let [mut precisions, mut linear] = [(); 2].map(|()| Aligned::zeros(padded(columns - 1)));
         let (mut direction, mut center, mut start) = (vec![0.0; columns], vec![0.0; columns], 0);
         for (index, &column) in order.iter().enumerate() {
             job.check()?;
@@ -71,14 +73,14 @@ pub(super) struct WhitenedChain<'a> {
     model: &'a Shrinkage,
     whitening: &'a Whitening,
     /// `b`, in the whitening's order.
-    position: Lines,
+    position: Aligned,
     standard: Vec<f64>,
     steps: Vec<f64>,
     /// The rise in `U` below which each step is accepted.
     allowances: Vec<f64>,
     residual: Vec<f64>,
     variance_move: VarianceMove<'a>,
-    knobs: [f64; 3],
+    
 }
 
 impl<'a> WhitenedChain<'a> {
@@ -87,13 +89,12 @@ impl<'a> WhitenedChain<'a> {
         Self {
             model,
             whitening,
-            position: Lines::zeros(whitening.linear.len()),
+            position: Aligned::zeros(whitening.linear.len()),
             standard: zeros(),
             steps: zeros(),
             allowances: zeros(),
             residual: model.likelihood.data.response.clone(),
             variance_move: VarianceMove::new(model, &whitening.center.0, whitening.center.1),
-            knobs: [knob("WM", -0.5), knob("WEVERY", 4.0), knob("WN", 1.0)],
         }
     }
 
@@ -110,12 +111,8 @@ impl<'a> WhitenedChain<'a> {
         }
         solution.cholesky.multiply_upper(&mut self.standard);
         let penalties = model.penalty.separate(*point.penalties);
-        if at.index % self.knobs[1] as u64 == 0 {
-            self.sweep(1.0, WALK, penalties, rng);
-        }
-        for _ in 0..self.knobs[2] as usize {
-        self.sweep(self.knobs[0], (1.0 - self.knobs[0] * self.knobs[0]).sqrt(), penalties, rng);
-        }
+        self.sweep(1.0, WALK, penalties, rng);
+        self.sweep(MEMORY, (1.0 - MEMORY * MEMORY).sqrt(), penalties, rng);
         for (&column, value) in order.iter().zip(self.position.iter()) {
             point.coefficients[column] = sigma * value;
         }

@@ -7,7 +7,7 @@
 //! of its steps is moved to the same quantile under the new ratio, and the latent values follow.
 //! `log f` is taken to be piecewise linear; the returned weight corrects for that.
 
-use super::penalty::{Latent, Pair};
+use crate::model::shrinkage::penalty::{Latent, Pair};
 use crate::dist::uniform;
 use crate::Generator;
 
