@@ -137,7 +137,9 @@ test_that("\"eb\" matches the ridge's closed form on wide data, and repeats with
     -sum(log(variances)) / 2 - 29 * log(sum(rotated^2 / variances)) / 2
   }
   best <- exp(stats::optimize(marginal, c(-3, 12), maximum = TRUE)$maximum)
-  estimate <- function(cores) fit_briefly(bayes_enet, data, 0, "eb", cores = cores)$lambda
+  estimate <- function(cores) {
+    fit_briefly(bayes_enet, data, lambda1 = 0, lambda2 = "eb", cores = cores)$lambda
+  }
   expect_equal(estimate(1)[["lambda2"]], best, tolerance = 0.01)
   expect_identical(estimate(1), estimate(2))
 })

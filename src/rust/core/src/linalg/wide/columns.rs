@@ -8,7 +8,6 @@ use std::ops::Range;
 /// Columns are visited this many at a time.
 pub const QUAD: usize = 4;
 
-
 /// The strips of each four columns are interleaved, so that a pass reads memory in one stream.
 /// Vectors with an entry for each row have [`Self::height`] entries, the last ones zero.
 pub struct Columns {
@@ -155,8 +154,7 @@ fn fused<S: Simd, const READ: bool, const WRITE: bool>(
     let mut sums = [simd.splat_f64s(0.0); QUAD];
     let cells = previous.chunks_exact(QUAD * per_strip).zip(current.chunks_exact(QUAD * per_strip));
     for (strip, (previous, current)) in vector.chunks_exact_mut(per_strip).zip(cells) {
-
-for (part, entry) in strip.iter_mut().enumerate() {
+        for (part, entry) in strip.iter_mut().enumerate() {
             let mut value = *entry;
             if WRITE {
                 for (column, &weight) in weights.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! The prior covariance of the fitted values, `X Q^-1 X'`, as a sum of outer products of columns.
 
-use super::{Columns, Aligned, Tridiagonal, STRIP};
+use super::{Aligned, Columns, Tridiagonal, STRIP};
 use crate::linalg::axpy;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;

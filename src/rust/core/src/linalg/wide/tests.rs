@@ -13,7 +13,11 @@ fn random(rows: usize, columns: usize, seed: u64) -> DMatrix<f64> {
 fn for_each_matrix(check: impl Fn(&DMatrix<f64>, &Columns)) {
     for (rows, columns) in [(1, 1), (7, 5), (16, 8), (21, 230)] {
         let (plain, mut matrix) = (random(rows, columns, 1), Columns::zeros(rows, columns));
-        plain.as_slice().chunks(rows).enumerate().for_each(|(j, column)| matrix.set_column(j, column));
+        plain
+            .as_slice()
+            .chunks(rows)
+            .enumerate()
+            .for_each(|(j, column)| matrix.set_column(j, column));
         for (_, arch) in simd::available() {
             matrix.arch = arch;
             check(&plain, &matrix);
@@ -59,7 +63,8 @@ fn shares_of_the_outer_product_add_up() {
             for columns in [size / 2..size, 0..size / 2] {
                 matrix.add_outer(columns, &precision, outer.as_mut_slice(), &mut panel);
             }
-            let error = outer.view((0, 0), (plain.nrows(), plain.nrows())) - plain * covariance * plain.transpose();
+            let error = outer.view((0, 0), (plain.nrows(), plain.nrows()))
+                - plain * covariance * plain.transpose();
             assert!(error.lower_triangle().amax() < 1e-8);
         }
     });
@@ -77,11 +82,15 @@ fn overwhelming_ties_leave_one_common_coefficient() {
 
 #[test]
 fn norms_match_the_plain_sums() {
-    for (length, (_, arch)) in (0..20).flat_map(|length| simd::available().into_iter().map(move |set| (length, set))) {
+    for (length, (_, arch)) in
+        (0..20).flat_map(|length| simd::available().into_iter().map(move |set| (length, set)))
+    {
         let (origin, direction) = (random(length, 1, 1), random(length, 1, 2));
         let norms = Norms { origin: origin.as_slice(), step: 0.3, direction: direction.as_slice() };
         let ([absolute, squares], point) = (arch.dispatch(norms), &origin + &direction * 0.3);
-        assert!((absolute - point.abs().sum()).abs() + (squares - point.norm_squared()).abs() < 1e-12);
+        assert!(
+            (absolute - point.abs().sum()).abs() + (squares - point.norm_squared()).abs() < 1e-12
+        );
     }
 }
 

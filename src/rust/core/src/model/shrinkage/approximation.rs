@@ -62,7 +62,8 @@ impl Approximation {
                 break;
             }
             if round < MOST_ROUNDS / 4 {
-                let typical = sites.means.iter().zip(&sites.variances).map(|(m, v)| (m * m + 0.8 * v).sqrt());
+                let typical =
+                    sites.means.iter().zip(&sites.variances).map(|(m, v)| (m * m + 0.8 * v).sqrt());
                 penalty.update_given(&typical.collect::<Vec<f64>>(), 1.0, &mut penalties, rng);
             }
             sites.update_sites(model, penalties);
@@ -71,7 +72,9 @@ impl Approximation {
     }
 
     pub fn solve(&self, model: &Shrinkage, order: &[usize]) -> Result<Solution> {
-        let (Route::Tall { gram, linear }, true) = (&model.likelihood.route, model.penalty.is_separable()) else {
+        let (Route::Tall { gram, linear }, true) =
+            (&model.likelihood.route, model.penalty.is_separable())
+        else {
             return Err(Error::input(
                 "`algorithm = \"whitened\"` needs about as many independent rows as columns; use \"auto\".",
             ));
@@ -101,7 +104,10 @@ impl Approximation {
         likelihood.data.residual(&solution.slope, &mut residual);
         let prior: f64 = solution.slope.iter().zip(&self.precisions).map(|(v, q)| q * v * v).sum();
         // The mode of t^(2 shape) exp(linear t - squares t^2 / 2).
-        let squares = 2.0 * likelihood.prior.scale + likelihood.data.leftover + dot(&residual, &residual) + prior;
+        let squares = 2.0 * likelihood.prior.scale
+            + likelihood.data.leftover
+            + dot(&residual, &residual)
+            + prior;
         let linear = dot(&solution.slope, &self.linear);
         let root = (linear * linear + 8.0 * likelihood.shape() * squares).sqrt();
         self.inverse_sigma = 4.0 * likelihood.shape() / (root - linear);
@@ -114,7 +120,8 @@ impl Approximation {
             solution.cholesky.solve_lower(&mut unit);
             let variance = dot(&unit, &unit);
             let mean = self.inverse_sigma * solution.slope[column] + solution.offset[column];
-            let moved = (mean - self.means[column]).abs() + (variance.sqrt() - self.variances[column].sqrt()).abs();
+            let moved = (mean - self.means[column]).abs()
+                + (variance.sqrt() - self.variances[column].sqrt()).abs();
             change = change.max(moved / variance.sqrt());
             (self.means[column], self.variances[column]) = (mean, variance);
         }

@@ -76,7 +76,16 @@ impl<'a> BlockChain<'a> {
     pub fn new(model: &'a Shrinkage, plan: Plan) -> Self {
         let (current, blocks) = (Conditional::new(model), model.likelihood.blocks());
         let (standing, strides) = (Standing::Unset, [0.5; 2]);
-        Self { model, plan, current, proposal: None, blocks, lines: LeaderMoves::new(model), standing, strides }
+        Self {
+            model,
+            plan,
+            current,
+            proposal: None,
+            blocks,
+            lines: LeaderMoves::new(model),
+            standing,
+            strides,
+        }
     }
 
     pub fn step(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
@@ -148,7 +157,7 @@ impl<'a> BlockChain<'a> {
         let (model, mut moved) = (self.model, false);
         for _ in 0..self.plan.rescales {
             at.job.check()?;
-let before = self.current.log_density(model);
+            let before = self.current.log_density(model);
             let scale = self.current.gaussian.scale() * self.jump(0, rng).exp();
             let factored = self.current.gaussian.factor(&model.likelihood, scale);
             let log_ratio =
@@ -157,7 +166,10 @@ let before = self.current.log_density(model);
                 moved = true;
             } else {
                 self.current.gaussian.revert();
-            } } Ok(moved) }
+            }
+        }
+        Ok(moved)
+    }
 
     /// Proposes a new ratio of the two penalties. If both are sampled it keeps the total prior
     /// variance, which is what the data know best.
@@ -190,7 +202,7 @@ let before = self.current.log_density(model);
         let (proposal, transport) = self.proposal.get_or_insert_with(fresh);
         let ends = [current.base, penalties];
         proposal.latent.clone_from(&current.latent);
-let prior = transport.carry(&model.penalty, ends, &mut proposal.latent, rng);
+        let prior = transport.carry(&model.penalty, ends, &mut proposal.latent, rng);
         proposal.base = penalties;
         proposal.assemble(model);
         if keep_variance {

@@ -39,7 +39,8 @@ impl<'a> CoordinateChain<'a> {
         let (data, penalty) = (&model.likelihood.data, &model.penalty);
         let mut residual = Aligned::zeros(data.design.height());
         data.residual(Point::read(parameter).0, &mut residual);
-        let atoms = other_term(model).map_or(0, |index| penalty.terms[index].norm.atoms(penalty.columns));
+        let atoms =
+            other_term(model).map_or(0, |index| penalty.terms[index].norm.atoms(penalty.columns));
         Self {
             model,
             sweeps,
@@ -71,7 +72,10 @@ impl<'a> CoordinateChain<'a> {
     fn sweep(&mut self, point: &mut Point, at: &Iteration, rng: &mut Generator) {
         let Self { model, sweeps, batches, leaders, residual, .. } = self;
         let columns = || sweeps.leaders.iter().map(|(column, _)| *column);
-        leaders.iter_mut().zip(columns()).for_each(|(value, column)| *value = point.coefficients[column]);
+        leaders
+            .iter_mut()
+            .zip(columns())
+            .for_each(|(value, column)| *value = point.coefficients[column]);
         let pass = Pass {
             model,
             sweeps,
@@ -97,7 +101,10 @@ impl<'a> CoordinateChain<'a> {
         for (coefficients, batch) in point.coefficients.chunks_mut(BATCH).zip(batches) {
             axpy(-1.0, &batch.shifts[..coefficients.len()], coefficients);
         }
-        leaders.iter().zip(columns()).for_each(|(value, column)| point.coefficients[column] = *value);
+        leaders
+            .iter()
+            .zip(columns())
+            .for_each(|(value, column)| point.coefficients[column] = *value);
     }
 
     pub fn save(&self, state: State) -> State {

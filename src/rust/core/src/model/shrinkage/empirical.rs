@@ -7,9 +7,9 @@
 //! uses the one that varies less.
 
 use super::block::BlockChain;
-use super::plan::{Plan, Work};
 use super::model::Point;
 use super::penalty::Pair;
+use super::plan::{Plan, Work};
 use super::Shrinkage;
 use crate::engine::{Iteration, Job};
 use crate::{Result, Stream};

@@ -233,7 +233,8 @@ impl Gaussian {
         spread: f64,
         rng: &mut Generator,
     ) -> &[f64] {
-        let (Factor { cholesky, whitened, scale, .. }, out) = (&self.current, &mut self.by_column[0]);
+        let (Factor { cholesky, whitened, scale, .. }, out) =
+            (&self.current, &mut self.by_column[0]);
         if likelihood.is_wide() {
             self.precision.draw(spread / scale.sqrt(), out, rng);
             fill_standard_normal(&mut self.by_row[..likelihood.size()], rng);
@@ -268,7 +269,8 @@ impl Gaussian {
     /// Moves the coefficients in `by_column[0]` by their regression on what they leave unexplained
     /// of the response in `by_row`.
     fn condition(&mut self, data: &Data) {
-        let (Factor { cholesky, scale, .. }, [out, correction]) = (&self.current, &mut self.by_column);
+        let (Factor { cholesky, scale, .. }, [out, correction]) =
+            (&self.current, &mut self.by_column);
         let (misfit, rows) = (&mut self.by_row, data.design.rows());
         data.design.multiply_add(-1.0, out, misfit);
         cholesky.solve_lower(&mut misfit[..rows]);
@@ -285,4 +287,3 @@ fn breakdown() -> Error {
          a hyperprior that keeps it from zero, or `standardize = TRUE`.",
     )
 }
-

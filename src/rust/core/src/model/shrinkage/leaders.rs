@@ -23,7 +23,12 @@ pub(super) struct Leader {
 
 /// The coefficients whose ridge estimates are largest beside their prior, the largest first.
 /// `ridge` is that prior's factored system.
-pub(super) fn find_leaders(likelihood: &Likelihood, ridge: &mut Gaussian, mean: &[f64], job: &Job) -> Result<Vec<Leader>> {
+pub(super) fn find_leaders(
+    likelihood: &Likelihood,
+    ridge: &mut Gaussian,
+    mean: &[f64],
+    job: &Job,
+) -> Result<Vec<Leader>> {
     let size = |column: &usize| mean[*column].powi(2) * ridge.precision.own[*column];
     let mut columns: Vec<usize> = (0..mean.len()).collect();
     columns.sort_by(|first, second| size(second).total_cmp(&size(first)));
@@ -53,7 +58,13 @@ impl LeaderMoves {
         Self { residual: model.likelihood.data.response.clone(), scratch: model.ridge.0.clone() }
     }
 
-    pub fn apply(&mut self, model: &Shrinkage, count: usize, point: &mut Point, rng: &mut Generator) {
+    pub fn apply(
+        &mut self,
+        model: &Shrinkage,
+        count: usize,
+        point: &mut Point,
+        rng: &mut Generator,
+    ) {
         if count == 0 {
             return;
         }
@@ -62,7 +73,13 @@ impl LeaderMoves {
         for Leader { direction, image, .. } in model.leaders.iter().take(count) {
             let (slope, curvature) = (dot(image, &self.residual) / sigma, dot(image, image));
             let log_density = |step: f64| {
-                let totals = penalty.totals_along(point.coefficients, sigma * step, direction, sigma, &mut self.scratch);
+                let totals = penalty.totals_along(
+                    point.coefficients,
+                    sigma * step,
+                    direction,
+                    sigma,
+                    &mut self.scratch,
+                );
                 step * (slope - step * curvature / 2.0) - penalty.value(*point.penalties, totals)
             };
             let step = sigma * slice_step(0.0, 5.0, log_density, rng);

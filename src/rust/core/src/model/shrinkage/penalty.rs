@@ -31,8 +31,8 @@ impl Penalty {
         let norms: Vec<&Norm> = terms.iter().map(|term| &term.norm).collect();
         let ratio_constant = match norms[..] {
             [Norm::Absolute | Norm::Square | Norm::Groups(_)] => None,
-            [Norm::Absolute, other @ (Norm::Square | Norm::Differences)] | [other @ Norm::Groups(_), Norm::Absolute] =>
-            {
+            [Norm::Absolute, other @ (Norm::Square | Norm::Differences)]
+            | [other @ Norm::Groups(_), Norm::Absolute] => {
                 Some(Arc::new(RatioConstant::new(other.clone(), columns)))
             }
             _ => return Err(Error::input("These terms do not make a proper prior.")),
@@ -74,15 +74,15 @@ impl Penalty {
     }
 
     pub(super) fn square(&self) -> Option<usize> {
-self.position(|norm| matches!(norm, Norm::Square))
-}
+        self.position(|norm| matches!(norm, Norm::Square))
+    }
 
-/// The penalties on absolute values and on squares; zero for one that the model lacks.
-pub(super) fn separate(&self, penalties: Pair) -> Pair {
-[self.absolute(), self.square()].map(|index| index.map_or(0.0, |index| penalties[index]))
-}
+    /// The penalties on absolute values and on squares; zero for one that the model lacks.
+    pub(super) fn separate(&self, penalties: Pair) -> Pair {
+        [self.absolute(), self.square()].map(|index| index.map_or(0.0, |index| penalties[index]))
+    }
 
-pub(super) fn is_tied(&self) -> bool {
+    pub(super) fn is_tied(&self) -> bool {
         self.position(|norm| matches!(norm, Norm::Differences)).is_some()
     }
 
@@ -120,7 +120,14 @@ pub(super) fn is_tied(&self) -> bool {
     }
 
     /// The totals at `origin + step * direction`, which may be written to `scratch`.
-    pub(super) fn totals_along(&self, origin: &[f64], step: f64, direction: &[f64], sigma: f64, scratch: &mut [f64]) -> Pair {
+    pub(super) fn totals_along(
+        &self,
+        origin: &[f64],
+        step: f64,
+        direction: &[f64],
+        sigma: f64,
+        scratch: &mut [f64],
+    ) -> Pair {
         if self.is_separable() {
             let [absolute, squares] = norms_along(origin, step, direction);
             return self.pair(|_, term| match term.norm {

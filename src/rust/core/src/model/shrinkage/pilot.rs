@@ -47,13 +47,13 @@ impl Pilot {
     }
 
     /// Takes the parameter after sweep `index`. Returns the verdict once there is one: whether the
-    /// sweeps should go on. 
+    /// sweeps should go on.
     pub fn observe(&mut self, parameter: &[f64], index: u64, warmup: u64) -> Option<bool> {
         if warmup < LEAST_WARMUP {
             return Some(false);
         }
         let planned = ((warmup * 4 / 5 - SETTLING) / BATCH).min(MOST_BATCHES);
-let seen = (index + 1).checked_sub(SETTLING)?;
+        let seen = (index + 1).checked_sub(SETTLING)?;
         for (sums, value) in self.sums.iter_mut().zip(parameter) {
             if seen == 0 {
                 sums.origin = *value;

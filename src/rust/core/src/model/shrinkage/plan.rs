@@ -26,8 +26,8 @@ pub(super) struct Work {
     pub outer: f64,
     pub factor: f64,
     pub draw: f64,
-/// A slice step along a line.
-line: f64,
+    /// A slice step along a line.
+    line: f64,
 }
 
 impl Work {
@@ -40,20 +40,22 @@ impl Work {
             factor: size.powi(3) / 2.0 + 30.0 * size * size,
             // Storing and checking a draw costs more than making its normal variates.
             draw: products + 8.0 * size * size + 1000.0 * columns,
-line: 16_000.0 + if model.penalty.is_separable() { 64.0 } else { 640.0 } * columns,
+            line: 16_000.0 + if model.penalty.is_separable() { 64.0 } else { 640.0 } * columns,
         }
     }
 }
 
 impl Plan {
-    pub const PLAIN: Self = Self { cycle: 1, memory: 0.0, rescales: 0, reshapes: false, leaders: 0 };
+    pub const PLAIN: Self =
+        Self { cycle: 1, memory: 0.0, rescales: 0, reshapes: false, leaders: 0 };
 
     pub fn accelerated(model: &Shrinkage) -> Self {
         let (work, penalty) = (Work::new(model), &model.penalty);
         let reshapes = penalty.terms.len() == 2 && penalty.sampled().next().is_some();
         let affordable = ((work.outer / 4.0 + work.draw) / work.factor).clamp(1.0, 3.0) as usize;
         let rescales = if penalty.is_scalable() { affordable } else { 0 };
-        let (once, repeated) = (work.outer + work.factor, work.draw + rescales as f64 * work.factor);
+        let (once, repeated) =
+            (work.outer + work.factor, work.draw + rescales as f64 * work.factor);
         // The best cycle grows as the root of the ratio of the two costs. The ratio of two penalties
         // moves once in a cycle and is the slowest parameter.
         let cycle = if reshapes { 1.0 } else { (2.5 * once / repeated).sqrt().round() };

@@ -5,7 +5,13 @@ use crate::Generator;
 
 /// Proposes an autoregression with coefficient `memory` that keeps the normal law with this mean
 /// and sd, and corrects for the difference between that law and `log_density`.
-pub(super) fn relax_about(current: f64, [mean, sd]: [f64; 2], memory: f64, mut log_density: impl FnMut(f64) -> f64, rng: &mut Generator) -> f64 {
+pub(super) fn relax_about(
+    current: f64,
+    [mean, sd]: [f64; 2],
+    memory: f64,
+    mut log_density: impl FnMut(f64) -> f64,
+    rng: &mut Generator,
+) -> f64 {
     let noise = sd * (1.0 - memory * memory).sqrt() * standard_normal(rng);
     let proposal = mean + memory * (current - mean) + noise;
     let mut log_weight = |x: f64| log_density(x) + ((x - mean) / sd).powi(2) / 2.0;

@@ -1,10 +1,10 @@
 //! The choice among the chains of a shrinkage model.
 
 use super::block::BlockChain;
-use super::plan::Plan;
 use super::coordinate::{sweep_work, CoordinateChain};
-use super::sweep::Sweeps;
 use super::pilot::Pilot;
+use super::plan::Plan;
+use super::sweep::Sweeps;
 use super::whitened::{whitened_work, WhitenedChain, Whitening};
 use super::Shrinkage;
 use crate::engine::{Chain, Iteration, Job, Sampler, State};
@@ -42,13 +42,15 @@ impl ShrinkageSampler {
             return Err(Error::input("The fused lasso has no coordinate chain."));
         }
         let auto = algorithm == Algorithm::Auto;
-        let whitening = match (auto || algorithm == Algorithm::Whitened).then(|| Whitening::new(&model, job)) {
-            Some(Err(error)) if auto && error != Error::Cancelled => None,
-            tried => tried.transpose()?,
-        };
+        let whitening =
+            match (auto || algorithm == Algorithm::Whitened).then(|| Whitening::new(&model, job)) {
+                Some(Err(error)) if auto && error != Error::Cancelled => None,
+                tried => tried.transpose()?,
+            };
         let work = if whitening.is_some() { whitened_work(&model) } else { sweep_work(&model) };
         let time = Pilot::break_even(&model, work);
-        let sweeping = auto && whitening.is_none() && time > LEAST_ADVANTAGE && suits_sweeps(&model);
+        let sweeping =
+            auto && whitening.is_none() && time > LEAST_ADVANTAGE && suits_sweeps(&model);
         let sweeps = (sweeping || algorithm == Algorithm::Coordinate).then(|| Sweeps::new(&model));
         let break_even = (auto && (sweeping || whitening.is_some())).then_some(time);
         let plan = if algorithm == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
@@ -68,7 +70,9 @@ impl ShrinkageSampler {
             (Some(sweeps), _) if sweeping => {
                 Kernel::Coordinate(Box::new(CoordinateChain::new(&self.model, sweeps, &parameter)))
             }
-            (_, Some(whitening)) if sweeping => Kernel::Whitened(Box::new(WhitenedChain::new(&self.model, whitening))),
+            (_, Some(whitening)) if sweeping => {
+                Kernel::Whitened(Box::new(WhitenedChain::new(&self.model, whitening)))
+            }
             _ => self.block_kernel(),
         };
         ShrinkageChain { sampler: self, parameter, kernel, pilot: None }

@@ -3,7 +3,6 @@
 //! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
 //! All else is known beforehand, so it can be worked out in vector code and on another thread.
 
-
 use super::{Norm, Shrinkage};
 use crate::dist::{fill_standard_normal, inverse_gaussian, standard_normal};
 use crate::linalg::wide::QUAD;
@@ -28,7 +27,7 @@ pub(super) struct Sweeps {
     products: Vec<[f64; 6]>,
     /// The positions and entries of the columns that are visited several times in a sweep.
     pub leaders: Vec<(usize, Vec<f64>)>,
-    }
+}
 
 impl Sweeps {
     pub fn new(model: &Shrinkage) -> Self {
@@ -43,11 +42,14 @@ impl Sweeps {
             entries
         };
         let products = |quad: usize| {
-            let columns: [Vec<f64>; QUAD] = std::array::from_fn(|index| entries(QUAD * quad + index));
-            [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)].map(|(a, b)| dot(&columns[a], &columns[b]))
+            let columns: [Vec<f64>; QUAD] =
+                std::array::from_fn(|index| entries(QUAD * quad + index));
+            [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)]
+                .map(|(a, b)| dot(&columns[a], &columns[b]))
         };
         let products = (0..design.quads()).map(products).collect();
-        let leaders = model.leaders.iter().take(count).map(|leader| (leader.column, entries(leader.column)));
+        let leaders =
+            model.leaders.iter().take(count).map(|leader| (leader.column, entries(leader.column)));
         Self { products, leaders: leaders.collect() }
     }
 }
@@ -81,7 +83,7 @@ pub(super) struct Pass<'a> {
 
 /// The shift and the gain, where `noise` has the sd of the autoregression's innovation.
 #[inline(always)]
-fn fall( value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
+fn fall(value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
     let variance = 1.0 / (squares + prior);
     let gain = (1.0 - MEMORY) * variance;
     (gain * prior * value + variance.sqrt() * noise, gain)
@@ -102,19 +104,28 @@ impl Pass<'_> {
             fill_standard_normal(&mut noise[..length], rng);
             if self.lasso > 0.0 {
                 let rate = self.lasso / self.sigma;
-                Norm::Absolute.draw_latent(start, self.coefficients, rate, &mut latent[..length], rng);
+                Norm::Absolute.draw_latent(
+                    start,
+                    self.coefficients,
+                    rate,
+                    &mut latent[..length],
+                    rng,
+                );
             }
-            let [values, priors, squares] = [self.coefficients, self.prior, &self.model.likelihood.data.squares]
-                .map(|all| &all[start..][..length]);
+            let [values, priors, squares] =
+                [self.coefficients, self.prior, &self.model.likelihood.data.squares]
+                    .map(|all| &all[start..][..length]);
             arch().dispatch(
                 #[inline(always)]
                 move || {
                     let mut batch = Batch::ZERO;
-                    let known = values.iter().zip(priors).zip(squares).zip(latent.iter().zip(&noise));
+                    let known =
+                        values.iter().zip(priors).zip(squares).zip(latent.iter().zip(&noise));
                     for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
                         batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
                     {
-                        (*shift, *gain) = fall( value, prior + square * latent, squares, spread * noise);
+                        (*shift, *gain) =
+                            fall(value, prior + square * latent, squares, spread * noise);
                     }
                     (*shifts, *gains) = (batch.shifts, batch.gains);
                 },
@@ -124,17 +135,30 @@ impl Pass<'_> {
 
     /// Passes over the prepared batches from number `first` on. The `leaders` stand still in their
     /// own batches and are visited between batches, by when the residual has moved on.
-    pub fn run(&self, first: usize, batches: &mut [Batch], leaders: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
+    pub fn run(
+        &self,
+        first: usize,
+        batches: &mut [Batch],
+        leaders: &mut [f64],
+        residual: &mut [f64],
+        rng: &mut Generator,
+    ) {
         let design = &self.model.likelihood.data.design;
         let all = self.coefficients.len().div_ceil(BATCH);
         for (number, batch) in (first..).zip(batches) {
-            for (column, _) in self.sweeps.leaders.iter().filter(|(column, _)| column / BATCH == number) {
+            for (column, _) in
+                self.sweeps.leaders.iter().filter(|(column, _)| column / BATCH == number)
+            {
                 (batch.shifts[column % BATCH], batch.gains[column % BATCH]) = (0.0, 0.0);
             }
             let start = number * BATCH / QUAD;
-            design.sweep(start..(start + BATCH / QUAD).min(design.quads()), residual, |quad, products| {
-                batch.settle(QUAD * (quad - start), products, &self.sweeps.products[quad])
-            });
+            design.sweep(
+                start..(start + BATCH / QUAD).min(design.quads()),
+                residual,
+                |quad, products| {
+                    batch.settle(QUAD * (quad - start), products, &self.sweeps.products[quad])
+                },
+            );
             if number % all.div_ceil(LEADER_VISITS) == 0 {
                 self.visit_leaders(leaders, residual, rng);
             }
@@ -150,7 +174,7 @@ impl Pass<'_> {
                 prior += self.lasso * self.lasso * inverse_gaussian(mean, 1.0, rng);
             }
             let noise = spread * standard_normal(rng);
-            let (shift, gain) = fall( *value, prior, squares[*column], noise);
+            let (shift, gain) = fall(*value, prior, squares[*column], noise);
             let fall = shift - gain * dot(entries, residual);
             *value -= fall;
             axpy(fall, entries, residual);
@@ -161,8 +185,14 @@ impl Pass<'_> {
 impl Batch {
     /// The falls of the quad at `start`, from its products with the residual and within itself.
     #[inline(always)]
-    fn settle(&mut self, start: usize, with_residual: [f64; QUAD], within: &[f64; 6]) -> [f64; QUAD] {
-        let (shifts, gains) = (&mut self.shifts[start..start + QUAD], &self.gains[start..start + QUAD]);
+    fn settle(
+        &mut self,
+        start: usize,
+        with_residual: [f64; QUAD],
+        within: &[f64; 6],
+    ) -> [f64; QUAD] {
+        let (shifts, gains) =
+            (&mut self.shifts[start..start + QUAD], &self.gains[start..start + QUAD]);
         let mut falls = [0.0; QUAD];
         for index in 0..QUAD {
             let earlier = &within[index * index.saturating_sub(1) / 2..][..index];

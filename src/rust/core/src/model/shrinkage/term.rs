@@ -5,8 +5,8 @@
 //! is `1 / u`, which given `x` is inverse Gaussian with mean `1 / (a |x|)` and shape 1.
 
 use crate::dist::fill_inverse_gaussian;
-use crate::linalg::{axpy, dot};
 use crate::linalg::wide::{norms_along, Tridiagonal};
+use crate::linalg::{axpy, dot};
 use crate::{Error, Generator, Result};
 use std::ops::Range;
 
@@ -170,4 +170,3 @@ impl Norm {
         }
     }
 }
-

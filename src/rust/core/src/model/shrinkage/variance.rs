@@ -36,16 +36,29 @@ impl<'a> VarianceMove<'a> {
     }
 
     /// Keeps `residual`, which is `y - X beta`, up to date.
-    pub fn apply(&mut self, point: &mut Point, residual: &mut [f64], at: &Iteration, rng: &mut Generator) {
+    pub fn apply(
+        &mut self,
+        point: &mut Point,
+        residual: &mut [f64],
+        at: &Iteration,
+        rng: &mut Generator,
+    ) {
         let (likelihood, penalty) = (&self.model.likelihood, &self.model.penalty);
         let (current, fixed) = (1.0 / point.variance.sqrt(), &self.center_residual);
         axpy(-1.0, fixed, residual);
-        let quadratic = likelihood.prior.scale + (likelihood.data.leftover + dot(fixed, fixed)) / 2.0;
+        let quadratic =
+            likelihood.prior.scale + (likelihood.data.leftover + dot(fixed, fixed)) / 2.0;
         let linear = current * dot(residual, fixed);
         let (deviation, center) = (&mut *point.coefficients, self.center);
         axpy(-1.0, center, deviation);
         let log_density = |inverse: f64| {
-            let totals = penalty.totals_along(center, current / inverse, deviation, 1.0 / inverse, &mut self.shifted);
+            let totals = penalty.totals_along(
+                center,
+                current / inverse,
+                deviation,
+                1.0 / inverse,
+                &mut self.shifted,
+            );
             (2.0 * likelihood.shape() - 1.0) * inverse.ln()
                 - inverse * (quadratic * inverse + linear)
                 - penalty.value(*point.penalties, totals)
@@ -54,7 +67,10 @@ impl<'a> VarianceMove<'a> {
         let next = relax(current, self.anchor, spacing, log_density, rng);
         let kept = current / next;
         for (values, centers) in [(deviation, center), (residual, &fixed[..])] {
-            values.iter_mut().zip(centers).for_each(|(value, center)| *value = center + kept * *value);
+            values
+                .iter_mut()
+                .zip(centers)
+                .for_each(|(value, center)| *value = center + kept * *value);
         }
         *point.variance = 1.0 / (next * next);
         if at.is_warmup() {
@@ -74,7 +90,13 @@ impl<'a> VarianceMove<'a> {
 
 /// An autoregressive Metropolis step about the normal law that matches the density at three fixed
 /// points. Now and then it takes a slice step instead, which works wherever the chain stands.
-fn relax(current: f64, anchor: f64, spacing: f64, mut log_density: impl FnMut(f64) -> f64, rng: &mut Generator) -> f64 {
+fn relax(
+    current: f64,
+    anchor: f64,
+    spacing: f64,
+    mut log_density: impl FnMut(f64) -> f64,
+    rng: &mut Generator,
+) -> f64 {
     if uniform(rng) < 0.1 {
         return slice_step(current, 2.0 * spacing, log_density, rng);
     }

@@ -4,7 +4,7 @@
 //! posterior is standard normal in `z` times `exp(-U(b))`, where `U` is the penalty plus the log
 //! sites. A sweep costs about `p^2` operations and no factorisation, however collinear the columns.
 
-use super::approximation::{ Approximation, Solution};
+use super::approximation::{Approximation, Solution};
 
 use super::model::Point;
 use super::variance::VarianceMove;
@@ -80,7 +80,6 @@ pub(super) struct WhitenedChain<'a> {
     allowances: Vec<f64>,
     residual: Vec<f64>,
     variance_move: VarianceMove<'a>,
-    
 }
 
 impl<'a> WhitenedChain<'a> {
@@ -100,14 +99,16 @@ impl<'a> WhitenedChain<'a> {
 
     pub fn step(&mut self, parameter: &mut [f64], at: &Iteration) {
         let (model, rng) = (self.model, &mut at.stream.child(0).generator());
-        let (mut point, Whitening { order, solution, .. }) = (Point::new(parameter), self.whitening);
+        let (mut point, Whitening { order, solution, .. }) =
+            (Point::new(parameter), self.whitening);
         let sigma = point.variance.sqrt();
         model.penalty.update_given(point.coefficients, sigma, point.penalties, rng);
         let inverse = 1.0 / sigma;
         for (index, &column) in order.iter().enumerate() {
             let value = point.coefficients[column];
             self.position[index] = inverse * value;
-            self.standard[index] = inverse * (value - solution.slope[index]) - solution.offset[index];
+            self.standard[index] =
+                inverse * (value - solution.slope[index]) - solution.offset[index];
         }
         solution.cholesky.multiply_upper(&mut self.standard);
         let penalties = model.penalty.separate(*point.penalties);
@@ -126,9 +127,12 @@ impl<'a> WhitenedChain<'a> {
     /// that are heavier than the approximation's.
     fn sweep(&mut self, memory: f64, spread: f64, penalties: [f64; 2], rng: &mut Generator) {
         fill_standard_normal(&mut self.steps, rng);
-        for ((step, allowance), z) in self.steps.iter_mut().zip(&mut self.allowances).zip(&self.standard) {
+        for ((step, allowance), z) in
+            self.steps.iter_mut().zip(&mut self.allowances).zip(&self.standard)
+        {
             *step = (memory - 1.0) * z + spread * *step;
-            *allowance = exponential(rng) - if memory == 1.0 { *step * (z + *step / 2.0) } else { 0.0 };
+            *allowance =
+                exponential(rng) - if memory == 1.0 { *step * (z + *step / 2.0) } else { 0.0 };
         }
         arch().dispatch(Sweep { chain: self, penalties });
     }
@@ -159,19 +163,26 @@ impl WithSimd for Sweep<'_, '_> {
         let precisions = S::as_simd_f64s(&whitening.precisions).0;
         let linear = S::as_simd_f64s(&whitening.linear).0;
         let mut directions = S::as_simd_f64s(&whitening.directions).0;
-        let (lasso, ridge) = (simd.splat_f64s(self.penalties[0]), simd.splat_f64s(self.penalties[1]));
+        let (lasso, ridge) =
+            (simd.splat_f64s(self.penalties[0]), simd.splat_f64s(self.penalties[1]));
         let half = simd.splat_f64s(0.5);
         for (index, (&step, &allowance)) in steps.iter().zip(allowances.iter()).enumerate() {
             let (direction, later) = directions.split_at(padded(index) / S::F64_LANES);
             directions = later;
             let (size, mut rise) = (simd.splat_f64s(step), simd.splat_f64s(0.0));
             let sites = precisions.iter().zip(linear);
-            for ((&entry, &value), (&precision, &linear)) in direction.iter().zip(position.iter()).zip(sites) {
+            for ((&entry, &value), (&precision, &linear)) in
+                direction.iter().zip(position.iter()).zip(sites)
+            {
                 let change = simd.mul_f64s(size, entry);
-                let growth = simd.sub_f64s(simd.abs_f64s(simd.add_f64s(value, change)), simd.abs_f64s(value));
+                let growth = simd
+                    .sub_f64s(simd.abs_f64s(simd.add_f64s(value, change)), simd.abs_f64s(value));
                 let middle = simd.mul_add_e_f64s(half, change, value);
                 let slope = simd.mul_add_e_f64s(simd.sub_f64s(ridge, precision), middle, linear);
-                rise = simd.add_f64s(rise, simd.mul_add_e_f64s(lasso, growth, simd.mul_f64s(change, slope)));
+                rise = simd.add_f64s(
+                    rise,
+                    simd.mul_add_e_f64s(lasso, growth, simd.mul_f64s(change, slope)),
+                );
             }
             if simd.reduce_sum_f64s(rise) < allowance {
                 standard[index] += step;

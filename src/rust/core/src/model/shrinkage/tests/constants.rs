@@ -47,7 +47,8 @@ fn a_long_fused_chain_matches_its_transfer_operator() {
     // The trapezoid rule on two grids, with the error of order step^2 extrapolated away.
     let transfer = |columns: usize, ratio: f64, step: f64| {
         let reach = (14.0 / step) as i32;
-        let own: Vec<f64> = (-reach..=reach).map(|i| step * (-step * f64::from(i.abs())).exp()).collect();
+        let own: Vec<f64> =
+            (-reach..=reach).map(|i| step * (-step * f64::from(i.abs())).exp()).collect();
         let (mut density, mut log_total, decay) = (own.clone(), 0.0, (-ratio * step).exp());
         for _ in 1..columns {
             let total: f64 = density.iter().sum();
@@ -80,7 +81,8 @@ fn extreme_ratios_give_the_limiting_priors() {
     // A random walk about a common level, and a spherical law.
     assert!((fused.at(200.0) - (2.0 / p).ln() - (p - 1.0) * (2.0_f64.ln() - 200.0)).abs() < 1e-8);
     let log_gamma = statrs::function::gamma::ln_gamma;
-    let sphere = 2.0_f64.ln() + p / 2.0 * std::f64::consts::PI.ln() + log_gamma(p) - log_gamma(p / 2.0);
+    let sphere =
+        2.0_f64.ln() + p / 2.0 * std::f64::consts::PI.ln() + log_gamma(p) - log_gamma(p / 2.0);
     assert!((group.at(200.0) - sphere + 200.0 * p).abs() < 1e-8);
 }
 
@@ -112,6 +114,9 @@ fn carried_latent_values_have_weights_near_one() {
             transport.carry(&penalty, ends, &mut latent.clone(), rng).exp()
         };
         let (mean, error) = mean_and_error(&(0..2100).map(weight).skip(100).collect::<Vec<f64>>());
-        assert!((mean - 1.0).abs() <= TOLERANCE * error && error < 0.02, "{name}: {mean} ({error})");
+        assert!(
+            (mean - 1.0).abs() <= TOLERANCE * error && error < 0.02,
+            "{name}: {mean} ({error})"
+        );
     }
 }

@@ -47,18 +47,36 @@ fn draw_prior(penalty: &Penalty, rng: &mut Generator) -> Vec<f64> {
     };
     let lambdas: Vec<f64> = penalty.terms.iter().map(&mut lambda).collect();
     let variance = VARIANCE_PRIOR.scale / gamma(VARIANCE_PRIOR.shape, rng);
-    let coefficients = draw_standardised(penalty, &lambdas, rng).into_iter().map(|b| b * variance.sqrt());
+    let coefficients =
+        draw_standardised(penalty, &lambdas, rng).into_iter().map(|b| b * variance.sqrt());
     coefficients.chain([variance]).chain(penalty.sampled().map(|index| lambdas[index])).collect()
 }
 
 /// Scores `transition`, on the tall route with four rows or the wide one with two.
-fn score(penalty: &Penalty, tall: bool, transition: impl Fn(Shrinkage, &mut [f64], &Iteration)) -> f64 {
+fn score(
+    penalty: &Penalty,
+    tall: bool,
+    transition: impl Fn(Shrinkage, &mut [f64], &Iteration),
+) -> f64 {
     let rows = if tall { 4 } else { 2 };
-    let design: Vec<f64> = normals(rows * COLUMNS, &mut Stream::new(7).generator()).iter().map(|x| 0.3 + x / 2.0).collect();
+    let design: Vec<f64> = normals(rows * COLUMNS, &mut Stream::new(7).generator())
+        .iter()
+        .map(|x| 0.3 + x / 2.0)
+        .collect();
     let simulate = |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
-        let mut response: Vec<f64> = normals(rows, rng).iter().map(|z| z * parameter[COLUMNS].sqrt()).collect();
-        design.chunks(rows).zip(&*parameter).for_each(|(column, &beta)| axpy(beta, column, &mut response));
-        let model = Shrinkage::with_route(data(&design, &response), penalty.clone(), VARIANCE_PRIOR, tall, at.job);
+        let mut response: Vec<f64> =
+            normals(rows, rng).iter().map(|z| z * parameter[COLUMNS].sqrt()).collect();
+        design
+            .chunks(rows)
+            .zip(&*parameter)
+            .for_each(|(column, &beta)| axpy(beta, column, &mut response));
+        let model = Shrinkage::with_route(
+            data(&design, &response),
+            penalty.clone(),
+            VARIANCE_PRIOR,
+            tall,
+            at.job,
+        );
         transition(model.unwrap(), parameter, at);
     };
     geweke_score(STEPS, |rng| draw_prior(penalty, rng), simulate)
@@ -86,7 +104,9 @@ fn check(algorithm: Algorithm, routes: &[bool], applies: impl Fn(&Penalty) -> bo
             let penalty = penalty(&norms, sampled, COLUMNS);
             let routes = if case == 2 { &routes[routes.len() - 1..] } else { routes };
             for &tall in routes.iter().filter(|_| applies(&penalty)) {
-                let score = score(&penalty, tall, |model, parameter, at| run(algorithm, model, parameter, at));
+                let score = score(&penalty, tall, |model, parameter, at| {
+                    run(algorithm, model, parameter, at)
+                });
                 assert!(score < TOLERANCE, "{name}, sampled {sampled:?}, tall {tall}: {score}");
             }
         }
@@ -124,7 +144,9 @@ fn stale_latent_values_keep_the_two_block_chain_exact() {
             for (unit, share) in shares.iter_mut().enumerate() {
                 if round == 0 || uniform(rng) < 0.4 {
                     share.fill(0.0);
-                    model.draw_latent(unit..unit + 1, &parameter, share, &mut workspace, rng).unwrap();
+                    model
+                        .draw_latent(unit..unit + 1, &parameter, share, &mut workspace, rng)
+                        .unwrap();
                 }
                 axpy(1.0, share, &mut summary);
             }
@@ -149,7 +171,8 @@ fn uninformed_penalties_keep_their_hyperprior_and_mix() {
         let data = data(&vec![0.0; 2 * columns], &[1.0, -1.0]);
         let model = Shrinkage::new(data, penalty(norms, [true; 2], columns), VARIANCE_PRIOR, &job);
         let sampler = ShrinkageSampler::new(model.unwrap(), Algorithm::Collapsed, &job).unwrap();
-        let (mut chain, mut draw) = (sampler.start(None, Stream::new(1)).unwrap(), vec![0.0; columns + 3]);
+        let (mut chain, mut draw) =
+            (sampler.start(None, Stream::new(1)).unwrap(), vec![0.0; columns + 3]);
         let step = |index| {
             chain.step(&Iteration { warmup: 200, ..iteration(3, index, &job) }).unwrap();
             chain.record(&mut draw);

@@ -29,7 +29,9 @@ impl Case {
         }
         let response = DVector::from_vec(normals(rows, rng));
         let own = (0..columns).map(|_| 1.0 / exponential(rng)).collect();
-        let ties = (0..columns * (seed % 2) as usize).map(|j| j.min(1) as f64 / exponential(rng)).collect();
+        let ties = (0..columns * (seed % 2) as usize)
+            .map(|j| j.min(1) as f64 / exponential(rng))
+            .collect();
         Self { design, response, own, ties }
     }
 
@@ -45,7 +47,8 @@ impl Case {
     fn factored(&self, tall: bool) -> (Likelihood, Gaussian) {
         let (job, data) = (Job::default(), data(self.design.as_slice(), self.response.as_slice()));
         let likelihood = Likelihood::new(data, VARIANCE_PRIOR, tall, &job).unwrap();
-        let mut precision = crate::linalg::wide::Tridiagonal::new(self.own.len(), !self.ties.is_empty());
+        let mut precision =
+            crate::linalg::wide::Tridiagonal::new(self.own.len(), !self.ties.is_empty());
         (precision.own, precision.ties) = (self.own.clone(), self.ties.clone());
         precision.factor();
         let mut gaussian = Gaussian::new(&likelihood, precision);
@@ -97,7 +100,8 @@ fn a_nearly_perfect_fit_keeps_its_residual() {
     let rng = &mut Stream::new(1).generator();
     let design = DMatrix::from_vec(600, 4, normals(2400, rng));
     let noise = DVector::from_vec(normals(600, rng));
-    let noise = &noise - &design * design.tr_mul(&design).try_inverse().unwrap() * design.tr_mul(&noise);
+    let noise =
+        &noise - &design * design.tr_mul(&design).try_inverse().unwrap() * design.tr_mul(&noise);
     let response = design.column_sum() * 1e9 + &noise;
     let case = Case { design, response, own: vec![1e-18; 4], ties: Vec::new() };
     for tall in [true, false] {

@@ -7,8 +7,8 @@
 //! of its steps is moved to the same quantile under the new ratio, and the latent values follow.
 //! `log f` is taken to be piecewise linear; the returned weight corrects for that.
 
-use crate::model::shrinkage::penalty::{Latent, Pair};
 use crate::dist::uniform;
+use crate::model::shrinkage::penalty::{Latent, Pair};
 use crate::Generator;
 
 /// Linear pieces of `log f` on each side of zero.
@@ -100,10 +100,12 @@ impl Step {
     /// The inverse of [`Self::lower_tail`].
     fn lower_quantile(&self, from: Site, tail: f64) -> f64 {
         let log_mass = from.level + self.ratio * from.x + (tail * from.total()).ln();
-        let index = self.pieces.partition_point(|piece| piece.log_mass <= log_mass).saturating_sub(1);
+        let index =
+            self.pieces.partition_point(|piece| piece.log_mass <= log_mass).saturating_sub(1);
         let piece = &self.pieces[index];
         let (rate, excess) = (self.ratio + piece.slope, log_mass - piece.log_mass);
-        let growth = if excess < 0.0 { excess } else { (rate * piece.behind * excess.exp_m1()).ln_1p() };
+        let growth =
+            if excess < 0.0 { excess } else { (rate * piece.behind * excess.exp_m1()).ln_1p() };
         self.start(index) + growth / rate
     }
 }
@@ -171,5 +173,6 @@ fn follow(latent: &mut f64, [before, after]: Pair, rng: &mut Generator) {
     let share = uniform(rng) * u / (u + before);
     let coin = if u >= before { share } else { 1.0 - share };
     let larger = after + chi_squared / 2.0 + (chi_squared * (after + chi_squared / 4.0)).sqrt();
-    *latent = if coin * (larger + after) < larger { 1.0 / larger } else { larger / (after * after) };
+    *latent =
+        if coin * (larger + after) < larger { 1.0 / larger } else { larger / (after * after) };
 }

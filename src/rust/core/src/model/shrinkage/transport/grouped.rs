@@ -4,8 +4,8 @@
 //! `log z` is taken to be piecewise linear; the returned weight corrects for that. Given `z`, each
 //! coefficient of the group is an elastic net one.
 
-use crate::model::shrinkage::constant::{log_elastic, log_group_density};
 use super::elastic::Elastic;
+use crate::model::shrinkage::constant::{log_elastic, log_group_density};
 use crate::model::shrinkage::penalty::{Latent, Pair};
 use crate::model::shrinkage::Groups;
 use std::collections::BTreeMap;
@@ -75,7 +75,11 @@ impl Table {
         let index = found.min(self.pieces.len() - 1);
         let Piece { level, slope, log_beyond } = self.pieces[index];
         let excess = log_survival - log_beyond;
-        let rise = if excess < 0.0 { excess } else { (-slope * excess.exp_m1() * (log_beyond - level).exp()).ln_1p() };
+        let rise = if excess < 0.0 {
+            excess
+        } else {
+            (-slope * excess.exp_m1() * (log_beyond - level).exp()).ln_1p()
+        };
         (self.end(index) + rise / slope, level + rise)
     }
 }
@@ -98,10 +102,17 @@ impl GroupTransport {
     pub fn new(groups: &Groups) -> Self {
         let mut kinds = BTreeMap::<_, Vec<usize>>::new();
         for (group, (members, weight)) in groups.members.iter().zip(&groups.weights).enumerate() {
-            kinds.entry((members.len(), (weight.ln() / WEIGHT_GRAIN).round() as i64)).or_default().push(group);
+            kinds
+                .entry((members.len(), (weight.ln() / WEIGHT_GRAIN).round() as i64))
+                .or_default()
+                .push(group);
         }
         let kind = |((size, grains), groups): ((usize, i64), Vec<usize>)| {
-            ((grains as f64 * WEIGHT_GRAIN).exp(), groups, [(); 2].map(|()| Table::new(size as f64)))
+            (
+                (grains as f64 * WEIGHT_GRAIN).exp(),
+                groups,
+                [(); 2].map(|()| Table::new(size as f64)),
+            )
         };
         Self(kinds.into_iter().map(kind).collect())
     }
@@ -119,7 +130,8 @@ impl GroupTransport {
                 let (after, new_level) = new.quantile(log_survival);
                 let roots = [before.exp(), after.exp()];
                 let sds = [0, 1].map(|end| roots[end] / (ratios[end] * groups.weights[group]));
-                log_weight += old_level - new_level + after - before
+                log_weight += old_level - new_level + after
+                    - before
                     - (roots[1].powi(2) - roots[0].powi(2)) / 2.0
                     + old.size * (log_elastic(sds[1]) - log_elastic(sds[0]));
                 shared[group] = roots[1].powi(-2);
