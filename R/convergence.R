@@ -25,7 +25,7 @@
 #'
 #' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C. (2021).
 #'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
-#'   MCMC. *Bayesian Analysis* 16, 667-718.
+#'   MCMC. *Bayesian Analysis*.
 #' @seealso [extend()], [mcse()]
 #' @name convergence
 NULL
@@ -89,11 +89,12 @@ warn_beyond_limits <- function(table, limits) {
   if (length(findings) == 0) {
     return()
   }
+  target <- format(max(400, signif(3 * min(ess, na.rm = TRUE), 1)), scientific = FALSE)
   warn(
     "The chains may not have converged: ", paste(findings, collapse = " and "), ". ",
-    "Run them longer with `extend(fit, ess = 400)`.",
+    "Run them longer with `extend(fit, ess = ", target, ")`.",
     if (any(rhat > 1.1, na.rm = TRUE)) {
-      " If plot(fit) shows them drifting or apart, fit again with a longer `warmup`."
+      " If plot(fit) shows them apart, they need a longer `warmup` or are stuck in separate modes."
     },
     class = "damcmc_unconverged"
   )

@@ -2,8 +2,7 @@
 
 draw_summary <- function(draws, probs = numeric(), cores = 1) {
   request <- draws_request(draws, probs = as.double(probs), cores = cores)
-  percents <- paste0(signif(100 * probs, 7), "%", recycle0 = TRUE)
-  columns <- c("mean", "sd", percents, "mcse", "ess_bulk", "ess_tail", "rhat")
+  columns <- c("mean", "sd", percent_labels(probs), "mcse", "ess_bulk", "ess_tail", "rhat")
   variable_table(.Call(wrap__summarise_draws, request), draws, columns)
 }
 
@@ -29,3 +28,5 @@ variable_table <- function(result, draws, columns) {
   names <- list(dimnames(draws)[[3]], columns)
   matrix(values, ncol = length(columns), byrow = TRUE, dimnames = names)
 }
+
+percent_labels <- function(probs) paste0(signif(100 * probs, 7), "%", recycle0 = TRUE)
