@@ -3,6 +3,7 @@
 mod autocovariance;
 mod draws;
 mod screen;
+pub mod spectrum;
 mod split;
 mod summary;
 

@@ -1,0 +1,161 @@
+# The published convergence results, with their conditions evaluated on a fit.
+
+# A list of theorem() tables for the chain that the fit ran.
+relevant_theorems <- function(fit) {
+  if (length(fit$algorithm) != 1) {
+    return(list())
+  }
+  switch(paste0(fit$model, " ", fit$algorithm, if (is_asynchronous(fit)) " adda"),
+    "logit da" = logit_theorems(fit),
+    "probit da" = probit_theorems(fit),
+    "robit da" = robit_theorems(fit),
+    "probit haar" = lapply(probit_theorems(fit), with_haar_move),
+    "robit partial_haar" = lapply(robit_theorems(fit), with_haar_move),
+    "robit haar" = lapply(robit_theorems(fit), with_reversible_move),
+    "lasso da" = list(lasso_theorem(fit), shrinkage_theorem(fit)),
+    "group_lasso da" = ,
+    "fused_lasso da" = list(shrinkage_theorem(fit)),
+    "logit da adda" = list(adda_theorem(fit, normal_prior_conditions(fit))),
+    "lasso da adda" = list(adda_theorem(fit, c(shrinkage_conditions(fit), proper_variance(fit)))),
+    list()
+  )
+}
+
+in_shards <- function(fit) !is.null(fit$design$shards)
+
+# Whether the fit's engine ever went on without some workers' latent data.
+is_asynchronous <- function(fit) {
+  engine <- fit[["engine"]]
+  !is.null(engine) && ceiling(engine$r * engine$workers) < engine$workers && engine$epsilon < 1
+}
+
+no_offset <- function(fit) {
+  # The rows of a sharded fit are not at hand, so its call and formula must do.
+  unseen <- !is.null(fit$call$offset) || !is.null(attr(fit$design$terms, "offset"))
+  c("no offset" = if (in_shards(fit)) !unseen else all(fit$design$offset == 0))
+}
+
+normal_prior_conditions <- function(fit) {
+  precision <- fit$prior$coefficients$precision
+  proper <- !inherits(try(chol(precision), silent = TRUE), "try-error")
+  c("a proper normal prior" = proper, no_offset(fit))
+}
+
+# A fit exists only if the posterior was found to be proper.
+flat_prior_theorem <- function(fit, source) {
+  conditions <- c("a flat prior, with full rank and no separation" = TRUE, no_offset(fit))
+  list(theorem("geometrically ergodic", source, conditions))
+}
+
+logit_theorems <- function(fit) {
+  if (fit$prior$coefficients$flat) {
+    return(flat_prior_theorem(fit, "Wang and Roy (2018)"))
+  }
+  list(
+    theorem("uniformly ergodic", "Choi and Hobert (2013)", normal_prior_conditions(fit)),
+    theorem("trace class", "Davis and Hobert (2021)", normal_prior_conditions(fit))
+  )
+}
+
+probit_theorems <- function(fit) {
+  if (fit$prior$coefficients$flat) {
+    return(flat_prior_theorem(fit, "Roy and Hobert (2007)"))
+  }
+  ratios <- information_ratios(fit)
+  concentrated <- c(min(ratios) > 1e-10 * max(ratios), max(ratios) < 3.5)
+  names(concentrated) <- c("a design of full column rank", paste0(
+    "the largest eigenvalue of X'X times the prior covariance (", signif(max(ratios), 3),
+    ") below 7/2"
+  ))
+  source <- "Chakraborty and Khare (2017)"
+  list(
+    theorem("geometrically ergodic", source, normal_prior_conditions(fit)),
+    theorem("trace class", source, c(normal_prior_conditions(fit), concentrated))
+  )
+}
+
+robit_theorems <- function(fit) {
+  df <- fit$settings$df
+  prior <- fit$prior$coefficients
+  conditions <- c(normal_prior_conditions(fit), "`df` above 2" = df > 2)
+  general <- theorem("trace class", "Mukherjee et al. (2023)", conditions)
+  if (df > 2) {
+    return(list(general))
+  }
+  # Under the prior precision X'X / g, every ratio is g.
+  ratios <- information_ratios(fit)
+  g <- max(ratios)
+  shift <- sqrt(g * sum(prior$mean * prior$precision %*% prior$mean))
+  conditions <- c(
+    no_offset(fit),
+    "the prior precision X'X / g, for X of full column rank" = min(ratios) > (1 - 1e-8) * g,
+    "n g (df + 1) (1 + 2 |X mean|) at most df" =
+      count_observations(fit$design) * g * (df + 1) * (1 + 2 * shift) <= df
+  )
+  list(general, theorem("geometrically ergodic", "Roy (2012)", conditions))
+}
+
+# The eigenvalues of X'X times the prior covariance, which the working scale leaves unchanged. NA if
+# the prior is improper or the rows are in shards.
+information_ratios <- function(fit) {
+  design <- fit$design
+  if (in_shards(fit) || !normal_prior_conditions(fit)[[1]]) {
+    return(NA_real_)
+  }
+  x <- sqrt(row_counts(design) %||% 1) * scale(design$x, design$center, design$scale)
+  inverse <- backsolve(chol(fit$prior$coefficients$precision), diag(ncol(x)))
+  eigen(crossprod(inverse, crossprod(x) %*% inverse), symmetric = TRUE, only.values = TRUE)$values
+}
+
+count_observations <- function(design) sum(row_counts(design) %||% NROW(design$x))
+
+with_haar_move <- function(rows) {
+  strong <- rows$property[1] == "trace class"
+  transfer <- if (strong) "Khare and Hobert (2011)" else "Hobert and Marchev (2008)"
+  rows$source <- paste0(rows$source, ", with ", transfer, " for the Haar move")
+  rows
+}
+
+# The operator of a reversible sandwich chain has no larger norm than its DA chain's.
+with_reversible_move <- function(rows) {
+  rows$property <- "geometrically ergodic"
+  rows$source <- paste0(rows$source, ", with the norm bound for a reversible sandwich")
+  rows
+}
+
+shrinkage_conditions <- function(fit) {
+  c(
+    "fixed penalties" = !any(term_field(fit$settings$terms, "how") == "sampled"),
+    "an intercept" = fit$design$intercept,
+    "at least 3 observations" = count_observations(fit$design) >= 3
+  )
+}
+
+proper_variance <- function(fit) {
+  c("a proper prior on sigma2" = fit$prior$sigma2$shape > 0 && fit$prior$sigma2$scale > 0)
+}
+
+lasso_theorem <- function(fit) {
+  prior <- fit$prior$sigma2
+  reference <- c("the prior 1 / sigma2" = prior$shape == 0 && prior$scale == 0)
+  source <- "Rajaratnam, Sparks, Khare and Zhang (2019)"
+  theorem("trace class", source, c(shrinkage_conditions(fit), reference))
+}
+
+# The lasso is the group lasso with groups of one.
+shrinkage_theorem <- function(fit) {
+  terms <- fit$settings$terms
+  weights <- terms[["lambda"]]$weights
+  conditions <- c(
+    shrinkage_conditions(fit),
+    "equal group weights" = if (!is.null(weights)) all(weights == weights[1]),
+    "both penalties above 0" = if (fit$model == "fused_lasso") length(active_terms(terms)) == 2,
+    "a group penalty above 0" = if (fit$model == "group_lasso") terms[["lambda"]]$value > 0
+  )
+  theorem("geometrically ergodic", "Jin and Tan (2021)", conditions)
+}
+
+adda_theorem <- function(fit, conditions) {
+  waits <- c("`epsilon` above 0" = fit$engine$epsilon > 0)
+  theorem("geometrically ergodic", "Zhou, Khare and Srivastava (2023)", c(conditions, waits))
+}
