@@ -1,5 +1,156 @@
-use extendr_api::prelude::extendr_module;
+//! Asynchronous distributed DA: the calls with which R builds, runs and frees its parts.
+
+mod fingerprint;
+mod handle;
+mod model;
+mod relay;
+
+use crate::call::{interrupted, respond, respond_supervised};
+use crate::fields::{malformed, Fields};
+use crate::sample::origins;
+use crate::value::Value;
+use damcmc_core::engine::adda::{Crew, Distributed, Manager, Policy, Span, Threads, PATIENCE};
+use damcmc_core::engine::Origin;
+use damcmc_core::{Error, Result, Stream};
+use extendr_api::prelude::{extendr, extendr_module, list, Robj};
+use extendr_api::Conversions;
+use handle::{handle_of, Handle};
+use model::{with_model, Model};
+use relay::{read_order, Relay, Watch};
+use std::time::{Duration, Instant};
+
+/// Builds the model of `request$spec`; see [`Model::new`]. Gives its `handle` and its `report`.
+#[extendr]
+fn adda_model(request: Robj) -> Robj {
+    let mut built = None;
+    let report = respond_supervised(&request, |request, job| built.insert(Model::new(request, job)?).report(request, job));
+    match built {
+        Some(model) => list!(handle = Handle::Model(model).into_robj(), report = report).into(),
+        None => list!(report = report).into(),
+    }
+}
+
+/// Makes a worker for a share of a model; see [`Model::worker`].
+#[extendr]
+fn adda_worker(model: Robj, request: Robj) -> Robj {
+    respond(|| {
+        let worker = handle_of(&model)?.model()?.worker(&Fields::view(&request))?;
+        Ok(Handle::Worker(worker).into_robj())
+    })
+}
+
+/// Moves each of a list of workers to a thread of its own.
+#[extendr]
+fn adda_threads(workers: Robj) -> Robj {
+    respond(|| {
+        let take = |worker: Robj| match std::mem::take(&mut *handle_of(&worker)?) {
+            Handle::Worker(worker) => Ok(worker),
+            _ => Err(malformed("workers")),
+        };
+        let workers = workers.as_list().unwrap_or_default().values().map(take).collect::<Result<_>>()?;
+        Ok(Handle::Threads(Threads::new(workers)?).into_robj())
+    })
+}
+
+/// Frees what a handle holds, and ends its threads, without waiting for R's collector.
+#[extendr]
+fn adda_release(handle: Robj) -> Robj {
+    respond(|| {
+        *handle_of(&handle)? = Handle::Released;
+        Ok(().into())
+    })
+}
+
+/// The summary of a worker's new draw, or NULL once the function `superseded` has returned TRUE.
+#[extendr]
+fn adda_draw(worker: Robj, order: Robj, superseded: Robj) -> Robj {
+    respond(|| {
+        let Handle::Worker(worker) = &mut *handle_of(&worker)? else {
+            return Err(malformed("worker"));
+        };
+        let (order, mut summary) = (read_order(&Fields::view(&order))?, vec![0.0; worker.summary_len()]);
+        let finished = worker.draw(&order, &mut summary, &mut Watch::new(&superseded)?)?;
+        Ok(if finished { summary.into() } else { ().into() })
+    })
+}
+
+/// Takes all chains from iteration `request$from` to `request$until`. `crew` is a handle of threads,
+/// or a list of the functions that a [`Relay`] calls.
+#[extendr]
+fn adda_advance(model: Robj, crew: Robj, request: Robj) -> Robj {
+    respond(|| {
+        let (model, request) = (handle_of(&model)?, Fields::view(&request));
+        let run = |crew: &mut dyn Crew| with_model!(model.model()?, model => advance(&**model, crew, &request));
+        let progress = match handle_of(&crew).as_deref_mut() {
+            Ok(Handle::Threads(threads)) => run(threads),
+            _ => run(&mut Relay::new(&crew)?),
+        };
+        progress.map(Value::into_robj)
+    })
+}
+
+fn policy(engine: &Fields) -> Result<Policy> {
+    Ok(Policy {
+        workers: engine.count("workers")?,
+        quorum: engine.count("quorum")?,
+        epsilon: engine.number("epsilon")?,
+        race: engine.text("schedule")? == "race",
+        timeout: Duration::try_from_secs_f64(engine.number("timeout")?).unwrap_or(Duration::MAX),
+    })
+}
+
+fn span(request: &Fields) -> Result<Span> {
+    let count = |name: &str| request.count(name).map(|value| value as u64);
+    let (seed, iterations) = (request.number("seed")? as i64 as u64, count("from")?..count("until")?);
+    Ok(Span { seed, warmup: count("warmup")?, thin: count("thin")?, iterations })
+}
+
+/// Gives the `states`, the tally, and the kept `draws` by variable, draw and chain.
+fn advance<M: Distributed>(model: &M, crew: &mut dyn Crew, request: &Fields) -> Result<Value> {
+    let (mut manager, span) = (Manager::new(model, policy(request.get("engine"))?)?, span(request)?);
+    let (spread, variables) = (request.number("spread")?, request.count("variables")?);
+    let mut chains = Vec::new();
+    for (chain, origin) in (0..).zip(origins(request)?) {
+        let stream = Stream::new(span.seed).child(chain).child(u64::MAX);
+        chains.push(match origin {
+            Origin::Dispersed => manager.start(model.start(None, spread, stream)?),
+            Origin::Init(values) => manager.start(model.start(Some(values), spread, stream)?),
+            Origin::Saved(state) => manager.resume(&state)?,
+        });
+    }
+    let (mut draws, mut draw, mut checked) = (Vec::new(), vec![0.0; variables], Instant::now());
+    let mut check = || {
+        if checked.elapsed() < PATIENCE {
+            return Ok(());
+        }
+        checked = Instant::now();
+        (!interrupted()).then_some(()).ok_or(Error::Cancelled)
+    };
+    manager.advance(crew, &mut chains, &span, &mut check, &mut |parameter| {
+        model.write(parameter, &mut draw);
+        draws.extend_from_slice(&draw);
+        Ok(())
+    })?;
+    Ok(Value::named([
+        ("states", Value::Items(chains.iter().map(|chain| Value::from(&chain.save())).collect())),
+        ("draws", draws.into()),
+        ("updates", manager.tally.updates.into()),
+        ("waiting", manager.tally.waiting.into()),
+    ]))
+}
+
+#[extendr]
+fn adda_fingerprint(value: Robj) -> Robj {
+    respond(|| Ok(fingerprint::of(&Fields::view(&value)).into()))
+}
 
 extendr_module! {
     mod adda;
+    fn adda_model;
+    fn adda_worker;
+    fn adda_threads;
+    fn adda_release;
+    fn adda_draw;
+    fn adda_advance;
+    fn adda_fingerprint;
 }

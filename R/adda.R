@@ -1,0 +1,182 @@
+#' Asynchronous distributed data augmentation
+#'
+#' Describes an `engine` that spreads the latent data over workers, which are threads or MPI ranks.
+#' A manager draws the parameter as soon as a fraction `r` of the workers have redrawn their blocks,
+#' and with probability `epsilon` waits for all of them. Use it when the rows outgrow one machine or
+#' the machines are uneven. On data that fit in memory the default engine is usually much faster.
+#'
+#' @param workers The number of workers. The default is all ranks but the first under `mpirun`, and
+#'   otherwise `getOption("mc.cores", 2)`. It replaces `cores`; the chains take turns on them.
+#' @param r The fraction of the workers that an iteration waits for, rounded up. With 1 the chain is
+#'   the plain, synchronous one.
+#' @param epsilon The probability that an iteration waits for all workers. The first always does.
+#' @param schedule Which workers an iteration waits for: a `"random"` subset, or under `"race"` the
+#'   first to answer. See Exactness.
+#' @param backend `"threads"` in this process, or `"mpi"` through the package Rmpi.
+#' @param timeout Seconds of silence after which a worker counts as lost. On MPI this covers the
+#'   loading of its shard too.
+#' @param checkpoint `NULL`, or the path of a file in which to save the run as it goes.
+#'
+#' @section Models:
+#' | Function | A block holds | `algorithm` (`"auto"` is the first) |
+#' |---|---|---|
+#' | [pg_logit()] | rows | `"da"` |
+#' | [bayes_probit()] | rows | `"haar"`, `"da"` |
+#' | [bayes_robit()] | rows | `"haar"`, `"partial_haar"`, `"da"` |
+#' | [bayes_quantreg()] | rows | `"da"`, `"haar"`, `"haar2"` |
+#' | [bayes_lasso()], [bayes_enet()] | coefficients | `"da"` |
+#'
+#' Other models and algorithms are refused: they move the parameter with the latent data integrated
+#' out, which would leave the stale blocks with the wrong law. Unless `init` is given, a
+#' regression's chains start dispersed around the model without predictors.
+#'
+#' @section Exactness:
+#' `"random"` is exact. A seed fixes its draws, which are the same on both back ends and after
+#' [extend()] or a checkpoint. It waits for a slow worker whenever that worker is chosen.
+#'
+#' Under `"race"` a slow worker delays only the full waits, and no two runs are alike. It is exact
+#' if the order of arrival says nothing about the latent values. The running time of a rejection
+#' sampler does say a little, so each racing worker holds its answer back for a short random time
+#' that is much longer than that part of its running time. This makes the bias small, not zero. Use
+#' `"random"` where exactness must be a theorem.
+#'
+#' @section Sharded data:
+#' For the models whose blocks hold rows, `data` may be a function of the shard number, from 1 to
+#' `workers`, that returns a data frame. Each worker calls it for its own shard, so on MPI no
+#' process holds all rows. The fit keeps the function and the objects that it uses, for [extend()],
+#' which refuses a shard that has changed.
+#'
+#' Factor levels, the default prior's scales and terms made by [scale()], [poly()], [splines::ns()]
+#' or [splines::bs()] are pooled over the shards. Any other term that depends on more than its own
+#' row, such as `I(x - mean(x))` or `cut(x, 3)`, is refused. A flat prior is accepted if some shard
+#' alone makes the posterior proper. Such a fit predicts for `newdata` only.
+#'
+#' @section MPI:
+#' From the console the workers are spawned for the call and end with it. Under `mpirun` or a batch
+#' scheduler, run the same script on every rank. All ranks but the first become workers when they
+#' reach `adda()`, serve every later fit, and end with the first rank's script. So call `adda()`
+#' before anything costly, and do not call `Rmpi::mpi.quit()`.
+#'
+#' @section Faults and checkpoints:
+#' A worker's error, death or silence ends the fit with an error that names it. When a rank dies,
+#' `mpirun` itself names it and ends the job, unless it was given `--enable-recovery`.
+#'
+#' A `checkpoint` is replaced atomically every few seconds, or less often if writing it would take
+#' over 2% of the time. The same call run again resumes from it, with the seed of the first run if
+#' the call has none. A checkpoint of other data, another model or other settings is refused. The
+#' file stays when the fit is done: delete it to start afresh.
+#'
+#' @return An object of class `damcmc_adda`, for the argument `engine`. A fit made with it has the
+#'   data frame `engine_report`, with a row for each `worker`: the `size` of its block, the number
+#'   of its `updates` that were used, its `share` of all updates, and the seconds that the manager
+#'   spent `waiting` in the iterations that this worker's answer completed.
+#' @references
+#' Zhou, J., Khare, K. and Srivastava, S. (2023). Asynchronous and distributed data augmentation for
+#' massive data settings. *Journal of Computational and Graphical Statistics*, 32, 895-907.
+#' @seealso `vignette("adda", package = "damcmc")`
+#' @examples
+#' engine <- adda(workers = 2, r = 0.5)
+#' fit <- bayes_probit(case ~ spontaneous, infert, engine = engine, draws = 2000, seed = 1)
+#' fit$engine_report
+#'
+#' # Each worker gets its own rows: here the controls, and the cases
+#' shard <- function(number) infert[infert$case == number - 1, ]
+#' pg_logit(case ~ poly(age, 2) + spontaneous, shard, engine = engine, draws = 2000, seed = 1)
+#' @export
+adda <- function(workers = NULL, r = 0.75, epsilon = 0.2, schedule = "random", backend = "threads",
+                 timeout = 600, checkpoint = NULL) {
+  engine <- list(
+    workers = if (!is.null(workers)) check_count(workers, "workers", upper = 1e4),
+    r = check_fraction(r, "r"),
+    epsilon = check_fraction(epsilon, "epsilon"),
+    schedule = check_choice(schedule, "schedule", c("random", "race")),
+    backend = check_choice(backend, "backend", c("threads", "mpi")),
+    timeout = check_positive(timeout, "timeout"),
+    checkpoint = if (!is.null(checkpoint)) check_checkpoint_path(checkpoint)
+  )
+  ranks <- if (engine$backend == "mpi") length(launched_link()$pids)
+  if (is.null(workers)) {
+    engine$workers <- if (isTRUE(ranks > 0)) ranks else check_cores(getOption("mc.cores", 2))
+  }
+  structure(engine, class = "damcmc_adda")
+}
+
+check_fraction <- function(value, name) {
+  if (!(is_number(value) && value > 0 && value <= 1)) {
+    refuse(name, "one number above 0 and at most 1", value)
+  }
+  as.double(value)
+}
+
+# The answers that an iteration needs. Rounding keeps 0.28 of 25 workers from being 8.
+quorum <- function(engine) max(1, ceiling(round(engine$r * engine$workers, 9)))
+
+is_synchronous <- function(engine) engine$epsilon == 1 || quorum(engine) == engine$workers
+
+# The chains whose every step conditions on all the latent data, the best first.
+adda_algorithms <- list(
+  logit = "da", probit = c("haar", "da"), robit = c("haar", "partial_haar", "da"),
+  quantreg = c("da", "haar", "haar2"), lasso = "da", enet = "da"
+)
+
+# The chain that the engine runs for the user's `algorithm`.
+adda_algorithm <- function(model, algorithm) {
+  allowed <- if (!is.null(model)) adda_algorithms[[model]]
+  if (is.null(allowed)) {
+    abort(
+      "`engine = adda()` cannot run ", if (is.null(model)) "this" else paste("the", quoted(model)),
+      " model. It runs pg_logit(), bayes_probit(), bayes_robit(), bayes_quantreg(), bayes_lasso() ",
+      "and bayes_enet()."
+    )
+  }
+  if (identical(algorithm, "auto")) {
+    return(allowed[1])
+  }
+  if (!(is.character(algorithm) && length(algorithm) == 1 && algorithm %in% allowed)) {
+    abort(
+      "`engine = adda()` cannot run `algorithm` ", describe(algorithm), " for the ", quoted(model),
+      " model. The chains that stay exact with stale blocks are ", quoted_text(allowed), "."
+    )
+  }
+  algorithm
+}
+
+# The `engine` in the `frame` of a fitting function, if it can run that function's `model`.
+check_engine <- function(frame, model) {
+  engine <- frame$engine
+  if (!inherits(engine, "damcmc_adda")) refuse("engine", "NULL or made by adda()", engine)
+  adda_algorithm(model, frame$algorithm)
+  if (!is.null(engine$checkpoint)) engine$seeded <- !is.null(frame$seed)
+  engine
+}
+
+#' @export
+format.damcmc_adda <- function(x, ...) {
+  paste0(
+    "ADDA on ", with_unit(x$workers, if (x$backend == "mpi") "MPI worker" else "thread"),
+    if (is_synchronous(x)) {
+      ", waiting for all"
+    } else {
+      paste0(
+        ", waiting for ", if (x$schedule == "race") "the first " else "a random ", quorum(x),
+        " or with probability ", format(x$epsilon), " for all"
+      )
+    }
+  )
+}
+
+#' @export
+print.damcmc_adda <- function(x, ...) {
+  writeLines(strwrap(format(x)))
+  invisible(x)
+}
+
+# The engine's lines in a printed fit.
+describe_engine <- function(fit) {
+  report <- fit$engine_report
+  shares <- paste0(unique(signif(100 * range(report$share), 3)), "%", collapse = " to ")
+  paste0(
+    format(fit$engine), "\n", "each worker made ", shares, " of the updates; the manager waited ",
+    format(signif(sum(report$waiting), 2)), " s"
+  )
+}

@@ -1,0 +1,109 @@
+# Runs a fit's chains on a crew. Rust makes the iterations, in stretches; between them this code
+# shows the progress and writes checkpoints.
+
+stretch_seconds <- 0.25
+
+# The engine behind adda(); see absorb_run() for its result.
+run_adda <- function(fit, request) {
+  spec <- model_spec(fit)
+  spec$algorithm <- adda_algorithm(fit$model, fit$settings$algorithm)
+  checkpoint <- open_checkpoint(fit, spec, request)
+  crew <- crew_for(fit, request, environment())
+  manager <- deal_blocks(crew, fit, spec)
+  on.exit(release(manager$handle), add = TRUE)
+  check_memory(
+    4 * manager$report$summary_length * crew$size * request$chains,
+    "The summaries that the manager holds", "Use fewer `workers` or `chains`"
+  )
+  channel <- connect_crew(crew)
+  if (is.null(crew$link)) on.exit(release(channel), add = TRUE)
+  settings <- c(request[c("warmup", "thin")], list(
+    engine = c(unclass(fit$engine), quorum = quorum(fit$engine)), variables = length(fit$variables),
+    spread = if (fit$model == "quantreg") response_moments(fit$design)$scale else 1
+  ))
+  advance <- function(stretch) {
+    checked(.Call(wrap__adda_advance, manager$handle, channel, c(settings, stretch)))
+  }
+  run <- run_stretches(fit, request, advance, checkpoint)
+  report <- data.frame(
+    worker = seq_len(crew$size), size = manager$sizes, updates = run$updates,
+    share = run$updates / sum(run$updates), waiting = run$waiting
+  )
+  c(run, list(algorithms = spec$algorithm, engine_report = report))
+}
+
+# A new fit to shards goes on with the crew that read them. Any other crew ends with `frame`.
+crew_for <- function(fit, request, frame) {
+  shards <- fit$design$shards
+  if (is.null(shards)) {
+    return(open_crew(fit$engine, frame))
+  }
+  if (request$earlier == 0) {
+    return(live$crew)
+  }
+  reload_shards(open_crew(fit$engine, frame), shards)
+}
+
+# The iterations that a chain has made when it has kept `draws` draws.
+iterations_for <- function(request, draws) {
+  if (draws == 0) 0 else request$warmup + draws * request$thin
+}
+
+# Where a run stands at its start: the iterations `done`, the draws `completed`, and so on.
+first_progress <- function(fit, request) {
+  list(
+    seed = request$seed, done = iterations_for(request, request$earlier), completed = 0,
+    states = request$origins, updates = fit$engine_report$updates %||% 0,
+    waiting = fit$engine_report$waiting %||% 0
+  )
+}
+
+# After warm-up a stretch ends at a kept draw, so that an interrupted run can be extended.
+stretch_end <- function(request, done, length, last) {
+  end <- min(done + length, last)
+  if (end <= request$warmup) {
+    return(end)
+  }
+  iterations_for(request, ceiling((end - request$warmup) / request$thin))
+}
+
+run_stretches <- function(fit, request, advance, checkpoint) {
+  run <- empty_run(fit, request)
+  progress <- first_progress(fit, request)
+  span <- c(progress$done, iterations_for(request, request$earlier + request$draws))
+  if (!is.null(checkpoint$saved)) {
+    progress <- checkpoint$saved$progress
+    run$draws[seq_len(progress$completed), , ] <- checkpoint$saved$draws
+  }
+  on.exit(write_checkpoint(checkpoint, progress, run$draws))
+  length <- 1
+  tryCatch(
+    while (progress$done < span[2]) {
+      started <- now()
+      until <- stretch_end(request, progress$done, length, span[2])
+      stretch <- advance(list(
+        seed = progress$seed, origins = progress$states, from = progress$done, until = until
+      ))
+      shape <- c(length(fit$variables), NA, request$chains)
+      shape[2] <- length(stretch$draws) / prod(shape[-2])
+      rows <- progress$completed + seq_len(shape[2])
+      run$draws[rows, , ] <- aperm(array(stretch$draws, shape), c(2, 3, 1))
+      length <- ceiling((until - progress$done) * min(stretch_seconds / (now() - started), 8))
+      progress <- list(
+        seed = progress$seed, done = until, completed = progress$completed + shape[2],
+        states = stretch$states, updates = progress$updates + stretch$updates,
+        waiting = progress$waiting + stretch$waiting
+      )
+      if (checkpoint_is_due(checkpoint)) write_checkpoint(checkpoint, progress, run$draws)
+      if (!is.null(request$progress)) request$progress((until - span[1]) / diff(span))
+    },
+    interrupt = function(condition) if (progress$completed == 0) raise_interrupt()
+  )
+  c(run, progress)
+}
+
+raise_interrupt <- function() {
+  checked(structure(list(message = "Interrupted.", cancelled = TRUE), class = "damcmc_failure"))
+}
+
+now <- function() unclass(Sys.time())

@@ -1,0 +1,100 @@
+# A worker's side of reading sharded data: its tasks, in the order in which it is given them.
+
+# Calls the user's function. Gives what each column holds.
+worker_load <- function(desk, data) {
+  data <- unpack_function(data)(desk$number)
+  if (!(is.list(data) || is.matrix(data))) {
+    abort("`data` must return a data frame, not ", describe(data), ".")
+  }
+  desk$data <- as_columns(data, "data")
+  vapply(desk$data, function(values) {
+    kind <- variable_kind(plain_column(values))
+    if (inherits(values, "difftime")) paste(kind, "in", units(values)) else kind
+  }, "")
+}
+
+# Makes the model frame. Describes each of its factors, the response first if it is one.
+worker_read <- function(desk, plan) {
+  action <- plan$na_action
+  action <- if (is.list(action)) unpack_function(action) else getExportedValue("stats", action)
+  formula <- new_formula(plan$formula[[2]], plan$formula[[3]], restore_scope(plan$scope))
+  # Remarks on one shard's levels would mislead: they are made on the pooled ones.
+  desk$read <- suppressMessages(suppressWarnings(classes = "damcmc_warning", read_rows(
+    list2env(list(na.action = action)), plan$arguments, restore_scope(plan$argument_scope), formula,
+    desk$data,
+    calls = plan$calls
+  )))
+  desk$data <- desk$values <- NULL
+  kept <- desk$read$kept
+  describe_factor <- function(name) {
+    values <- kept[[name]]
+    list(
+      declared = tidy_factor(desk$read$model$values[[name]])[0],
+      used = levels(values)[tabulate(values, nlevels(values)) > 0],
+      is_response = name == names(kept)[1]
+    )
+  }
+  lapply(stats::setNames(nm = names(Filter(is.factor, kept))), describe_factor)
+}
+
+# Makes the design with the pooled levels and keeps its numbers. Gives what pool_design() needs.
+worker_settle <- function(desk, plan, max_gb) {
+  previous <- options(contrasts = plan$contrasts, damcmc.max_gb = max_gb)
+  on.exit(options(previous))
+  read <- desk$read
+  desk$read <- NULL
+  read$kept <- change_variables(read$kept, names(plan$factors), function(values, name) {
+    model <- plan$factors[[name]]
+    if (name != names(read$kept)[1]) {
+      return(conform_factor(values, model, name, unseen = FALSE))
+    }
+    codes <- match(text_key(levels(values)), text_key(levels(model)))[values]
+    structure(codes, levels = levels(model), class = "factor")
+  })
+  design <- assemble_design(read, plan$response)
+  desk$shard <- lapply(stats::setNames(nm = c(row_fields, "intercept")), function(name) {
+    design[[name]]
+  })
+  describe_shard(design, desk$shard, with_design = desk$number == 1)
+}
+
+describe_shard <- function(design, shard, with_design) {
+  counts <- row_counts(shard)
+  rows <- as.double(nrow(shard$x))
+  moments <- function(x) c(column_moments(x, counts), count = sum(counts %||% rows))
+  list(
+    design = if (with_design) without_rows(design), columns = colnames(shard$x),
+    fingerprint = fingerprint(shard), rows = rows,
+    counted = if (is.null(counts)) rows else as.double(sum(counts > 0)),
+    dropped = as.double(length(design$na.action)), proportions = design$coding$proportions,
+    moments = moments(shard$x),
+    response = if (design$coding$kind == "continuous") {
+      moments(cbind(1, shard$y - (shard$offset %||% 0)))
+    }
+  )
+}
+
+without_rows <- function(design) {
+  design <- design_rows(design, integer())
+  design$sources <- lapply(design$sources, take_rows, integer())
+  design$na.action <- NULL
+  design
+}
+
+# The Gram matrix of the working `columns` on at `most` so many rows.
+worker_gram <- function(desk, scaling, columns, most) {
+  counts <- row_counts(desk$shard)
+  rows <- if (is.null(counts)) seq_len(nrow(desk$shard$x)) else which(counts > 0)
+  working_gram(c(desk$shard, scaling), rows[spaced(length(rows), min(most, length(rows)))], columns)
+}
+
+# NULL if this shard alone gives a proper posterior under a flat prior, and otherwise the reason.
+worker_propriety <- function(desk, family, df) {
+  tryCatch(
+    {
+      check_propriety(desk$shard, family, df)
+      NULL
+    },
+    damcmc_improper = conditionMessage
+  )
+}
