@@ -26,10 +26,9 @@ const STAGES: [(Stage, u64); 5] = [
     (Stage::Settle, 100),
 ];
 const TARGET_ACCEPTANCE: f64 = 0.8;
-/// Effective draws per independent proposal above which no Hamiltonian step is cheaper.
-const GOOD_EFFICIENCY: f64 = 0.3;
-/// Below this a short trial is too likely to have missed the places where the chain sticks.
-const LEAST_EFFICIENCY: f64 = 0.1;
+/// Effective draws per independent proposal below which the chain turns to Hamiltonian steps. They
+/// cost more, but a poor fit hides places in the tails where independent proposals stick.
+const GOOD_EFFICIENCY: f64 = 0.4;
 const MOST_REPEATS: f64 = 8.0;
 
 pub(super) struct Pilot {
@@ -87,17 +86,13 @@ impl Pilot {
         if stage == Stage::Learn {
             self.refit(tuning, efficiency * count);
         }
-        // A Hamiltonian step gives about one effective draw for `turn / leap` evaluations. A short
-        // trial flatters independent proposals, so they must win by a wide margin.
-        let tried = self.leaps_seen > 0.0;
-        let rival = if tried { 4.0 * tuning.stride.leap / tuning.stride.turn } else { 1.0 };
-        let poor = efficiency < rival.clamp(LEAST_EFFICIENCY, GOOD_EFFICIENCY);
-        if self.chooses && poor && (tried || stage != Stage::Settle) {
+        let has_stride = self.leaps_seen > 0.0 || stage != Stage::Settle;
+        if self.chooses && efficiency < GOOD_EFFICIENCY && has_stride {
             tuning.proposal = Proposal::Hamiltonian;
         }
         if stage == Stage::Settle {
-            if tuning.proposal == Proposal::Independence && efficiency < GOOD_EFFICIENCY {
-                tuning.repeats = (0.5 / efficiency).ceil().min(MOST_REPEATS) as usize;
+            if tuning.proposal == Proposal::Independence {
+                tuning.repeats = (GOOD_EFFICIENCY / efficiency).ceil().min(MOST_REPEATS) as usize;
             }
             return;
         }
