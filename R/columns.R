@@ -2,14 +2,11 @@
 
 # `data` as a list of columns, or NULL; a data frame keeps its row names.
 as_columns <- function(data, name) {
-  if (is.null(data) || is.list(data)) {
-    return(data)
-  }
-  if (is.environment(data)) {
-    return(as.list(data))
-  }
-  if (!(is.matrix(data) || is.table(data))) refuse(name, "a data frame", data)
-  as.data.frame(data)
+  if (is.environment(data)) data <- as.list(data)
+  if (is.matrix(data) || is.table(data)) data <- as.data.frame(data)
+  if (!(is.null(data) || is.list(data))) refuse(name, "a data frame", data)
+  if (!all(validUTF8(names(data) %||% ""))) attr(data, "names") <- as_utf8(names(data))
+  data
 }
 
 is_bare_number <- function(values) is.null(attributes(values)) && is.numeric(values)
@@ -47,7 +44,7 @@ plain_variable <- function(values, name) {
 
 # Text in UTF-8. Bytes that are invalid there are read as latin1, which old spreadsheets write.
 as_utf8 <- function(text) {
-  invalid <- !validUTF8(text) & Encoding(text) == "unknown"
+  invalid <- !validUTF8(text) & Encoding(text) != "latin1"
   if (any(invalid)) text[invalid] <- iconv(text[invalid], "latin1", "UTF-8")
   enc2utf8(text)
 }

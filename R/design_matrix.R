@@ -48,6 +48,7 @@ design_matrix <- function(layout, frame, contrasts = NULL) {
   term_order <- order(c(seq_along(labels), leader_term[follows]))
   column_order <- order(c(assign, leader_term[follows]))
   names <- replace(colnames(general), match(leader_term[!follows], assign), plain_labels[!follows])
+  dimnames(general) <- NULL
   x <- if (any(follows)) {
     columns <- lapply(seq_len(ncol(general)), function(column) general[, column])
     unlist(c(columns, .subset(frame, layout$plain[follows]))[column_order], use.names = FALSE)

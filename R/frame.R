@@ -20,7 +20,10 @@ fetch_variables <- function(names, data, env) {
   for (name in names[is.na(position)]) {
     value <- get0(name, env)
     if (is.null(value) || is.function(value)) {
-      abort(quoted(name), " is neither a column of `data` nor a variable that the formula can see.")
+      abort(
+        quoted(name), " is neither a column of `data` nor a variable that the formula can see.",
+        if (length(data) > 0) paste0(" The columns are ", quoted(names(data)), ".")
+      )
     }
     values[[name]] <- value
   }

@@ -149,6 +149,15 @@ test_that("text predictors are tidied, and numbers among them are refused", {
   expect_identical(design_of(amount ~ arm, data, subset = arm == "a")$constant, c(TRUE, TRUE))
 })
 
+test_that("latin1 bytes are read as such, even if a reader called them UTF-8", {
+  skip_if_not(l10n_info()[["UTF-8"]])
+  for (mark in c("unknown", "UTF-8")) {
+    text <- `Encoding<-`(rawToChar(as.raw(c(0x62, 0xe9))), mark)
+    data <- setNames(data.frame(1:4, c("a", text)), c("y", text))
+    expect_identical(colnames(design_of(y ~ ., data)$x)[2], "b\u00e9b\u00e9")
+  }
+})
+
 test_that("a response of one value keeps its meaning", {
   read <- function(y) design_of(y ~ 1, kind = "binomial")$y
   expect_identical(read(c("Yes", "yes ")), c(1, 1))
