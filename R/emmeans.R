@@ -27,6 +27,11 @@ recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
 emm_basis.damcmc_fit <- function(object, trms, xlev, grid, ...) {
   design <- object$design
   design$recipes[["(offset)"]] <- NULL
+  # emmeans averages dates and times as bare numbers.
+  times <- Filter(is_time, c(design$sources, design$frame))
+  for (name in intersect(names(times), names(grid))) {
+    grid[[name]] <- `mostattributes<-`(as.double(grid[[name]]), attributes(times[[name]][1]))
+  }
   draws <- stacked_draws(object, columns = coefficient_columns(object))
   list(
     X = new_design(design, grid, extra = FALSE)$x, bhat = colMeans(draws), nbasis = matrix(NA),

@@ -10,7 +10,8 @@
 #' @return `coef()` gives the posterior means of the coefficients and `vcov()` their covariance
 #'   matrix; for a chain made by [da_chain()], those of all variables. `confint()` and
 #'   `rstantools::posterior_interval()` give a matrix with a row for each variable and columns for
-#'   the two ends.
+#'   the two ends. `sigma()` gives the posterior mean of the errors' scale, which is 1 for a binary
+#'   model.
 #' @examples
 #' fit <- pg_logit(am ~ wt, mtcars, seed = 1)
 #' coef(fit)
@@ -44,6 +45,13 @@ confint.damcmc_fit <- function(object, parm = NULL, level = 0.95, ...) {
   ends <- column_quantiles(stacked_draws(object, columns = columns), probs)
   dimnames(ends) <- list(object$variables[columns], paste(as_percent(probs), "%"))
   ends
+}
+
+#' @rdname estimates
+#' @exportS3Method stats::sigma
+sigma.damcmc_fit <- function(object, ...) {
+  check_has_design(object, "sigma")
+  mean(error_scale(object, NULL) %||% 1)
 }
 
 #' @rdname estimates

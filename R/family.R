@@ -6,7 +6,7 @@
 response_law <- function(fit) {
   df <- fit$settings$df
   switch(fit$family,
-    logit = binomial_law(stats::plogis),
+    logit = binomial_law(stats::plogis, fitted = function(margin) 1 / (1 + exp(-margin))),
     probit = binomial_law(stats::pnorm),
     robit = binomial_law(function(margin, ...) stats::pt(margin, df, ...)),
     gaussian = normal_law(),
@@ -18,9 +18,10 @@ response_law <- function(fit) {
 by_draw <- function(values, predictor) rep(values, each = nrow(predictor))
 
 # `cdf` is symmetric about zero, so the chance of a failure is cdf(-predictor), without rounding.
-binomial_law <- function(cdf) {
+# `fitted` may be a quicker form of it.
+binomial_law <- function(cdf, fitted = cdf) {
   list(
-    fitted = cdf,
+    fitted = fitted,
     log_density = function(predictor, rows, scale) {
       if (is.null(rows$trials)) {
         return(cdf(predictor * by_draw(2 * rows$y - 1, predictor), log.p = TRUE))
@@ -32,7 +33,7 @@ binomial_law <- function(cdf) {
     simulate = function(predictor, rows, scale) {
       trials <- by_draw(rows$trials %||% rep(1, ncol(predictor)), predictor)
       known <- !is.na(predictor + trials)
-      counts <- stats::rbinom(sum(known), trials[known], cdf(predictor[known]))
+      counts <- stats::rbinom(sum(known), trials[known], fitted(predictor[known]))
       replace(NA * predictor, known, counts)
     }
   )

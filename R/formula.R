@@ -72,8 +72,11 @@ dot_columns <- function(formula, data) {
 formula_summands <- function(formula, data) {
   sum <- split_sum(formula[[3]])
   parts <- sum$parts
-  if (any(vapply(parts, is_random_term, NA))) {
-    abort("`formula` has random effects: use probit_glmm_pxda() or pg_logit_glmm().")
+  if (is_call_to(formula[[3]], c("|", "||")) || any(vapply(parts, is_random_term, NA))) {
+    abort(
+      "`formula` has a `|`. Random effects such as (1 | g) need probit_glmm_pxda() or ",
+      "pg_logit_glmm(); a logical `or` goes inside I()."
+    )
   }
   is_name <- vapply(parts, is.name, NA)
   names <- as.list(rep(NA_character_, length(parts)))

@@ -32,9 +32,9 @@
 predict.damcmc_fit <- function(object, newdata = NULL, type = "link", interval = "none",
                                level = 0.95, se.fit = FALSE, summary = TRUE, draws = NULL,
                                offset = NULL, ...) {
-  interval <- check_choice(interval, "interval", c("none", "credible", "confidence", "prediction"))
+  interval <- match_choice(interval, "interval", c("none", "credible", "confidence", "prediction"))
   if (interval == "prediction" && missing(type)) type <- "response"
-  type <- check_choice(type, "type", c(if (interval != "prediction") "link", "response"))
+  type <- match_choice(type, "type", c(if (interval != "prediction") "link", "response"))
   probs <- if (interval != "none") interval_probs(level)
   se.fit <- check_flag(se.fit, "se.fit")
   prediction <- new_prediction(object, "predict", newdata, draws, offset, ...)
@@ -49,6 +49,12 @@ predict.damcmc_fit <- function(object, newdata = NULL, type = "link", interval =
   column <- function(name) stats::setNames(table[, name], rownames(table))
   fit <- if (interval == "none") column("fit") else table[, c("fit", "lwr", "upr"), drop = FALSE]
   if (se.fit) list(fit = fit, se.fit = column("se")) else fit
+}
+
+# check_choice() with the abbreviations that glm()'s methods allow, such as "resp".
+match_choice <- function(value, name, choices) {
+  position <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
+  check_choice(if (is.na(position)) value else choices[position], name, choices)
 }
 
 # Without random effects, the mean of the linear predictor is its value at the mean coefficients.
@@ -90,7 +96,7 @@ fitted.damcmc_fit <- function(object, ...) {
 residuals.damcmc_fit <- function(object, type = "response", ...) {
   check_has_rows(object, "residuals")
   scaled <- if (object$family != "quantile") c("pearson", "deviance")
-  type <- check_choice(type, "type", c("response", scaled))
+  type <- match_choice(type, "type", c("response", scaled))
   design <- object$design
   object$design$na.action <- NULL
   fitted <- stats::predict(object, newdata = NULL, type = "response", ...)

@@ -36,6 +36,7 @@ test_that("a formula may be a string, and its variables need no data frame", {
   expect_refused(design_of(amount ~ . - agee, data), "`agee`")
   expect_refused(design_of(amount ~ lgo(age), data), "`lgo(age)`")
   expect_refused(design_of(amount ~ age + (1 | site), data), "probit_glmm_pxda")
+  expect_refused(design_of(amount ~ age + 1 | count, data), "`|`")
   expect_refused(design_of(amount ~ 0, data), "no coefficients")
   expect_refused(design_of(amount ~ age, cbind(data, age = 1)), "more than one", "`age`")
 })

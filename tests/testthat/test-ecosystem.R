@@ -70,7 +70,7 @@ test_models("loo is loo of the log-likelihood matrix", models_of(), function(mod
 test_that("loo works in pieces, and skips rows that count for nothing", {
   skip_if_not_installed("rstantools")
   skip_if_not_installed("loo")
-  expect_loo_of_matrix(fit_model("bayes_probit", draws = 10000))
+  expect_loo_of_matrix(fit_model("pg_logit", survey(270), draws = 2000))
   fit <- fit_model("bayes_probit", draws = 200, weights = rep(0:1, c(5, 55)))
   expect_identical(nrow(suppressWarnings(loo::loo(fit))$pointwise), 55L)
 })
@@ -111,10 +111,12 @@ test_models("emmeans has glm's grid, and the fit's draws", models_of(), function
 test_that("emmeans inverts each link, and knows the formula's constants", {
   skip_if_not_installed("emmeans")
   degree <- 2
+  data <- transform(survey(), day = as.Date("2020-01-01") + 1:60)
+  grid <- data.frame(arm = c("a", "b", "c"), age = 40, day = mean(data$day))
   for (model in models_of("binary")) {
-    fit <- fit_model(model, formula = event ~ arm + poly(age, degree), draws = 21, chains = 1)
+    fit <- fit_model(model, data, event ~ arm + poly(age, degree) + day, draws = 21, chains = 1)
     means <- summary(emmeans::emmeans(fit, "arm", at = list(age = 40), type = "response"))
-    draws <- predict(fit, data.frame(arm = c("a", "b", "c"), age = 40), "response", summary = FALSE)
+    draws <- predict(fit, grid, "resp", summary = FALSE)
     expect_equal(means$prob, unname(apply(draws, 2, median)))
   }
 })

@@ -14,6 +14,12 @@ test_models("estimates are those of the draws", models_of(), function(model) {
   expect_equal(as.matrix(table[c("lower", "upper")]), ends, ignore_attr = TRUE)
 })
 
+test_that("sigma is the scale of the errors", {
+  fit <- fit_model("bayes_lasso")
+  expect_equal(sigma(fit), mean(sqrt(fit$draws[, , "sigma2"])))
+  expect_identical(sigma(fit_model("bayes_probit")), 1)
+})
+
 test_that("print shows the model, the prior and what ran", {
   fit <- fit_model("pg_logit", prior = prior_normal(0, 3), algorithm = "da", thin = 2)
   expect_match(printed(fit), "event ~ age + dose + arm", fixed = TRUE)
