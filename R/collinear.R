@@ -6,7 +6,9 @@ note_collinear <- function(design) {
   # Without an intercept, a constant column other than zero takes its place.
   idle <- design$constant & (if (design$intercept) seq_along(names) > 1 else first == 0)
   if (any(idle)) {
-    inform("Constant columns, whose coefficients only the prior decides: ", quoted(names[idle]), ".")
+    inform(
+      "Constant columns, whose coefficients only the prior decides: ", quoted(names[idle]), "."
+    )
   }
   collinear <- collinear_columns(design, which(!idle))
   if (length(collinear) > 0) {

@@ -138,9 +138,13 @@ model_source <- function(formula, data, x, y, env) {
   if (is.null(x) && is.null(y)) {
     return(list(formula = as_model_formula(formula, env), data = as_columns(data, "data")))
   }
-  if (is.null(x) || is.null(y) || !is.null(formula) || !is.null(data)) {
+  if (any(is.null(x), is.null(y), !is.null(formula), !is.null(data))) {
     abort("Give either `formula` and `data`, or both `x` and `y`.")
   }
+  matrix_source(x, y, env)
+}
+
+matrix_source <- function(x, y, env) {
   if (!is.data.frame(x)) x <- as_predictor_matrix(x, "x")
   if (NROW(y) != nrow(x)) abort("`y` has ", NROW(y), " rows where `x` has ", nrow(x), ".")
   names <- make.unique(c("(Intercept)", matrix_names(x), "y"))[-1]
@@ -178,12 +182,7 @@ read_model <- function(source, extra, calls) {
   env <- environment(source$formula)
   response <- source$formula[[2]]
   if (!is.null(source$x)) {
-    names <- source$x_names
-    summands <- list(parts = lapply(names, as.name), added = rep(TRUE, length(names)), alone = names)
-    layout <- c(formula_layout(summands, summands$added), from_matrix = TRUE)
-    model <- evaluate_variables(stats::setNames(list(response), names(source$data)), source$data, env)
-    model$values[["(x)"]] <- source$x
-    return(c(model, list(layout = layout)))
+    return(read_matrix_model(source))
   }
   summands <- formula_summands(source$formula, source$data)
   summands <- cancel_summands(summands, variable_name(response), source$data)
@@ -197,6 +196,15 @@ read_model <- function(source, extra, calls) {
   model <- evaluate_variables(variables[!duplicated(names(variables))], source$data, env)
   model$values <- c(model$values, alone[!names(alone) %in% names(variables)])
   c(model, list(layout = layout, predictors = names(fixed)[vapply(fixed, is.name, NA)]))
+}
+
+read_matrix_model <- function(source) {
+  plain <- rep(TRUE, length(source$x_names))
+  summands <- list(parts = lapply(source$x_names, as.name), added = plain, alone = source$x_names)
+  response <- lapply(stats::setNames(nm = names(source$data)), as.name)
+  model <- evaluate_variables(response, source$data, emptyenv())
+  model$values[["(x)"]] <- source$x
+  c(model, list(layout = c(formula_layout(summands, plain), from_matrix = TRUE)))
 }
 
 # The numbers that a sampler needs, from the rows that were kept.

@@ -1,3 +1,6 @@
+# The linter does not see the generics of these methods.
+# nolint start: object_name_linter.
+
 #' The draws of a fit
 #'
 #' A fit converts to a matrix, an array, or the formats of coda and posterior. The `mcmc_*()` plots
@@ -50,7 +53,7 @@ as.mcmc.damcmc_fit <- function(x, variables = NULL, ...) coda::mcmc(as.matrix(x,
 
 #' @rdname draws
 #' @exportS3Method posterior::as_draws
-as_draws.damcmc_fit <- function(x, variables = NULL, ...) { # nolint: object_name_linter.
+as_draws.damcmc_fit <- function(x, variables = NULL, ...) {
   draws <- as.array(x, variables)
   # A predictor may be called `sigma`, and posterior allows no name twice.
   dimnames(draws)[[3]] <- make.unique(dimnames(draws)[[3]])
@@ -94,7 +97,11 @@ prominent_columns <- function(fit, most) {
   sort(c(others, utils::head(strongest, most - length(others))))
 }
 
-slope_columns <- function(fit) setdiff(coefficient_columns(fit), if (isTRUE(fit$design$intercept)) 1)
+slope_columns <- function(fit) {
+  setdiff(coefficient_columns(fit), if (isTRUE(fit$design$intercept)) 1)
+}
 
 # At most `most` evenly spaced numbers out of 1:count.
 spaced <- function(count, most) as.integer(round(seq.int(1, count, length.out = min(count, most))))
+
+# nolint end

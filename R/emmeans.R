@@ -1,3 +1,6 @@
+# The linter does not see the generics of these methods.
+# nolint start: object_name_linter.
+
 # Support for emmeans, from the rows that the fit keeps.
 
 #' @exportS3Method emmeans::recover_data
@@ -51,3 +54,5 @@ emmeans_link <- function(fit) {
     mu.eta = function(eta) stats::dt(eta, df), valideta = function(eta) TRUE, name = "robit"
   )
 }
+
+# nolint end

@@ -1,3 +1,6 @@
+# The linter does not see the generics of these methods.
+# nolint start: object_name_linter.
+
 #' Estimates from a fit
 #'
 #' Posterior means, covariances and equal-tailed credible intervals.
@@ -31,7 +34,9 @@ coef.damcmc_fit <- function(object, ...) {
 vcov.damcmc_fit <- function(object, ...) {
   check_format(object)
   columns <- coefficient_columns(object)
-  check_memory(length(columns)^2, "The covariance matrix", "Use cov() on some columns of as.matrix()")
+  check_memory(
+    length(columns)^2, "The covariance matrix", "Use cov() on some columns of as.matrix()"
+  )
   draws <- stacked_draws(object, columns = columns)
   crossprod(sweep(draws, 2, colMeans(draws))) / if (nrow(draws) > 1) nrow(draws) - 1 else NA
 }
@@ -40,7 +45,8 @@ vcov.damcmc_fit <- function(object, ...) {
 #' @export
 confint.damcmc_fit <- function(object, parm = NULL, level = 0.95, ...) {
   check_format(object)
-  columns <- if (is.null(parm)) coefficient_columns(object) else variable_columns(object, parm, "parm")
+  columns <- coefficient_columns(object)
+  if (!is.null(parm)) columns <- variable_columns(object, parm, "parm")
   probs <- interval_probs(level)
   ends <- column_quantiles(stacked_draws(object, columns = columns), probs)
   dimnames(ends) <- list(object$variables[columns], paste(as_percent(probs), "%"))
@@ -80,3 +86,5 @@ column_quantiles <- function(draws, probs, type = 7) {
   }, probs)
   matrix(ends, ncol = length(probs), byrow = TRUE)
 }
+
+# nolint end

@@ -167,7 +167,9 @@ numeric_variable <- function(frame, name) {
       example <- c(levels[is.na(suppressWarnings(as.double(levels)))], levels)[1]
       paste("text such as", quoted_text(example))
     }
-    abort(quoted(shown_name(name)), " must be one column of numbers, not ", found %||% "several", ".")
+    abort(
+      quoted(shown_name(name)), " must be one column of numbers, not ", found %||% "several", "."
+    )
   }
   check_finite(as.double(values), shown_name(name), frame)
 }

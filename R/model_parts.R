@@ -1,3 +1,6 @@
+# The linter does not see the generics of these methods.
+# nolint start: object_name_linter.
+
 #' The model behind a fit
 #'
 #' These work as they do for [glm()], from what the fit keeps. For a mixed model, the terms and the
@@ -107,7 +110,7 @@ follower_columns <- function(design) {
 
 #' @rdname model_parts
 #' @export
-update.damcmc_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+update.damcmc_fit <- function(object, formula., ..., evaluate = TRUE) {
   check_format(object)
   call <- as.list(object$call)
   changes <- as.list(match.call(expand.dots = FALSE)$...)
@@ -127,7 +130,9 @@ update.damcmc_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint
 
 # The new formula as a bare call, so that it takes the environment in which update() was called.
 updated_formula <- function(old, new) {
-  new <- tryCatch(stats::as.formula(new), error = function(error) refuse("formula.", "a formula", new))
+  new <- tryCatch(stats::as.formula(new), error = function(error) {
+    refuse("formula.", "a formula", new)
+  })
   if ("." %in% all.vars(old)) {
     fill <- function(side, value) do.call(substitute, list(side, list(. = value)))
     left <- if (length(new) == 3) fill(new[[2]], old[[2]]) else old[[2]]
@@ -136,3 +141,5 @@ updated_formula <- function(old, new) {
   new <- stats::update.formula(old, new)
   call("~", new[[2]], new[[3]])
 }
+
+# nolint end

@@ -59,7 +59,9 @@ for_each_variable <- function(fit, columns, widths, panels, draw, ...) {
   }
 }
 
-panel_title <- function(name) graphics::title(name, adj = 0, line = 0.4, font.main = 1, cex.main = 1.1)
+panel_title <- function(name) {
+  graphics::title(name, adj = 0, line = 0.4, font.main = 1, cex.main = 1.1)
+}
 
 plot_traces <- function(fit, columns, ...) {
   colours <- plot_colours(ncol(fit$draws))
@@ -110,11 +112,12 @@ plot_autocorrelations <- function(fit, columns, lags, ...) {
 plot_coefficients <- function(fit, columns, level, ...) {
   ends <- stats::confint(fit, columns, level)
   means <- colMeans(fit$draws, dims = 2)[columns]
-  names(means) <- ifelse(nchar(names(means)) > 30, paste0(strtrim(names(means), 27), "..."), names(means))
+  names(means) <- sub("^(.{27}).{4,}$", "\\1...", names(means))
   label <- paste0("Posterior mean and ", as_percent(level), "% interval")
   graphics::par(mar = c(3.5, 4.5, 1.5, 1), mgp = c(2.2, 0.5, 0), tcl = -0.25)
   graphics::par(las = 1, ...)
-  if (length(columns) <= 40) plot_forest(means, ends, label) else plot_by_position(means, ends, label)
+  draw <- if (length(columns) <= 40) plot_forest else plot_by_position
+  draw(means, ends, label)
 }
 
 plot_forest <- function(means, ends, label) {

@@ -43,12 +43,17 @@ predict.damcmc_fit <- function(object, newdata = NULL, type = "link", interval =
     return(draws_by_rows(prediction, if (interval == "prediction") simulated_values else quantity))
   }
   linear <- type == "link" || !is_binomial(object)
-  if (linear && interval == "none" && !se.fit) prediction <- at_mean(prediction, object)
+  if (all(linear, interval == "none", !se.fit)) prediction <- at_mean(prediction, object)
   table <- summarise_rows(prediction, quantity, se.fit, probs, interval == "prediction")
   if (is.null(newdata)) table <- stats::napredict(object$design$na.action, table)
+  in_glm_shape(table)
+}
+
+in_glm_shape <- function(table) {
   column <- function(name) stats::setNames(table[, name], rownames(table))
-  fit <- if (interval == "none") column("fit") else table[, c("fit", "lwr", "upr"), drop = FALSE]
-  if (se.fit) list(fit = fit, se.fit = column("se")) else fit
+  ends <- "lwr" %in% colnames(table)
+  fit <- if (ends) table[, c("fit", "lwr", "upr"), drop = FALSE] else column("fit")
+  if ("se" %in% colnames(table)) list(fit = fit, se.fit = column("se")) else fit
 }
 
 # check_choice() with the abbreviations that glm()'s methods allow, such as "resp".

@@ -13,8 +13,8 @@ check_has_rows <- function(fit, method, remedy = "") {
   check_has_design(fit, method)
   if (!is.null(fit$design$shards)) {
     abort(
-      method, "() needs the rows, and a fit to sharded data does not hold them: they stayed on the ",
-      "workers.", remedy
+      method, "() needs the rows, and a fit to sharded data does not hold them: ",
+      "they stayed on the workers.", remedy
     )
   }
 }
@@ -47,7 +47,7 @@ new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE
 check_prediction_options <- function(fit, method, ...) {
   hooks <- c("linear_predictor", "usable_draws", "prediction_design")
   hooks <- mget(outer(hooks, class(fit), paste, sep = "."), topenv(), ifnotfound = list(NULL))
-  known <- c("re.form", unlist(lapply(Filter(is.function, hooks), function(hook) names(formals(hook)))))
+  known <- c("re.form", unlist(lapply(lapply(Filter(is.function, hooks), formals), names)))
   unknown <- setdiff(names(list(...)) %||% character(...length()), known)
   if (length(unknown) > 0) abort(method, "() has no argument ", quoted(unknown), ".")
 }
@@ -97,17 +97,4 @@ simulated_shares <- function(prediction, predictor, rows) {
 log_lik_values <- function(prediction, predictor, rows) {
   values <- prediction$law$log_density(predictor, rows, prediction$scale)
   if (is.null(rows$weights)) values else values * by_draw(rows$weights, predictor)
-}
-
-# Evaluates `code` under `seed`, and leaves R's generator as it was.
-with_seed <- function(seed, code) {
-  if (is.null(seed)) {
-    return(code)
-  }
-  seed <- check_count(seed, "seed", lower = -.Machine$integer.max, upper = .Machine$integer.max)
-  if (!exists(".Random.seed", globalenv())) stats::runif(1)
-  saved <- get(".Random.seed", globalenv())
-  on.exit(assign(".Random.seed", saved, globalenv())) # nolint: object_name_linter.
-  set.seed(seed)
-  code
 }

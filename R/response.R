@@ -62,8 +62,9 @@ binary_values <- function(values, name) {
 
 refuse_outcomes <- function(name, found) {
   abort(
-    "The response ", quoted(name), " must be binary, but has the values ", found, ". Give 0 and 1, ",
-    "two categories, cbind(successes, failures), or proportions with the trials as `weights`."
+    "The response ", quoted(name), " must be binary, but has the values ", found, ". ",
+    "Give 0 and 1, two categories, cbind(successes, failures), or proportions with the trials as ",
+    "`weights`."
   )
 }
 
@@ -85,7 +86,9 @@ read_proportions <- function(response, values, name, frame) {
   trials <- response$weights
   if (is.null(trials) || any(values < 0 | values > 1, na.rm = TRUE)) {
     found <- signif(sort(unique(values)), 7)
-    refuse_outcomes(name, paste(c(utils::head(found), if (length(found) > 6) "..."), collapse = ", "))
+    refuse_outcomes(
+      name, paste(c(utils::head(found), if (length(found) > 6) "..."), collapse = ", ")
+    )
   }
   response$y <- round(values * trials)
   rule <- "proportions that give whole numbers of successes when multiplied by `weights`"

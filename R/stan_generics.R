@@ -1,14 +1,16 @@
+# The linter does not see the generics of these methods.
+# nolint start: object_name_linter.
+
 #' Posterior predictive draws, log-likelihood and cross-validation
 #'
 #' A fit answers the generics of rstantools, loo and bayesplot, as a fit of rstanarm or brms does.
 #' damcmc does not define them again, so it masks nothing: attach the package that has the generic,
 #' or write its name in front.
 #'
-#' | Package | Generics |
-#' |---|---|
-#' | rstantools | `posterior_linpred()`, `posterior_epred()`, `posterior_predict()`, `log_lik()`, `posterior_interval()`, `prior_summary()` |
-#' | loo | `loo()` |
-#' | bayesplot | `pp_check()` |
+#' * rstantools has `posterior_linpred()`, `posterior_epred()`, `posterior_predict()`, `log_lik()`,
+#'   `posterior_interval()` and `prior_summary()`.
+#' * loo has `loo()`.
+#' * bayesplot has `pp_check()`.
 #'
 #' Without these packages, `predict(fit, summary = FALSE)` gives the same predictive draws.
 #'
@@ -59,10 +61,11 @@ posterior_epred.damcmc_fit <- function(object, newdata = NULL, draws = NULL, off
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.damcmc_fit <- function(object, newdata = NULL, draws = NULL, offset = NULL,
                                          seed = NULL, ...) {
-  with_seed(seed, {
+  simulate <- function() {
     prediction <- new_prediction(object, "posterior_predict", newdata, draws, offset, ...)
     draws_by_rows(prediction, simulated_values)
-  })
+  }
+  if (is.null(seed)) simulate() else with_own_generator(check_seed(seed), simulate())
 }
 
 #' @rdname posterior_draws
@@ -136,3 +139,5 @@ replicates_for <- function(plotfun) {
   panels <- "^(hist|dens|freqpoly.*|boxplot|scatter|error_(hist.*|scatter|binned))$"
   if (grepl(panels, plotfun)) 8 else if (grepl("overlay", plotfun)) 50 else 500
 }
+
+# nolint end

@@ -149,7 +149,7 @@ describe_run <- function(fit) {
 }
 
 #' @exportS3Method rstantools::prior_summary
-prior_summary.damcmc_fit <- function(object, ...) {
+prior_summary.damcmc_fit <- function(object, ...) { # nolint: object_name_linter.
   check_format(object)
   if (is.null(object$design)) abort("This chain's prior is in its own functions, not in the fit.")
   structure(as.list(prior_labels(object$prior)), class = "damcmc_prior_summary")

@@ -1,3 +1,6 @@
+# The linter does not see the generics of these methods.
+# nolint start: object_name_linter.
+
 #' @importFrom generics tidy
 #' @export
 generics::tidy
@@ -62,3 +65,5 @@ glance.damcmc_fit <- function(x, ...) {
 as_table <- function(columns) {
   if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(columns) else list2DF(columns)
 }
+
+# nolint end

@@ -49,5 +49,6 @@ expect_same_posterior <- function(first, second) {
     rbind(draw_summary(fit$draws), draw_summary(distance))
   })
   error <- sqrt(moments[[1]][, "mcse"]^2 + moments[[2]][, "mcse"]^2)
-  testthat::expect_lt(max(abs(moments[[1]][, "mean"] - moments[[2]][, "mean"]) / error), tolerance_in_errors)
+  difference <- moments[[1]][, "mean"] - moments[[2]][, "mean"]
+  testthat::expect_lt(max(abs(difference) / error), tolerance_in_errors)
 }

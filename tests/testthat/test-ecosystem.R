@@ -34,7 +34,9 @@ test_models("log_lik is the density of each row", models_of(), function(model) {
   replicates <- rstantools::posterior_predict(fit, data[1:3, ], draws = 7, seed = 1)
   expect_identical(dim(replicates), c(7L, 3L))
   expect_identical(rstantools::posterior_predict(fit, data[1:3, ], draws = 7, seed = 1), replicates)
-  expect_equal(rstantools::posterior_interval(fit), t(apply(as.matrix(fit), 2, quantile, c(0.05, 0.95))))
+  expect_equal(
+    rstantools::posterior_interval(fit), t(apply(as.matrix(fit), 2, quantile, c(0.05, 0.95)))
+  )
   expect_output(print(rstantools::prior_summary(fit)), "normal|gamma")
 })
 
@@ -47,7 +49,9 @@ test_that("binomial rows keep their trials", {
   )
   for (fit in fits) {
     chance <- t(rstantools::posterior_epred(fit))
-    expect_equal(rstantools::log_lik(fit, data), t(dbinom(data$hits, data$trials, chance, log = TRUE)))
+    expect_equal(
+      rstantools::log_lik(fit, data), t(dbinom(data$hits, data$trials, chance, log = TRUE))
+    )
     replicates <- rstantools::posterior_predict(fit, data, seed = 1)
     expect_equal(colMeans(replicates), fitted(fit) * data$trials, tolerance = 0.1)
     expect_setequal(rstantools::posterior_predict(fit, data["dose"], seed = 1), 0:1)
@@ -89,7 +93,9 @@ test_models("broom gets tidy tables", models_of(), function(model) {
   fit <- fit_model(model)
   table <- broom::tidy(fit, conf.int = TRUE, conf.level = 0.8)
   expect_equal(setNames(table$estimate, table$term), coef(fit))
-  expect_equal(cbind(table$conf.low, table$conf.high), confint(fit, level = 0.8), ignore_attr = TRUE)
+  expect_equal(
+    cbind(table$conf.low, table$conf.high), confint(fit, level = 0.8), ignore_attr = TRUE
+  )
   expect_equal(tidy(fit, exponentiate = TRUE)$estimate[3], mean(exp(fit$draws[, , 3])))
   expect_equal(broom::glance(fit)$max.rhat, max(summary(fit)$rhat))
 })
@@ -98,7 +104,9 @@ test_models("emmeans has glm's grid, and the fit's draws", models_of(), function
   skip_if_not_installed("emmeans")
   data <- survey()
   right <- "poly(age, 2) + dose + arm + factor(count > 1)"
-  fit <- fit_model(model, data, formula_of(model, right), offset = quote(shift), weights = quote(count))
+  fit <- fit_model(
+    model, data, formula_of(model, right), offset = quote(shift), weights = quote(count)
+  )
   peer <- glm(reformulate(right, "amount"), gaussian, data, offset = shift, weights = count)
   peer$coefficients <- coef(fit)
   means <- emmeans::emmeans(fit, "arm", weights = "proportional")

@@ -29,7 +29,9 @@ test_models("predictors must be finite numbers", models_of(), function(model) {
   for (value in c(Inf, -Inf, NaN)) {
     expect_refused(fit_model(model, within(data, dose[c(7, 9)] <- value)), "`dose`", "row 7")
   }
-  expect_refused(fit_model(model, within(data, dose <- sub(".", ",", dose, fixed = TRUE))), "`dose`")
+  expect_refused(
+    fit_model(model, within(data, dose <- sub(".", ",", dose, fixed = TRUE))), "`dose`"
+  )
   expect_refused(fit_model(model, within(data, age[5] <- "n/a")), "`age`", "\"n/a\"")
 })
 
@@ -70,9 +72,11 @@ test_models("a request past the memory limit says how large it is", models_of(),
   expect_refused(fit_model(model, data, formula_of(model, "factor(id)")), "GB", "`factor(id)`")
 })
 
-test_models("a dense system past the limit is refused", models_of("binary", "quantile"), function(model) {
+test_models("a dense system is refused", models_of("binary", "quantile"), function(model) {
   x <- matrix(c(0, 1), 2, 40000)
-  expect_refused(fit_model(model, NULL, NULL, x = x, y = 0:1), "40001 by 40001", "GB", "bayes_lasso")
+  expect_refused(
+    fit_model(model, NULL, NULL, x = x, y = 0:1), "40001 by 40001", "GB", "bayes_lasso"
+  )
 })
 
 test_that("memory stays flat over 10,000 refusals from Rust", {
@@ -83,9 +87,9 @@ test_that("memory stays flat over 10,000 refusals from Rust", {
   fit$settings$algorithm <- strrep("x", 10000)
   resident_megabytes <- function(refusals) {
     for (index in seq_len(refusals)) {
-      refused <- tryCatch(add_draws(fit, 1, fit$state, 1, FALSE), damcmc_error = function(error) TRUE)
+      result <- tryCatch(add_draws(fit, 1, fit$state, 1, FALSE), error = identity)
     }
-    expect_true(refused)
+    expect_s3_class(result, "damcmc_error")
     gc()
     scan("/proc/self/statm", quiet = TRUE)[2] * 4096 / 1e6
   }

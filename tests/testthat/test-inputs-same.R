@@ -126,7 +126,9 @@ test_models("missing values matter only in the columns used", models_of(), funct
   expect_match(printed(fit), "59 rows.*3 rows dropped")
 })
 
-test_models("x and y stand for a formula", models_of("binary", "quantile", "shrinkage"), function(model) {
+unmixed <- models_of("binary", "quantile", "shrinkage")
+
+test_models("x and y stand for a formula", unmixed, function(model) {
   x <- as.matrix(clean[c("age", "dose")])
   fit <- fit_model(model, NULL, NULL, x = x, y = clean[[response_of(model)]])
   expected <- fit_model(model, formula = formula_of(model, "age + dose"))

@@ -1,6 +1,6 @@
 # Awkward inputs that must work.
 
-test_models("a response of ones gives a positive intercept", models_of("binomial"), function(model) {
+test_models("forty ones give a positive intercept", models_of("binomial"), function(model) {
   data <- transform(survey(40), event = 1)
   fit <- fit_model(model, data, formula_of(model, "1"), draws = 300)
   expect_gt(mean(as.matrix(fit)[, 1] > 0), 0.95)
@@ -15,7 +15,9 @@ test_models("four separated points give a positive slope", models_of("binomial")
 
 test_models("equal and constant columns are named in a message", models_of(), function(model) {
   data <- transform(survey(), twin = dose, level = 5)
-  expect_message(fit <- fit_model(model, data, formula_of(model, "age + dose + twin")), "`dose`, `twin`")
+  expect_message(
+    fit <- fit_model(model, data, formula_of(model, "age + dose + twin")), "`dose`, `twin`"
+  )
   expect_true(all(is.finite(fit$draws)))
   expect_message(fit <- fit_model(model, data, formula_of(model, "age + level")), "`level`")
   expect_true(all(is.finite(fit$draws)))
@@ -33,7 +35,7 @@ test_models("39 of 674 in both groups is no effect", models_of("binomial"), func
   expect_equal(unname(fitted(fit)), rep(39 / 674, nrow(data)), tolerance = 0.1)
 })
 
-test_models("chains move with ten times more columns than rows", models_of("shrinkage"), function(model) {
+test_models("chains move at n = 200, p = 2000", models_of("shrinkage"), function(model) {
   data <- withr::with_seed(1, as.data.frame(matrix(rnorm(200 * 2001), 200)))
   data$V1 <- data$V1 + 3 * data$V2
   fit <- fit_model(model, data, V1 ~ ., draws = 10, warmup = 5, chains = 1)

@@ -35,7 +35,7 @@ test_that("print shows the model, the prior and what ran", {
 test_that("the model's parts are glm's", {
   data <- survey()[c("event", "age", "dose", "shift", "arm")]
   data$age[2] <- NA
-  for (formula in list(event ~ ., event ~ shift + dose + poly(abs(shift), 2) * arm + offset(dose))) {
+  for (formula in c(event ~ ., event ~ shift + dose + poly(abs(shift), 2) * arm + offset(dose))) {
     fit <- fit_model("pg_logit", data, formula)
     peer <- glm(formula, binomial, data)
     expect_equal(formula(fit), formula(peer), ignore_attr = TRUE)
@@ -49,7 +49,8 @@ test_that("the model's parts are glm's", {
 test_models("update changes the formula and the arguments", models_of(), function(model) {
   fit <- fit_model(model)
   changed <- quietly(update(fit, . ~ . - arm, draws = 30))
-  expect_identical(changed$draws, fit_model(model, formula = formula_of(model, "age + dose"), draws = 30)$draws)
+  expected <- fit_model(model, formula = formula_of(model, "age + dose"), draws = 30)
+  expect_identical(changed$draws, expected$draws)
   expect_null(update(fit, seed = NULL, evaluate = FALSE)$seed)
 })
 

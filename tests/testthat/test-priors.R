@@ -18,7 +18,7 @@ test_that("a user's prior is the same density on the working scale", {
   precision <- matrix(c(2, 1, 0, 1, 30, -2, 0, -2, 1), 3)
   prior <- coefficient_prior(prior_normal(mean, precision = precision), design)
   working_x <- scale(design$x, design$center, design$scale)
-  energy <- function(values, mean, precision) drop(crossprod(values - mean, precision) %*% (values - mean))
+  energy <- function(...) mahalanobis(..., inverted = TRUE)
   for (user in list(c(0, 0, 0), c(3, 1, -2), c(-1, 0.5, 4))) {
     working <- qr.solve(working_x, drop(design$x %*% user))
     expect_equal(energy(working, prior$mean, prior$precision), energy(user, mean, precision))

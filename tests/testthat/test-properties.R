@@ -16,7 +16,9 @@ random_data <- function() {
   rows <- pick(1, 2, 5, 30, 30, 100)
   data <- data.frame(x1 = rnorm(rows))
   signal <- data$x1 * pick(0, 1, 1000)
-  for (index in seq_len(pick(0, 1, 3, 8))) data[[paste0("z", index)]] <- random_column(rows, data[[index]])
+  for (index in seq_len(pick(0, 1, 3, 8))) {
+    data[[paste0("z", index)]] <- random_column(rows, data[[index]])
+  }
   data$site <- sample(pick(2, 5, rows), rows, replace = TRUE)
   data$event <- as.double(signal + rlogis(rows) > pick(0, 0, 4, -50))
   noise <- pick(rnorm(rows), rcauchy(rows), rpois(rows, 0.3), 0)
@@ -51,12 +53,16 @@ random_outcome <- function(model, algorithm, seed) {
   data <- random_data()
   right <- c(setdiff(names(data), c("site", "event", "amount")), pick(NULL, NULL, NULL, "0"))
   formula <- formula_of(model, paste(right, collapse = " + "))
-  arguments <- c(list(model, data, formula, algorithm = algorithm), random_settings(model, nrow(data)))
+  arguments <- c(
+    list(model, data, formula, algorithm = algorithm), random_settings(model, nrow(data))
+  )
   setTimeLimit(elapsed = 60, transient = TRUE)
   on.exit(setTimeLimit())
   tryCatch(
     {
-      fit <- suppressMessages(suppressWarnings(do.call(fit_model, arguments), classes = "damcmc_warning"))
+      fit <- suppressMessages(
+        suppressWarnings(do.call(fit_model, arguments), classes = "damcmc_warning")
+      )
       if (nrow(fit$draws) == 20 && all(is.finite(fit$draws))) "finite" else "not finite"
     },
     error = function(error) {

@@ -3,7 +3,8 @@ fixtures <- list.files(test_path("fixtures"), "[.]rds$", recursive = TRUE, full.
 test_that("there is a saved fit of each sampler", {
   folder <- test_path("fixtures", paste0("format-", fit_format))
   saved <- lapply(list.files(folder, full.names = TRUE), readRDS)
-  expect_identical(setdiff(models_of(), lapply(saved, function(one) deparse(one$fit$call[[1]]))), character())
+  made_by <- vapply(saved, function(one) deparse(one$fit$call[[1]]), "")
+  expect_identical(setdiff(models_of(), made_by), character())
 })
 
 for (path in fixtures) {
@@ -23,9 +24,9 @@ for (path in fixtures) {
 
 # Fits in a frame that also holds two megabytes, with a formula that needs that frame's names.
 fit_beside_ballast <- function(model, how) {
-  ballast <- numeric(250000)
+  ballast <- numeric(250000) # nolint: object_usage_linter.
   data <- survey()
-  knots <- 3
+  knots <- 3 # nolint: object_usage_linter.
   shrink <- local({
     divisor <- 10
     function(values, times = 1) {
@@ -33,7 +34,7 @@ fit_beside_ballast <- function(model, how) {
       if (times > 1) shrink(ballast, times - 1) else ballast
     }
   })
-  ns <- splines::ns
+  ns <- splines::ns # nolint: object_usage_linter.
   formula <- as.formula(formula_of(model, "ns(age, knots) + shrink(dose, 2) + poly(shift, 2)"))
   settings <- list(draws = 20, warmup = 20, chains = 2, seed = 1)
   quietly(switch(how,

@@ -20,7 +20,8 @@ test_that("forked fits work after the parent has used threads", {
     }
     parent <- fit()
     future::plan(future::multicore, workers = 2)
-    c(list(parent, future::value(future::future(fit()))), parallel::mclapply(1:2, fit, mc.cores = 2))
+    forked <- parallel::mclapply(1:2, fit, mc.cores = 2)
+    c(list(parent, future::value(future::future(fit()))), forked)
   })
   for (child in draws[-1]) expect_identical(child, draws[[1]])
 })
@@ -50,7 +51,9 @@ test_that("attaching lme4 and the Stan packages, before or after, changes no cal
 
 test_that("a knitted document has no progress bar", {
   skip_if_not_installed("knitr")
-  chunk <- c("```{r, echo = FALSE}", "with_progress(TRUE, function(show) if (!is.null(show)) show(0.5))", "```")
+  chunk <- c(
+    "```{r, echo = FALSE}", "with_progress(TRUE, function(show) if (!is.null(show)) show(0.5))", "```"
+  )
   bar <- capture.output(eval(str2lang(chunk[2])), type = "message")
   expect_match(paste(bar, collapse = ""), "50%")
   chunk <- append(chunk, "fit <- pg_logit(am ~ wt, mtcars, seed = 1, progress = TRUE)", 2)
