@@ -3,9 +3,9 @@
 #' Bayesian mixed models for binary and binomial responses, with the formulas of lme4. The linear
 #' predictor is `X beta + Z_1 u_1 + ... + Z_r u_r`. Each term's effects `u_j` are normal with mean 0
 #' and covariance `Lambda_j` (Kronecker) `R_j`, where `Lambda_j` is an unknown matrix between the
-#' term's intercept and slopes, and `R_j` a known matrix between its levels, by default the identity.
-#' `probit_glmm_pxda()` augments the data with truncated normal variables, and `pg_logit_glmm()` with
-#' Polya-Gamma variables.
+#' term's intercept and slopes, and `R_j` a known matrix between its levels, by default the
+#' identity. `probit_glmm_pxda()` augments the data with truncated normal variables, and
+#' `pg_logit_glmm()` with Polya-Gamma variables.
 #'
 #' @inheritParams model_arguments
 #' @inheritParams sampler_arguments
@@ -65,30 +65,31 @@
 #' | `"centred"` | given the effects | |
 #' | `"noncentred"` | given the standardised effects | |
 #' | `"asis"` | both in turn (Yu and Meng 2011) | |
-#' | `"auto"` | with the effects integrated out, or interweaved where there is no factor | over-relaxed draws; for probit a scale move |
+#' | `"auto"` | with the effects integrated out | over-relaxed draws; for probit a scale move |
 #'
-#' `"auto"` is recorded as `"collapsed"`. If warm-up finds that the responses carry little of the
-#' latent data's information, as with rare outcomes or large variances, it adds Metropolis and
-#' Hamiltonian steps on the likelihood itself, and is recorded as `"collapsed+metropolis"`. If the
-#' chain is still slow, one iteration holds up to seven sweeps.
+#' `"auto"` is recorded as `"collapsed"`. It interweaves for a term that is updated a level at a
+#' time. If warm-up finds that the responses carry little of the latent data's information, as with
+#' rare outcomes or large variances, it adds Metropolis and Hamiltonian steps on the likelihood
+#' itself, and is recorded as `"collapsed+metropolis"`. If the chain is still slow, one iteration
+#' holds up to seven sweeps.
 #'
-#' With `beta` and `Lambda` given, `"da"` and `"haar"` are the DA and Haar PX-DA chains of Roy, Khare
-#' and Hobert. `"auto"` is `"haar"` for probit and `"da"` for logit, block by block, with the
+#' With `beta` and `Lambda` given, `"da"` and `"haar"` are the DA and Haar PX-DA chains of Roy,
+#' Khare and Hobert. `"auto"` is `"haar"` for probit and `"da"` for logit, block by block, with the
 #' Metropolis step where it is needed.
 #'
 #' A probit sweep draws a latent value for every trial, so large counts are quicker with logit.
 #'
-#' @return A fit of class `damcmc_probit_glmm` or `damcmc_logit_glmm`, and `damcmc_glmm`. Its columns
-#'   are the coefficients, then each term's `sd[group,term]` and `cor[group,term,term]`. With `beta`
-#'   and `Lambda` given they are `u[group,level,term]`.
+#' @return A fit of class `damcmc_probit_glmm` or `damcmc_logit_glmm`, and `damcmc_glmm`. Its
+#'   columns are the coefficients, then each term's `sd[group,term]` and `cor[group,term,term]`.
+#'   With `beta` and `Lambda` given they are `u[group,level,term]`.
 #' @seealso [mixed_effects] for `fixef()`, `ranef()`, `VarCorr()`, predictions and the caterpillar
 #'   plot; [glmm_mle()] for maximum likelihood.
 #' @references
 #' Huang, A. and Wand, M. P. (2013). Simple marginally noninformative prior distributions for
 #' covariance matrices. *Bayesian Analysis* 8, 439-452.
 #'
-#' Papaspiliopoulos, O., Roberts, G. O. and Zanella, G. (2020). Scalable inference for crossed random
-#' effects models. *Biometrika* 107, 25-40.
+#' Papaspiliopoulos, O., Roberts, G. O. and Zanella, G. (2020). Scalable inference for crossed
+#' random effects models. *Biometrika* 107, 25-40.
 #'
 #' Roy, V., Khare, K. and Hobert, J. P. The data augmentation algorithm.
 #'
@@ -105,7 +106,8 @@
 #' # Weeks that follow a first-order autoregression.
 #' lags <- abs(outer(1:20, 1:20, "-"))
 #' dimnames(lags) <- list(1:20, 1:20)
-#' pg_logit_glmm(cured ~ dose + (1 | clinic) + (1 | week), visits, structure = list(week = 0.8^lags))
+#' known <- list(week = 0.8^lags)
+#' pg_logit_glmm(cured ~ dose + (1 | clinic) + (1 | week), visits, structure = known)
 #'
 #' # The random effects alone.
 #' probit_glmm_pxda(cured ~ dose + (1 | clinic), visits, beta = fixef(fit), Lambda = VarCorr(fit))
@@ -131,17 +133,18 @@ pg_logit_glmm <- function(formula, data, prior = NULL, prior_cov = NULL, structu
 }
 
 fit_glmm <- function(family, frame, call, env) {
-  control <- sampler_control(frame)
-  if (!is.null(control$engine)) abort("`engine` must be NULL: adda() does not run mixed models.")
+  model <- paste0(family, "_glmm")
+  control <- sampler_control(frame, model)
   held <- !is.null(frame$beta) || !is.null(frame$Lambda)
-  choices <- c("auto", "da", if (family == "probit") "haar", if (!held) c("centred", "noncentred", "asis"))
+  for_lambda <- if (!held) c("centred", "noncentred", "asis")
+  choices <- c("auto", "da", if (family == "probit") "haar", for_lambda)
   algorithm <- check_choice(frame$algorithm, "algorithm", choices)
   keep_effects <- check_flag(frame$keep_effects, "keep_effects")
   design <- mixed_design(frame, call, env, frame$structure)
   check_mixed_memory(design, control$chains)
   parts <- if (held) conditional_parts(frame, design) else posterior_parts(frame, design, family)
   fit <- new_fit(
-    paste0(family, "_glmm"), family,
+    model, family,
     paste0(c(probit = "Probit", logit = "Logit")[[family]], " mixed model", parts$subtitle),
     call, design, parts$prior, c(list(algorithm = algorithm), parts$settings), parts$variables,
     extra = if (!held) effect_layout(design, control, keep_effects), parents = "glmm"
@@ -152,8 +155,9 @@ fit_glmm <- function(family, frame, call, env) {
 posterior_parts <- function(frame, design, family) {
   prior <- coefficient_prior(frame$prior, design)
   if (ncol(design$x) == 0) prior$label <- NULL else if (prior$flat) check_propriety(design, family)
+  covariance <- covariance_priors(frame$prior_cov, design$random)
   list(
-    prior = list(coefficients = prior, covariance = covariance_priors(frame$prior_cov, design$random)),
+    prior = list(coefficients = prior, covariance = covariance),
     variables = c(colnames(design$x), unlist(lapply(design$random, covariance_names)))
   )
 }

@@ -13,7 +13,8 @@ mixed_design <- function(frame, call, env, structure = NULL) {
     abort("`formula` has no random effects such as (1 | g): use bayes_probit() or pg_logit().")
   }
   fixed <- new_formula(formula[[2]], parts$fixed, environment(formula))
-  design <- build_design(frame, call, env, "binomial", fixed, unname(random_variables(parts$random)))
+  extra <- unname(random_variables(parts$random))
+  design <- build_design(frame, call, env, "binomial", fixed, extra)
   known <- read_structures(structure, term_groups(parts$random))
   design$random <- lapply(parts$random, settle_term, design$frame, known)
   deviations <- unlist(lapply(design$random, deviation_names))
@@ -92,7 +93,7 @@ cross_groups <- function(first, second) {
   count <- length(second$labels)
   codes <- (first$index - 1) * as.double(count) + second$index - 1
   distinct <- sort(unique(codes))
-  labels <- paste(first$labels[distinct %/% count + 1], second$labels[distinct %% count + 1], sep = ":")
+  labels <- paste0(first$labels[distinct %/% count + 1], ":", second$labels[distinct %% count + 1])
   list(labels = labels, index = match(codes, distinct))
 }
 
@@ -104,7 +105,8 @@ match_levels <- function(labels, levels) {
     replace(text, scientific, level_labels(as.double(text[scientific])))
   }
   position <- match(labels, levels)
-  if (anyNA(position)) position[is.na(position)] <- match(plain(labels[is.na(position)]), plain(levels))
+  lacking <- is.na(position)
+  if (any(lacking)) position[lacking] <- match(plain(labels[lacking]), plain(levels))
   position
 }
 
@@ -123,14 +125,14 @@ deviation_names <- function(term) paste0("sd[", term$group, ",", term$columns, "
 # A term's columns in the draws: the standard deviations, then the correlations below the diagonal.
 covariance_names <- function(term) {
   pairs <- which(lower.tri(diag(length(term$columns))), arr.ind = TRUE)
-  first <- term$columns[pairs[, 2]]
-  second <- term$columns[pairs[, 1]]
-  c(deviation_names(term), paste0("cor[", term$group, ",", first, ",", second, "]", recycle0 = TRUE))
+  both <- paste(term$columns[pairs[, 2]], term$columns[pairs[, 1]], sep = ",")
+  c(deviation_names(term), paste0("cor[", term$group, ",", both, "]", recycle0 = TRUE))
 }
 
 # Effects are in the order of their terms, and within a term the level runs fastest.
 effect_names <- function(term) {
-  paste0("u[", term$group, ",", term$levels, ",", rep(term$columns, each = length(term$levels)), "]")
+  columns <- rep(term$columns, each = length(term$levels))
+  paste0("u[", term$group, ",", term$levels, ",", columns, "]")
 }
 
 effect_counts <- function(random) {
@@ -165,7 +167,7 @@ check_mixed_memory <- function(design, chains) {
   per_chain <- sum(counts * (2 * ncol(design$x) + 3 * sizes + 12) + 2 * entries * sizes^2 + sizes^4)
   check_memory(
     chains * per_chain + nrow(design$x) * sum(sizes)^2 / 4,
-    paste("Sampling", with_commas(sum(counts)), "random effects with", ncol(design$x), "coefficients"),
+    paste("Sampling", with_commas(sum(counts)), "random effects with these coefficients"),
     "Use fewer terms or `chains`"
   )
 }

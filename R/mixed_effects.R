@@ -68,12 +68,14 @@ fixef.damcmc_glmm <- function(object, ...) {
 
 #' @rdname mixed_effects
 #' @export
-ranef.damcmc_glmm <- function(object, condVar = TRUE, summary = TRUE, ...) { # nolint: object_name_linter.
+ranef.damcmc_glmm <- function(object, condVar = TRUE, # nolint: object_name_linter.
+                              summary = TRUE, ...) {
   check_format(object)
   random <- object$design$random
   if (!check_flag(summary, "summary")) {
     return(by_group(random, function(terms) {
-      draws <- do.call(cbind, lapply(terms, effect_draws, fit = object, draws = usable_draws(object)))
+      draws <- lapply(terms, effect_draws, fit = object, draws = usable_draws(object))
+      draws <- do.call(cbind, draws)
       names <- list(NULL, random[[terms[1]]]$levels, group_columns(random[terms]))
       array(draws, c(nrow(draws), lengths(names)[-1]), names)
     }))
@@ -87,7 +89,8 @@ ranef.damcmc_glmm <- function(object, condVar = TRUE, summary = TRUE, ...) { # n
 VarCorr.damcmc_glmm <- function(x, sigma = 1, ...) { # nolint: object_name_linter.
   check_format(x)
   random <- x$design$random
-  shape_varcorr(random, lapply(seq_along(random), function(index) colMeans(covariance_draws(x, index))))
+  means <- lapply(seq_along(random), function(index) colMeans(covariance_draws(x, index)))
+  shape_varcorr(random, means)
 }
 
 # For each entry of an array of level by component by component, the two effects that it pairs;
@@ -118,7 +121,8 @@ pooled_moments <- function(fit) {
 moments_of_draws <- function(fit) {
   pairs <- effect_pairs(fit$design$random)
   means <- unname(colMeans(fit$draws, dims = 2))
-  covariance <- function(first, second) stats::cov(c(fit$draws[, , first]), c(fit$draws[, , second]))
+  column <- function(index) c(fit$draws[, , index])
+  covariance <- function(first, second) stats::cov(column(first), column(second))
   list(means = means, covariances = mapply(covariance, pairs[, 1], pairs[, 2]))
 }
 

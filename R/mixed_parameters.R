@@ -17,8 +17,9 @@ covariance_prior <- function(prior, term) {
   size <- length(term$columns)
   if (is.null(prior)) {
     prior <- prior_half_t()
-    label <- paste0(prior_label(prior), if (any(term$units != 1)) " over a slope's size", " (default)")
-    return(list(kind = "half_t", df = prior$df, scale = prior$scale * unname(term$units), label = label))
+    units <- unname(term$units)
+    label <- paste0(prior_label(prior), if (any(units != 1)) " / rms(x) on slopes", " (default)")
+    return(list(kind = "half_t", df = prior$df, scale = prior$scale * units, label = label))
   }
   check_prior(prior, "prior_cov", c("half_t", "inv_wishart"))
   scale <- if (prior$kind == "half_t") rep(prior$scale, size) else wishart_scale(prior, term)
@@ -28,7 +29,7 @@ covariance_prior <- function(prior, term) {
 wishart_scale <- function(prior, term) {
   size <- length(term$columns)
   if (prior$df <= size - 1) {
-    abort("`prior_cov` needs `df` above ", size - 1, " for the ", size, " effects of ", quoted(term$group), ".")
+    abort("`prior_cov` needs `df` above ", size - 1, " for ", quoted(term$group), ".")
   }
   scale <- if (length(prior$scale) == 1) diag(prior$scale[1], size) else prior$scale
   conform_covariance(scale, term$columns, "The `scale` of `prior_cov`", term$group)
@@ -49,7 +50,7 @@ conform_covariance <- function(value, columns, what, group) {
 
 held_coefficients <- function(beta, design) {
   names <- colnames(design$x)
-  if (!(is.numeric(beta) && length(beta) == length(names) && all(abs(beta) < 1e100) && !anyNA(beta))) {
+  if (!(is.numeric(beta) && length(beta) == length(names) && isTRUE(all(abs(beta) < 1e100)))) {
     refuse("beta", paste(length(names), "finite numbers for", quoted(names)), beta)
   }
   if (!is.null(names(beta))) {
@@ -59,7 +60,8 @@ held_coefficients <- function(beta, design) {
   stats::setNames(as.double(beta), names)
 }
 
-# One matrix for each term. `Lambda` has one for each group, or for each term as VarCorr() names them.
+# One matrix for each term. `Lambda` has one for each group, or for each term as VarCorr() names
+# them.
 held_covariances <- function(lambda, random) {
   groups <- term_groups(random)
   names <- make.unique(groups)

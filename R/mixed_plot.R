@@ -23,8 +23,10 @@ plot.damcmc_ranef <- function(x, level = 0.95, ...) {
     graphics::par(saved)
     grDevices::devAskNewPage(asked)
   })
-  graphics::par(mfrow = if (length(panels) <= 3) c(1, length(panels)) else c(2, 2 + (length(panels) > 4)))
-  label <- paste0("Mean", if (!is.null(long$condsd)) paste0(" and ", as_percent(level), "% interval"))
+  count <- min(length(panels), 6)
+  graphics::par(mfrow = if (count <= 3) c(1, count) else c(2, ceiling(count / 2)))
+  interval <- if (!is.null(long$condsd)) paste0(" and ", as_percent(level), "% interval")
+  label <- paste0("Mean", interval)
   for (title in names(panels)) {
     graphics::par(mar = c(3.5, 4.5, 1.8, 1), mgp = c(2.2, 0.5, 0), tcl = -0.25)
     graphics::par(las = 1, ...)
@@ -44,7 +46,8 @@ plot_by_rank <- function(means, ends, label) {
   graphics::plot(range(0, ends), range(rank), type = "n", xlab = label, ylab = "")
   graphics::title(ylab = "Rank of the level", line = 3.2)
   clear <- ends[, 1] > 0 | ends[, 2] < 0
-  graphics::segments(ends[, 1], rank, ends[, 2], rank, col = ifelse(clear, plot_colours(1), "grey75"))
+  colours <- ifelse(clear, plot_colours(1), "grey75")
+  graphics::segments(ends[, 1], rank, ends[, 2], rank, col = colours)
   graphics::abline(v = 0, col = "grey50")
   graphics::points(means, rank, pch = 16, cex = if (length(means) > 200) 0.25 else 0.6)
 }

@@ -6,15 +6,15 @@ chosen_terms <- function(fit, re.form) {
   if (is.null(re.form)) {
     return(seq_along(random))
   }
-  if (is.atomic(re.form) && length(re.form) == 1 && is.na(re.form)) {
+  if (identical(re.form, NA)) {
     return(integer())
   }
-  if (!is_call_to(re.form, "~")) refuse("re.form", "NULL, NA or a formula such as ~ (1 | g)", re.form)
+  if (!is_call_to(re.form, "~")) refuse("re.form", "NULL, NA or a formula like ~ (1 | g)", re.form)
   right <- re.form[[length(re.form)]]
   parts <- split_mixed(if (is_bar(right)) call("(", right) else right, "re.form")
   chosen <- match(vapply(parts$random, term_key, ""), vapply(random, term_key, ""))
   if (anyNA(chosen) || length(chosen) == 0 && length(all.vars(right)) > 0) {
-    abort("`re.form` must repeat random-effect terms of the model, which ", quoted(deparse1(right)), " does not.")
+    abort("`re.form` must repeat terms of the model, such as (1 | g), not ", deparse1(right), ".")
   }
   unique(chosen)
 }
@@ -43,7 +43,8 @@ effect_draws <- function(fit, index, draws) {
 covariance_draws <- function(fit, index, draws = seq_len(count_draws(fit))) {
   size <- length(fit$design$random[[index]]$columns)
   if (holds_parameters(fit)) {
-    return(array(rep(fit$settings$lambda[[index]], each = length(draws)), c(length(draws), size, size)))
+    entries <- rep(fit$settings$lambda[[index]], each = length(draws))
+    return(array(entries, c(length(draws), size, size)))
   }
   counts <- lengths(lapply(fit$design$random, covariance_names))
   columns <- ncol(fit$design$x) + split_by_lengths(seq_len(sum(counts)), counts)[[index]]

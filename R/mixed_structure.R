@@ -7,8 +7,8 @@ rounding_share <- 1e-13
 # Refuses anything but a list whose names are among `groups`.
 check_by_group <- function(values, name, groups, wanted) {
   given <- names(values)
-  if (!is.list(values) || is.object(values) && !inherits(values, c("damcmc_varcorr", "VarCorr.merMod")) ||
-    length(given) != length(values) || anyDuplicated(given)) {
+  listed <- inherits(values, c("list", "damcmc_varcorr", "VarCorr.merMod"))
+  if (!listed || length(unique(given)) != length(values)) {
     refuse(name, paste(wanted, "named by grouping factor"), values)
   }
   if (!all(given %in% groups)) {
@@ -30,18 +30,22 @@ read_structures <- function(structure, groups) {
 
 read_structure <- function(value, name) {
   marked <- is.list(value) && identical(names(value), "precision")
-  if (marked) value <- value$precision
-  sparse <- inherits(value, "sparseMatrix")
-  if (!sparse && (inherits(value, "Matrix") || is.data.frame(value))) value <- as.matrix(value)
-  if (!(sparse || is.matrix(value)) || nrow(value) != ncol(value) || nrow(value) == 0) {
-    refuse(name, "a square covariance matrix, or list(precision = ) of its inverse", value)
-  }
+  value <- square_matrix(if (marked) value$precision else value, name)
   levels <- structure_levels(value, name)
   if (!is.null(colnames(value)) && !is.null(rownames(value))) {
     value <- value[, match(rownames(value), colnames(value)), drop = FALSE]
   }
-  read <- if (sparse) sparse_precision else dense_precision
+  read <- if (is.matrix(value)) dense_precision else sparse_precision
   list(levels = levels, precision = read(value, name, marked))
+}
+
+# A plain matrix, or a sparse one.
+square_matrix <- function(value, name) {
+  if (inherits(value, c("denseMatrix", "data.frame"))) value <- as.matrix(value)
+  if (!(is.matrix(value) || inherits(value, "sparseMatrix")) || nrow(value) != ncol(value)) {
+    refuse(name, "a square covariance matrix, or list(precision = ) of its inverse", value)
+  }
+  value
 }
 
 structure_levels <- function(value, name) {
@@ -87,9 +91,9 @@ sparse_precision <- function(value, name, marked) {
 # So the matrix must stay positive definite when its diagonal shrinks a little.
 sparse_factor <- function(value, name) {
   factor <- function(matrix) {
-    failed <- function(condition) abort(quoted(name), " must be positive definite.")
     result <- tryCatch(suppressWarnings(Matrix::Cholesky(matrix, LDL = FALSE)), error = identity)
-    if (inherits(result, "error")) failed(result) else result
+    if (inherits(result, "error")) abort(quoted(name), " must be positive definite.")
+    result
   }
   factor(value - Matrix::Diagonal(x = 1e-12 * Matrix::diag(value)))
   factor(value)

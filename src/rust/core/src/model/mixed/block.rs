@@ -13,7 +13,7 @@ use crate::linalg::{axpy, dot};
 use crate::{Error, Generator, Result};
 
 /// Gauss-Seidel passes that approximate H^-1 C where H is not factored.
-const GUIDE_PASSES: usize = 3;
+const GUIDE_PASSES: usize = 2;
 
 /// Memory of a number for each row and for each effect, which carries nothing between uses.
 pub(crate) struct Scratch {

@@ -9,9 +9,9 @@ use super::setup::Position;
 use super::{Covariance, CovariancePrior, Design, Term};
 use crate::dist::uniform;
 use crate::engine::Iteration;
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::dot;
 use crate::moves::slice_step;
-use crate::simd::arch;
 use crate::Generator;
 
 /// The share of updates that reflect. The others are plain slice steps, which change the distance
@@ -86,29 +86,32 @@ fn log_integral(block: &mut Block, covariances: &[Covariance], at: &Iteration) -
 /// [`log_integral`] for H = diag(information) + precision I, without square roots, and with one
 /// logarithm for many levels.
 fn diagonal_integral(information: &[f64], linear: &[f64], precision: f64) -> f64 {
-    const LANES: usize = 8;
     let exact = |(entry, t): (&f64, &f64)| t * t / (entry + precision) - (entry + precision).ln();
     let stretch = |(information, linear): (&[f64], &[f64])| {
-        let (sums, products) = arch().dispatch(
-            #[inline(always)]
-            || {
-                let (mut sums, mut products) = ([0.0; LANES], [1.0; LANES]);
-                for (entry, t) in information.chunks_exact(LANES).zip(linear.chunks_exact(LANES)) {
-                    for lane in 0..LANES {
-                        sums[lane] += t[lane] * t[lane] / (entry[lane] + precision);
-                        products[lane] *= entry[lane] + precision;
-                    }
-                }
-                (sums, products)
-            },
-        );
-        let in_range = products.iter().all(|product| product.is_normal());
-        let done = if in_range { linear.len() / LANES * LANES } else { 0 };
-        let rest: f64 = information[done..].iter().zip(&linear[done..]).map(exact).sum();
-        let lanes = sums.iter().zip(products).map(|(sum, product)| sum - product.ln());
-        rest + if done > 0 { lanes.sum() } else { 0.0 }
+        let (sum, products) = vectorize!(|_simd| lane_totals(information, linear, precision));
+        let (done, total) = if products.iter().all(|product| product.is_normal()) {
+            (linear.len() / LANES * LANES, sum - products.map(f64::ln).iter().sum::<f64>())
+        } else {
+            (0, 0.0)
+        };
+        total + information[done..].iter().zip(&linear[done..]).map(exact).sum::<f64>()
     };
     0.5 * information.chunks(48 * LANES).zip(linear.chunks(48 * LANES)).map(stretch).sum::<f64>()
+}
+
+const LANES: usize = 8;
+
+/// Over whole groups of lanes, the sum of t^2 / h and each lane's product of h.
+#[inline(always)]
+fn lane_totals(information: &[f64], linear: &[f64], precision: f64) -> (f64, [f64; LANES]) {
+    let (mut sums, mut products) = ([0.0; LANES], [1.0; LANES]);
+    for (entry, t) in information.chunks_exact(LANES).zip(linear.chunks_exact(LANES)) {
+        for lane in 0..LANES {
+            sums[lane] += t[lane] * t[lane] / (entry[lane] + precision);
+            products[lane] *= entry[lane] + precision;
+        }
+    }
+    (sums.iter().sum(), products)
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use super::block::Scratch;
 use super::{Design, Term};
 use crate::dist::{fill_polya_gamma, fill_positive_normal};
 use crate::engine::Iteration;
-use crate::linalg::dot;
+use crate::linalg::{axpy, dot};
 use crate::link::Link;
 use crate::{Generator, Result};
 use rayon::prelude::*;
@@ -118,7 +118,7 @@ fn probit(values: &mut [f64], successes: usize, rng: &mut Generator) -> f64 {
     fill_positive_normal(values, draws, rng);
     let (positive, negative) = values.split_at_mut(successes);
     positive.iter_mut().zip(&*draws).for_each(|(value, draw)| *value = draw - *value);
-    negative.iter_mut().zip(&draws[successes..]).for_each(|(value, draw)| *value -= draw);
+    axpy(-1.0, &draws[successes..], negative);
     dot(values, values)
 }
 

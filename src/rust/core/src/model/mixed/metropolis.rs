@@ -77,7 +77,7 @@ impl<'a> LevelMetropolis<'a> {
         let design = self.design;
         design.linear_predictor(&position.coefficients, &position.effects, &mut self.margins);
         design.apply_signs(&mut self.margins);
-        fill_log_cdf(&self.link, &self.margins, &mut self.current);
+        self.link.fill_log_cdf(&self.margins, &mut self.current);
         for (term, covariance) in design.terms.iter().zip(&position.covariances) {
             for (index, precisions) in covariance.precision().chunks_exact(term.size()).enumerate()
             {
@@ -133,7 +133,7 @@ impl<'a> LevelMetropolis<'a> {
         }
         design.apply_signs(&mut self.moved);
         axpy(1.0, &self.margins, &mut self.moved);
-        fill_log_cdf(&self.link, &self.moved, &mut self.proposed);
+        self.link.fill_log_cdf(&self.moved, &mut self.proposed);
         self.gains.fill(0.0);
         let changes = self.proposed.iter().zip(&self.current).map(|(new, old)| new - old);
         for (row, (change, &level)) in changes.zip(&term.level).enumerate() {
@@ -184,8 +184,4 @@ impl<'a> LevelMetropolis<'a> {
 /// prior is a better proposal than a step. It needs a prior that does not involve other levels.
 fn draws_from_prior(term: &Term, information: f64) -> bool {
     information == 0.0 && term.structure.pattern.is_diagonal()
-}
-
-fn fill_log_cdf(link: &Link, margins: &[f64], out: &mut [f64]) {
-    out.iter_mut().zip(margins).for_each(|(out, &margin)| *out = link.log_cdf(margin));
 }

@@ -23,6 +23,7 @@ mod reflect;
 mod setup;
 mod sweep;
 mod term;
+mod trade;
 mod tuning;
 
 pub(crate) use block::{Block, Scratch};

@@ -5,6 +5,7 @@ use super::coefficients::Coefficients;
 use super::interweave::Interweaver;
 use super::latent::Latent;
 use super::setup::Position;
+use super::trade::Trades;
 use super::{collapsed, Algorithm, Family, Model, Priors};
 use crate::engine::{Iteration, Job};
 use crate::linalg::axpy;
@@ -32,6 +33,7 @@ pub(super) struct Sweep<'a> {
     pub form: Vec<f64>,
     fixed: Coefficients,
     interweavers: Vec<Interweaver<'a>>,
+    trades: Trades<'a>,
     /// Whether the blocks hold sums of weights. Probit's are made once.
     weighed: bool,
 }
@@ -60,29 +62,32 @@ impl<'a> Sweep<'a> {
             interweavers: priors_by_term
                 .map(|(term, prior)| Interweaver::new(term, prior))
                 .collect(),
+            trades: Trades::new(design),
             weighed: false,
         }
     }
 
-    /// Writes the current linear predictor into the latent step's buffer.
-    fn predict(&mut self) {
-        let (design, out) = (&self.model.design, &mut self.latent.residual);
+    /// Draws the latent data, and sums any new weights.
+    pub fn augment(&mut self, at: &Iteration) -> Result<()> {
+        let Model { design, family, .. } = self.model;
+        let predictor = &mut self.latent.residual;
         match (&self.known, self.priors) {
-            (Some(known), None) => out.copy_from_slice(known),
-            _ => design.fixed_part(&self.position.coefficients, out),
+            (Some(known), None) => predictor.copy_from_slice(known),
+            _ => design.fixed_part(&self.position.coefficients, predictor),
         }
-        design.terms.iter().for_each(|term| term.multiply_add(&self.position.effects, out));
+        design.terms.iter().for_each(|term| term.multiply_add(&self.position.effects, predictor));
+        self.latent.draw(design, *family, at)?;
+        if *family == Family::Logit || !self.weighed {
+            self.reweigh(at.job)?;
+        }
+        Ok(())
     }
 
     /// Uses children 0 and 1 of the iteration's stream.
     pub fn advance(&mut self, at: &Iteration) -> Result<()> {
         let Model { design, family, algorithm, .. } = self.model;
         let rng = &mut at.stream.child(1).generator();
-        self.predict();
-        self.latent.draw(design, *family, &Iteration { stream: at.stream.child(0), ..*at })?;
-        if *family == Family::Logit || !self.weighed {
-            self.reweigh(at.job)?;
-        }
+        self.augment(&Iteration { stream: at.stream.child(0), ..*at })?;
         match (family, algorithm, self.priors) {
             (Family::Probit, Algorithm::Auto, Some(priors)) => {
                 self.haar_with_covariances(priors, rng)
@@ -100,6 +105,9 @@ impl<'a> Sweep<'a> {
         if self.overrelaxes() && self.blocks.len() % 2 == 0 {
             self.fixed.condition();
             self.fixed.draw(OVERRELAXATION[0], rng)?;
+        }
+        if *algorithm == Algorithm::Auto && self.blocks.len() > 1 {
+            self.trades.advance(&mut self.position, rng);
         }
         let free = self.fixed.size();
         axpy(1.0, &self.fixed.shift, &mut self.position.coefficients[..free]);

@@ -1,5 +1,6 @@
 //! One random-effect term, u ~ N(0, Lambda (x) R), and its columns of the sparse design Z.
 
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::dot;
 use crate::linalg::sparse::Pattern;
 use std::ops::Range;
@@ -85,13 +86,7 @@ impl Term {
     pub fn multiply_add(&self, effects: &[f64], by_row: &mut [f64]) {
         for (index, component) in self.components.iter().enumerate() {
             let effects = &effects[self.span(index)];
-            let rows = by_row.iter_mut().zip(&self.level);
-            match &component.values {
-                None => rows.for_each(|(out, &level)| *out += effects[level as usize]),
-                Some(values) => rows
-                    .zip(values)
-                    .for_each(|((out, &level), value)| *out += value * effects[level as usize]),
-            }
+            vectorize!(|_simd| gather(effects, &self.level, component.values.as_deref(), by_row));
         }
     }
 
@@ -120,6 +115,26 @@ impl Term {
             pattern.multiply_add(values, &effects[self.span(column)], product);
             for (row, out) in out.iter_mut().enumerate() {
                 *out = dot(&effects[self.span(row)], product);
+            }
+        }
+    }
+}
+
+/// `out += values * effects[levels]`.
+#[inline(always)]
+fn gather(effects: &[f64], levels: &[u32], values: Option<&[f64]>, out: &mut [f64]) {
+    let Some(last) = effects.len().checked_sub(1) else { return };
+    // Levels are in range. Clamping shows the compiler so, and lets it use vector loads.
+    let rows = out.iter_mut().zip(levels);
+    match values {
+        None => {
+            for (out, &level) in rows {
+                *out += effects[last.min(level as usize)];
+            }
+        }
+        Some(values) => {
+            for ((out, &level), value) in rows.zip(values) {
+                *out += value * effects[last.min(level as usize)];
             }
         }
     }

@@ -9,7 +9,7 @@ use crate::engine::Iteration;
 /// likelihood itself to repay their cost.
 const LEAST_INFORMATION: f64 = 0.25;
 /// Likewise, the sweeps that an average effect may take to forget its value.
-const LONGEST_MEMORY: f64 = 12.0;
+const LONGEST_MEMORY: f64 = 7.0;
 /// The effective draws that an iteration should be worth, and the most sweeps spent on that.
 const EFFICIENCY: f64 = 0.3;
 pub(super) const MOST_SWEEPS: usize = 7;
@@ -88,9 +88,9 @@ pub(super) struct Pilot {
     series: Vec<Series>,
 }
 
-/// Lag 1 would miss slow drift under the alternation of over-relaxed draws, and an even lag would
-/// take that alternation for drift.
-const LAG: usize = 3;
+/// A short lag would miss slow drift under quick movement, and an even lag would take the
+/// alternation of over-relaxed draws for drift.
+const LAG: usize = 7;
 
 #[derive(Clone, Default)]
 struct Series {
@@ -125,7 +125,9 @@ impl Pilot {
         if self.count < LEAST_WINDOW {
             return 1;
         }
-        let at_lag = |series: &Series| 1.0 - 0.5 * series.jumps / series.squares;
+        // The largest of many estimates is high by chance, so each gives up two standard errors.
+        let allowance = 2.0 / self.count.sqrt();
+        let at_lag = |series: &Series| 1.0 - 0.5 * series.jumps / series.squares - allowance;
         let correlation = self.series.iter().map(at_lag).fold(0.0, f64::max).powf(1.0 / LAG as f64);
         let time = (1.0 + correlation) / (1.0 - correlation);
         ((EFFICIENCY * time).round() as usize | 1).min(MOST_SWEEPS)

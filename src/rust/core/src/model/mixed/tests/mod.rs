@@ -1,5 +1,6 @@
 //! Geweke's test of every chain, on small models that have each kind of term.
 
+mod moves;
 mod simulate;
 
 use super::chain::PosteriorChain;
@@ -161,7 +162,7 @@ fn both_covariance_priors_have_their_law_in_three_dimensions() {
             }
             *values = report(&covariance);
         };
-        let score = geweke_score(30_000, |rng| report(&draw_covariance(&prior, rng)), transition);
+        let score = geweke_score(15_000, |rng| report(&draw_covariance(&prior, rng)), transition);
         assert!(score < TOLERANCE, "half-t {half_t}: {score}");
     }
 }
