@@ -114,3 +114,12 @@ plot_across_levels <- function(levels, means, lower, upper) {
   graphics::abline(h = 0, col = "grey60")
   graphics::lines(levels, means, type = "o", pch = 16, col = colour)
 }
+
+#' @export
+extend.damcmc_quantiles <- function(fit, ...) {
+  fit[] <- lapply(fit, extend, ...)
+  fit
+}
+
+#' @export
+mcse.damcmc_quantiles <- function(fit, ...) by_level(fit, mcse, ...)

@@ -73,3 +73,9 @@ test_that("a wide regression starts at `init` and continues exactly", {
   }
   expect_equal(unname(step(c(0, 1000, numeric(49)))), 1000 * x[, 1], tolerance = 0.01)
 })
+
+test_that("the default chain does not stick in the long tail of a cell with one event", {
+  for (seed in 1:10) {
+    expect_gt(worst_ess(quietly(pg_logit(cbind(ncases, ncontrols) ~ agegp, esoph, seed = seed))), 400)
+  }
+})

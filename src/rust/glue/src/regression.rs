@@ -3,7 +3,8 @@
 use crate::fields::{malformed, Fields};
 use damcmc_core::engine::{Job, Sampler};
 use damcmc_core::model::regression::{
-    binary_sampler, in_row_space, quantile_sampler, Binary, BinaryLink, Observations, Quantile, Sandwich, ScaleStep,
+    binary_sampler, in_row_space, quantile_sampler, Binary, BinaryLink, Observations, Quantile,
+    Sandwich, ScaleStep,
 };
 use damcmc_core::model::NormalPrior;
 use damcmc_core::Result;
@@ -40,10 +41,21 @@ fn binary_under(spec: &Fields, data: &Observations, prior: NormalPrior) -> Resul
     Binary::new(data, prior, link, Sandwich::of(link, spec.text("algorithm")?))
 }
 
-fn quantile_under(spec: &Fields, data: &Observations, prior: NormalPrior, shift: f64) -> Result<Quantile> {
+fn quantile_under(
+    spec: &Fields,
+    data: &Observations,
+    prior: NormalPrior,
+    shift: f64,
+) -> Result<Quantile> {
     let scale = spec.get("prior_sigma");
     let priors = (prior, [scale.number("shape")?, scale.number("scale")?]);
-    Quantile::new(data, spec.number("quantile")?, priors, shift, ScaleStep::of(spec.text("algorithm")?))
+    Quantile::new(
+        data,
+        spec.number("quantile")?,
+        priors,
+        shift,
+        ScaleStep::of(spec.text("algorithm")?),
+    )
 }
 
 pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
@@ -57,5 +69,9 @@ pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>
             quantile_sampler(quantile_under(spec, data, prior, shift)?, algorithm, job)
         }
     };
-    if is_wide { in_row_space(&data, prior, job, build) } else { build(&data, prior) }
+    if is_wide {
+        in_row_space(&data, prior, job, build)
+    } else {
+        build(&data, prior)
+    }
 }

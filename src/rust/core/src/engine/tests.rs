@@ -48,9 +48,14 @@ impl Chain for Count {
     }
 }
 
-const SCHEDULE: Schedule = Schedule { seed: 1, warmup: 5, thin: 3, earlier: 0, draws: 3, extra_every: 2 };
+const SCHEDULE: Schedule =
+    Schedule { seed: 1, warmup: 5, thin: 3, earlier: 0, draws: 3, extra_every: 2 };
 
-fn run(origins: &[Origin], schedule: Schedule, cancel_at: u64) -> Result<(Vec<f64>, Vec<f64>, Outcome)> {
+fn run(
+    origins: &[Origin],
+    schedule: Schedule,
+    cancel_at: u64,
+) -> Result<(Vec<f64>, Vec<f64>, Outcome)> {
     let mut draws = vec![0.0; schedule.draws as usize * origins.len() * 2];
     let mut extra = vec![0.0; schedule.extras() as usize * origins.len()];
     let output = Output { draws: &mut draws, extra: &mut extra };
@@ -60,7 +65,8 @@ fn run(origins: &[Origin], schedule: Schedule, cancel_at: u64) -> Result<(Vec<f6
 
 #[test]
 fn draws_are_thinned_and_laid_out_by_draw_chain_and_variable() {
-    let (draws, extra, _) = run(&[Origin::Dispersed, Origin::Init(&[100.0])], SCHEDULE, u64::MAX).unwrap();
+    let (draws, extra, _) =
+        run(&[Origin::Dispersed, Origin::Init(&[100.0])], SCHEDULE, u64::MAX).unwrap();
     assert_eq!(draws[..6], [8.0, 11.0, 14.0, 108.0, 111.0, 114.0]);
     assert_eq!(draws[6..9], [-8.0, -11.0, -14.0]);
     assert_eq!(extra, [8.0, 14.0, 108.0, 114.0]);
@@ -76,7 +82,8 @@ fn a_continued_run_keeps_the_spacing() {
 
 #[test]
 fn cancelling_leaves_every_chain_at_its_last_kept_draw() {
-    let (origins, schedule) = ([Origin::Dispersed, Origin::Dispersed], Schedule { draws: 1000, ..SCHEDULE });
+    let (origins, schedule) =
+        ([Origin::Dispersed, Origin::Dispersed], Schedule { draws: 1000, ..SCHEDULE });
     let (draws, _, outcome) = run(&origins, schedule, 2000).unwrap();
     assert!((1..667).contains(&outcome.completed));
     for state in &outcome.states {

@@ -6,7 +6,13 @@ use crate::{dist, Generator};
 ///
 /// `quadratic` is what a regression leaves of the sum of `squares`. If rounding has swallowed it, g
 /// is 1; their ratio is the same at every scale, so skipping the move keeps the target.
-pub fn haar_scale(count: f64, squares: f64, quadratic: f64, linear: f64, rng: &mut Generator) -> f64 {
+pub fn haar_scale(
+    count: f64,
+    squares: f64,
+    quadratic: f64,
+    linear: f64,
+    rng: &mut Generator,
+) -> f64 {
     if quadratic > 1e-10 * squares {
         dist::modified_half_normal(count, quadratic, linear, rng)
     } else {

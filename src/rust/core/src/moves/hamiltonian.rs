@@ -27,11 +27,23 @@ pub struct Hamiltonian {
 impl Hamiltonian {
     pub fn new(size: usize) -> Self {
         let zeros = || vec![0.0; size];
-        Self { position: zeros(), momentum: zeros(), gradient: zeros(), force: zeros(), displacement: zeros() }
+        Self {
+            position: zeros(),
+            momentum: zeros(),
+            gradient: zeros(),
+            force: zeros(),
+            displacement: zeros(),
+        }
     }
 
     /// Starts a path at `point` with fresh momentum; returns the kinetic energy.
-    fn launch(&mut self, shape: &Ellipsoid, point: &[f64], gradient: &[f64], rng: &mut Generator) -> f64 {
+    fn launch(
+        &mut self,
+        shape: &Ellipsoid,
+        point: &[f64],
+        gradient: &[f64],
+        rng: &mut Generator,
+    ) -> f64 {
         self.position.copy_from_slice(point);
         shape.standardise_gradient(gradient, &mut self.force);
         dist::fill_standard_normal(&mut self.momentum, rng);
@@ -43,7 +55,12 @@ impl Hamiltonian {
     }
 
     /// One leapfrog step; returns the log density at its end.
-    fn leap(&mut self, shape: &Ellipsoid, length: f64, target: &mut impl LogDensity) -> Result<f64> {
+    fn leap(
+        &mut self,
+        shape: &Ellipsoid,
+        length: f64,
+        target: &mut impl LogDensity,
+    ) -> Result<f64> {
         axpy(length / 2.0, &self.force, &mut self.momentum);
         for (displacement, momentum) in self.displacement.iter_mut().zip(&self.momentum) {
             *displacement = length * momentum;

@@ -102,7 +102,12 @@ impl<'a> Metropolis<'a> {
     }
 
     /// One proposal; returns the probability, or the fact, of its acceptance.
-    fn step(&mut self, point: &mut [f64], target: &mut impl LogDensity, rng: &mut Generator) -> Result<f64> {
+    fn step(
+        &mut self,
+        point: &mut [f64],
+        target: &mut impl LogDensity,
+        rng: &mut Generator,
+    ) -> Result<f64> {
         let Tuning { proposal, ref shape, stride, .. } = self.tuning;
         if proposal == Proposal::Hamiltonian {
             if self.known < Known::Gradient {
@@ -129,12 +134,18 @@ impl<'a> Metropolis<'a> {
         let acceptance = self.step(point, target, rng)?;
         if self.tuning.proposal == Proposal::Hamiltonian && index % 8 == 0 {
             let (tuning, position) = (&mut self.tuning, (&*point, self.value, &self.gradient[..]));
-            let time = self.hamiltonian.time_to_turn(&tuning.shape, tuning.stride.leap, position, target, rng)?;
+            let time = self.hamiltonian.time_to_turn(
+                &tuning.shape,
+                tuning.stride.leap,
+                position,
+                target,
+                rng,
+            )?;
             self.pilot.observe_turn(tuning, time);
         }
         self.pilot.observe(&mut self.tuning, point, acceptance);
-        self.pilot.conclude(&mut self.tuning, index, horizon);
-        Ok(())
+        let tail_delay = |shape: &Ellipsoid| self.independence.tail_delay(shape, target, rng);
+        self.pilot.conclude(&mut self.tuning, (index, horizon), tail_delay)
     }
 
     pub fn save(&self, state: State) -> State {
@@ -149,9 +160,15 @@ impl<'a> Metropolis<'a> {
     }
 
     /// Restores a chain saved after warm-up at `point`.
-    pub fn restore(&mut self, state: &State, point: &[f64], target: &mut impl LogDensity) -> Result<()> {
+    pub fn restore(
+        &mut self,
+        state: &State,
+        point: &[f64],
+        target: &mut impl LogDensity,
+    ) -> Result<()> {
         let size = point.len();
-        let (mut center, mut precision, mut stride) = (vec![0.0; size], vec![0.0; size * size], [0.0; 2]);
+        let (mut center, mut precision, mut stride) =
+            (vec![0.0; size], vec![0.0; size * size], [0.0; 2]);
         state.read("center", &mut center)?;
         state.read("precision", &mut precision)?;
         state.read("stride", &mut stride)?;

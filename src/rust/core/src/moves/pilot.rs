@@ -3,8 +3,9 @@
 //! Every decision rests on counts, never on the clock, so a seed fixes it.
 
 use super::metropolis::Tuning;
-use super::Proposal;
+use super::{Ellipsoid, Proposal};
 use crate::linalg::{axpy, dot};
+use crate::Result;
 use std::borrow::Cow;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,12 +41,23 @@ pub(super) struct Pilot {
     held_squares: f64,
     leaps_seen: f64,
     turns_seen: f64,
+    /// The worst that any probe of the tails has found.
+    tail_delay: f64,
 }
 
 impl Pilot {
     pub fn new(size: usize, chooses: bool) -> Self {
         let moments = Moments::new(size);
-        Self { chooses, stage: 0, moments, held: 0.0, held_squares: 0.0, leaps_seen: 0.0, turns_seen: 0.0 }
+        Self {
+            chooses,
+            stage: 0,
+            moments,
+            held: 0.0,
+            held_squares: 0.0,
+            leaps_seen: 0.0,
+            turns_seen: 0.0,
+            tail_delay: 0.0,
+        }
     }
 
     pub fn observe(&mut self, tuning: &mut Tuning, point: &[f64], acceptance: f64) {
@@ -72,17 +84,26 @@ impl Pilot {
     }
 
     /// Acts on the stage's observations if transition `index` of `horizon` is its last.
-    pub fn conclude(&mut self, tuning: &mut Tuning, index: u64, horizon: u64) {
+    pub fn conclude(
+        &mut self,
+        tuning: &mut Tuning,
+        (index, horizon): (u64, u64),
+        tail_delay: impl FnOnce(&Ellipsoid) -> Result<f64>,
+    ) -> Result<()> {
         let (stage, percent) = STAGES[self.stage];
         if (index + 1) * 100 < percent * horizon {
-            return;
+            return Ok(());
         }
         let count = self.moments.count;
-        let efficiency = match tuning.proposal {
+        let mut efficiency = match tuning.proposal {
             // Runs of equal draws act as weights on independent draws.
             Proposal::Independence => count / (self.held_squares + self.held * self.held),
             Proposal::Hamiltonian => 0.5,
         };
+        if stage == Stage::Trial && self.chooses {
+            self.tail_delay = self.tail_delay.max(tail_delay(&tuning.shape)?);
+            efficiency = 1.0 / (efficiency.recip() + self.tail_delay);
+        }
         if stage == Stage::Learn {
             self.refit(tuning, efficiency * count);
         }
@@ -94,7 +115,7 @@ impl Pilot {
             if tuning.proposal == Proposal::Independence {
                 tuning.repeats = (GOOD_EFFICIENCY / efficiency).ceil().min(MOST_REPEATS) as usize;
             }
-            return;
+            return Ok(());
         }
         self.stage += 1;
         if self.chooses && STAGES[self.stage].0 == Stage::Trial {
@@ -102,6 +123,7 @@ impl Pilot {
         }
         self.moments.clear();
         (self.held, self.held_squares) = (0.0, 0.0);
+        Ok(())
     }
 
     fn refit(&mut self, tuning: &mut Tuning, effective_draws: f64) {
@@ -125,7 +147,12 @@ struct Moments {
 
 impl Moments {
     fn new(size: usize) -> Self {
-        Self { latest: vec![0.0; size], count: 0.0, sum: vec![0.0; size], products: vec![0.0; size * size] }
+        Self {
+            latest: vec![0.0; size],
+            count: 0.0,
+            sum: vec![0.0; size],
+            products: vec![0.0; size * size],
+        }
     }
 
     fn clear(&mut self) {

@@ -48,7 +48,8 @@ impl Calibration {
         let mut fitted = vec![0.0; rows.design.rows()];
         rows.design.multiply_add(mode, &mut fitted);
         let (mut stretches, mut offset) = (Vec::new(), Vec::new());
-        let mut weights = rows.weights.clone().or_else(|| is_logit.then(|| vec![1.0; fitted.len()]));
+        let mut weights =
+            rows.weights.clone().or_else(|| is_logit.then(|| vec![1.0; fitted.len()]));
         for (row, fitted) in fitted.iter().enumerate() {
             let margin = fitted + rows.offset.as_ref().map_or(0.0, |offset| offset[row]);
             // A probit row on the wrong side is already as informative as its latent response.
@@ -64,13 +65,14 @@ impl Calibration {
             offset.push(moved - stretch * fitted);
         }
         let design = stretched(&rows.design, &stretches);
-        let (surrogate, tilt) = model.variant(Rows { design, offset: Some(offset), weights }, |surrogate| {
-            let (mut tilt, mut slope) = (vec![0.0; mode.len()], vec![0.0; mode.len()]);
-            Posterior::new(model).log_likelihood(mode, &mut tilt, false)?;
-            Posterior::new(surrogate).log_likelihood(mode, &mut slope, false)?;
-            axpy(-1.0, &slope, &mut tilt);
-            Ok(tilt)
-        })?;
+        let (surrogate, tilt) =
+            model.variant(Rows { design, offset: Some(offset), weights }, |surrogate| {
+                let (mut tilt, mut slope) = (vec![0.0; mode.len()], vec![0.0; mode.len()]);
+                Posterior::new(model).log_likelihood(mode, &mut tilt, false)?;
+                Posterior::new(surrogate).log_likelihood(mode, &mut slope, false)?;
+                axpy(-1.0, &slope, &mut tilt);
+                Ok(tilt)
+            })?;
         Ok(Self { surrogate, tilt })
     }
 
@@ -79,7 +81,10 @@ impl Calibration {
         let mut moves = 0.0;
         for index in 0..2 * PILOT_STEPS {
             let (before, stream) = (point[0], Stream::new(0).child(index));
-            kernel.advance(&mut point, &Iteration { stream, index, warmup: 0, parallel: false, job })?;
+            kernel.advance(
+                &mut point,
+                &Iteration { stream, index, warmup: 0, parallel: false, job },
+            )?;
             moves += f64::from(index >= PILOT_STEPS && point[0] != before);
         }
         Ok(moves / PILOT_STEPS as f64)
@@ -91,7 +96,9 @@ fn stretched(design: &Tiles, factors: &[f64]) -> Tiles {
     for (column, entries) in entries.chunks_exact_mut(design.rows().max(1)).enumerate() {
         design.iter().for_each(|tile| entries[tile.range()].copy_from_slice(tile.column(column)));
     }
-    Tiles::from_fn(design.rows(), design.columns(), |row, column| factors[row] * entries[row + column * design.rows()])
+    Tiles::from_fn(design.rows(), design.columns(), |row, column| {
+        factors[row] * entries[row + column * design.rows()]
+    })
 }
 
 impl Recipe<Binary> for Calibration {

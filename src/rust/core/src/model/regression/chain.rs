@@ -52,23 +52,38 @@ pub trait Regression: Augmentation + Sized {
     }
 
     /// The parameter at the user's `init`, or else dispersed around `laplace`.
-    fn starting_point(&self, init: Option<&[f64]>, laplace: &Ellipsoid, rng: &mut Generator) -> Result<Vec<f64>> {
+    fn starting_point(
+        &self,
+        init: Option<&[f64]>,
+        laplace: &Ellipsoid,
+        rng: &mut Generator,
+    ) -> Result<Vec<f64>> {
         let size = self.rows().columns();
         let mut parameter = vec![0.0; size + Self::SCALES];
         if let Some(init) = init {
-            if init.len() < size || init.len() > parameter.len() || init[size..].iter().any(|&scale| scale <= 0.0) {
-                return Err(Error::input("`init` must give every coefficient, and a scale must be positive."));
+            if init.len() < size
+                || init.len() > parameter.len()
+                || init[size..].iter().any(|&scale| scale <= 0.0)
+            {
+                return Err(Error::input(
+                    "`init` must give every coefficient, and a scale must be positive.",
+                ));
             }
             parameter[..init.len()].copy_from_slice(init);
             parameter[0] -= self.shift();
             self.scaling().to_working(&mut parameter);
         } else {
-            let standard: Vec<f64> = (0..size).map(|_| DISPERSION * dist::standard_normal(rng)).collect();
+            let standard: Vec<f64> =
+                (0..size).map(|_| DISPERSION * dist::standard_normal(rng)).collect();
             laplace.place(&standard, &mut parameter[..size]);
         }
         if init.is_none_or(|init| init.len() < parameter.len()) && Self::SCALES > 0 {
             let (coefficients, scales) = parameter.split_at_mut(size);
-            self.draw_scales(Posterior::new(self).log_likelihood(coefficients, &mut [], false)?, scales, rng);
+            self.draw_scales(
+                Posterior::new(self).log_likelihood(coefficients, &mut [], false)?,
+                scales,
+                rng,
+            );
         }
         Ok(parameter)
     }

@@ -69,7 +69,8 @@ impl Kernel for Interweave<'_> {
         let (model, rng) = (self.model, &mut at.stream.child(FREE_STREAM).generator());
         self.summary.fill(0.0);
         for (index, tile) in model.rows().design.iter().enumerate() {
-            let least = model.draw_tile(index, coefficients, &mut self.summary, &mut self.workspace, rng);
+            let least =
+                model.draw_tile(index, coefficients, &mut self.summary, &mut self.workspace, rng);
             self.least[tile.range()].copy_from_slice(least);
         }
         model.draw_parameter(&self.summary, coefficients, &mut self.workspace, rng)?;

@@ -29,7 +29,9 @@ pub enum Shared {
 impl<M: Regression> Recipe<M> for Shared {
     fn kernel<'a>(&'a self, model: &'a M, laplace: &'a Ellipsoid) -> Box<dyn Kernel + 'a> {
         match *self {
-            Self::Da => Box::new(Da { model, step: DaStep::new(model), rescale: None, collapse: None }),
+            Self::Da => {
+                Box::new(Da { model, step: DaStep::new(model), rescale: None, collapse: None })
+            }
             Self::Rescaled => {
                 let rescale = Some(Rescale::new(model, laplace));
                 Box::new(Da { model, step: DaStep::new(model), rescale, collapse: None })
@@ -39,7 +41,8 @@ impl<M: Regression> Recipe<M> for Shared {
                 Box::new(Da { model, step: DaStep::new(model), rescale: None, collapse })
             }
             Self::Metropolis(proposal) => {
-                let da_work = model.latent_work() as f64 + (model.rows().columns() as f64).powi(3) / 6.0;
+                let da_work =
+                    model.latent_work() as f64 + (model.rows().columns() as f64).powi(3) / 6.0;
                 let da_chance = DA_SHARE * (model.rows().work(16) as f64 / da_work).min(1.0);
                 Box::new(Mixture {
                     model,
@@ -69,7 +72,11 @@ impl<M: Regression> Kernel for Da<'_, M> {
         self.step.advance(self.model, parameter, at)?;
         if let Some(posterior) = &mut self.collapse {
             let (coefficients, scales) = parameter.split_at_mut(self.model.rows().columns());
-            self.model.draw_scales(posterior.log_likelihood(coefficients, &mut [], at.parallel)?, scales, rng);
+            self.model.draw_scales(
+                posterior.log_likelihood(coefficients, &mut [], at.parallel)?,
+                scales,
+                rng,
+            );
         }
         Ok(())
     }
@@ -95,7 +102,10 @@ impl<'a, M: Regression> Rescale<'a, M> {
     pub fn advance(&mut self, coefficients: &mut [f64], parallel: bool, rng: &mut Generator) {
         let log_density = |log_scale: f64| {
             let scale = log_scale.exp();
-            self.candidate.iter_mut().zip(&*coefficients).for_each(|(moved, value)| *moved = scale * value);
+            self.candidate
+                .iter_mut()
+                .zip(&*coefficients)
+                .for_each(|(moved, value)| *moved = scale * value);
             let value = self.posterior.log_density(&self.candidate, &mut [], parallel);
             value.unwrap_or(f64::NAN) + coefficients.len() as f64 * log_scale
         };
@@ -117,7 +127,9 @@ impl<M: Regression> Kernel for Mixture<'_, M> {
     fn advance(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
         let rng = &mut at.stream.child(FREE_STREAM).generator();
         if dist::uniform(rng) < self.da_chance {
-            self.step.get_or_insert_with(|| DaStep::new(self.model)).advance(self.model, parameter, at)?;
+            self.step
+                .get_or_insert_with(|| DaStep::new(self.model))
+                .advance(self.model, parameter, at)?;
             self.metropolis.forget();
         }
         let (coefficients, scales) = parameter.split_at_mut(self.model.rows().columns());
@@ -127,7 +139,11 @@ impl<M: Regression> Kernel for Mixture<'_, M> {
         };
         let value = self.metropolis.advance(coefficients, &mut target, at, rng)?;
         if M::SCALES > 0 {
-            self.model.draw_scales(value - self.posterior.log_prior(coefficients, &mut []), scales, rng);
+            self.model.draw_scales(
+                value - self.posterior.log_prior(coefficients, &mut []),
+                scales,
+                rng,
+            );
         }
         Ok(())
     }
@@ -144,7 +160,9 @@ impl<M: Regression> Kernel for Mixture<'_, M> {
     }
 
     fn restore(&mut self, state: &State, parameter: &[f64]) -> Result<()> {
-        let mut target = |point: &[f64], gradient: &mut [f64]| self.posterior.log_density(point, gradient, false);
+        let mut target = |point: &[f64], gradient: &mut [f64]| {
+            self.posterior.log_density(point, gradient, false)
+        };
         self.metropolis.restore(state, &parameter[..self.model.rows().columns()], &mut target)
     }
 }

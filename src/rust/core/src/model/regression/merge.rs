@@ -27,7 +27,9 @@ pub fn signed_rows(data: &Observations) -> Rows {
         Some(distinct) => distinct.into_iter().for_each(&mut add),
         None => data.rows.clone().map(|row| (row, counts(data, row))).for_each(&mut add),
     }
-    let signed = |offset: &[f64]| sources.iter().zip(&signs).map(|(&row, sign)| sign * offset[row as usize]).collect();
+    let signed = |offset: &[f64]| {
+        sources.iter().zip(&signs).map(|(&row, sign)| sign * offset[row as usize]).collect()
+    };
     Rows {
         design: data.gather(&sources, &signs),
         offset: data.offset.map(signed),
@@ -70,14 +72,17 @@ struct Key<'a> {
 
 impl Key<'_> {
     fn bits(&self) -> impl Iterator<Item = u64> + '_ {
-        let entries = (0..self.data.scaling.columns()).map(|column| self.data.entry(self.row, column));
+        let entries =
+            (0..self.data.scaling.columns()).map(|column| self.data.entry(self.row, column));
         entries.chain(self.data.offset.map(|offset| offset[self.row])).map(f64::to_bits)
     }
 }
 
 impl Hash for Key<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        let fold = |hash: u64, bits: u64| (hash.rotate_left(23) ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let fold = |hash: u64, bits: u64| {
+            (hash.rotate_left(23) ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         state.write_u64(self.bits().fold(1, fold));
     }
 }

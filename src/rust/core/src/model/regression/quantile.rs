@@ -67,16 +67,31 @@ impl Quantile {
     ) -> Result<Self> {
         data.check(prior.mean.len())?;
         let counted = data.rows.clone().filter(|&row| data.weight(row) > 0.0);
-        let (sources, weights): (Vec<u32>, Vec<f64>) = counted.map(|row| (row as u32, data.weight(row))).unzip();
+        let (sources, weights): (Vec<u32>, Vec<f64>) =
+            counted.map(|row| (row as u32, data.weight(row))).unzip();
         let offset = |(&row, weight): (&u32, &f64)| {
-            weight * (shift - data.response[row as usize] + data.offset.map_or(0.0, |offset| offset[row as usize]))
+            weight
+                * (shift - data.response[row as usize]
+                    + data.offset.map_or(0.0, |offset| offset[row as usize]))
         };
         let offset = sources.iter().zip(&weights).map(offset).collect();
-        let rows = Rows { design: data.gather(&sources, &weights), offset: Some(offset), weights: None };
+        let rows =
+            Rows { design: data.gather(&sources, &weights), offset: Some(offset), weights: None };
         prior.mean[0] -= shift;
-        let (prior_linear, scaling, observations) = (prior.linear_term(), data.scaling.clone(), weights.iter().sum());
-        let mut model =
-            Self { rows, level, prior, prior_linear, scale_prior, step, scaling, shift, observations, totals: Vec::new() };
+        let (prior_linear, scaling, observations) =
+            (prior.linear_term(), data.scaling.clone(), weights.iter().sum());
+        let mut model = Self {
+            rows,
+            level,
+            prior,
+            prior_linear,
+            scale_prior,
+            step,
+            scaling,
+            shift,
+            observations,
+            totals: Vec::new(),
+        };
         model.totals = model.totals();
         Ok(model)
     }
@@ -110,8 +125,11 @@ impl Quantile {
         let (response, gram) = summary[SCALARS..].split_at(size);
         let mut squares = summary[1] - 2.0 * dot(coefficients, response) + skew * skew * summary[0]
             - 2.0 * skew * (self.totals[2] - dot(coefficients, &self.totals[3..]));
-        for (index, (column, coefficient)) in gram.chunks_exact(size).zip(coefficients).enumerate() {
-            squares += coefficient * (2.0 * dot(&column[index..], &coefficients[index..]) - column[index] * coefficient);
+        for (index, (column, coefficient)) in gram.chunks_exact(size).zip(coefficients).enumerate()
+        {
+            squares += coefficient
+                * (2.0 * dot(&column[index..], &coefficients[index..])
+                    - column[index] * coefficient);
         }
         self.scale_prior[1] + summary[0] + squares.max(0.0) / (2.0 * self.spread())
     }
@@ -131,7 +149,12 @@ impl Quantile {
 
     /// The log density of log sigma given R, with the coefficients integrated out: the joint
     /// density at their conditional mean over their conditional density there.
-    fn marginal_log_density(&self, summary: &[f64], log_sigma: f64, workspace: &mut Workspace) -> f64 {
+    fn marginal_log_density(
+        &self,
+        summary: &[f64],
+        log_sigma: f64,
+        workspace: &mut Workspace,
+    ) -> f64 {
         if self.conditional(summary, log_sigma.exp(), workspace).is_err() {
             return f64::NEG_INFINITY;
         }
@@ -169,7 +192,12 @@ impl Augmentation for Quantile {
     fn workspace(&self) -> Workspace {
         let size = self.rows.columns();
         let (precision, linear) = (vec![0.0; size * size], vec![0.0; size]);
-        Workspace { scratch: Scratch::new(&self.rows), precision, factor: Cholesky::new(size), linear }
+        Workspace {
+            scratch: Scratch::new(&self.rows),
+            precision,
+            factor: Cholesky::new(size),
+            linear,
+        }
     }
 
     fn units(&self) -> usize {
@@ -200,7 +228,8 @@ impl Augmentation for Quantile {
         let balance = self.balance();
         for tile in units.map(|index| self.rows.design.tile(index)) {
             let means = self.rows.predictor(&tile, coefficients, means);
-            let (precisions, offset) = (&mut precisions[..means.len()], self.rows.offset_of(&tile).unwrap_or_default());
+            let (precisions, offset) =
+                (&mut precisions[..means.len()], self.rows.offset_of(&tile).unwrap_or_default());
             means.iter_mut().for_each(|mean| *mean = 1.0 / (balance * mean.abs()));
             dist::fill_inverse_gaussian(means, 1.0 / (2.0 * balance * sigma[0]), precisions, rng);
             scalars[0] += precisions.iter().map(|precision| precision.recip()).sum::<f64>();
@@ -263,7 +292,9 @@ impl Regression for Quantile {
     fn totals(&self) -> Vec<f64> {
         let offsets: f64 = self.rows.offset.iter().flatten().sum();
         let mut totals = vec![self.observations, self.rows.design.rows() as f64, -offsets];
-        let column_sum = |column| self.rows.design.iter().map(|tile| tile.column(column).iter().sum::<f64>()).sum::<f64>();
+        let column_sum = |column| {
+            self.rows.design.iter().map(|tile| tile.column(column).iter().sum::<f64>()).sum::<f64>()
+        };
         totals.extend((0..self.rows.columns()).map(column_sum));
         totals
     }
@@ -312,11 +343,15 @@ impl Regression for Quantile {
                 ));
             }
             let sigma = loss / self.marginal_shape();
-            let shape = laplace(self, center, job, |terms| self.smoothed_terms(terms, width, sigma))?;
+            let shape =
+                laplace(self, center, job, |terms| self.smoothed_terms(terms, width, sigma))?;
             center = shape.center().to_vec();
             let previous = std::mem::replace(&mut loss, self.loss(&mut posterior, &center)?);
             let settled = width <= 1.5 * narrowest * loss && loss > 0.8 * previous;
-            if settled || !loss.is_finite() || loss <= 1e-13 * first_loss && self.scale_prior[1] > 0.0 {
+            if settled
+                || !loss.is_finite()
+                || loss <= 1e-13 * first_loss && self.scale_prior[1] > 0.0
+            {
                 return Ok(shape);
             }
             width = (width / 4.0).max(narrowest * loss);

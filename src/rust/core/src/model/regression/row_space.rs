@@ -18,7 +18,8 @@ enum Root {
 
 impl Root {
     fn new(precision: &[f64], size: usize) -> Result<Self> {
-        let diagonal: Vec<f64> = precision.iter().step_by(size + 1).map(|entry| entry.sqrt()).collect();
+        let diagonal: Vec<f64> =
+            precision.iter().step_by(size + 1).map(|entry| entry.sqrt()).collect();
         let filled = precision.iter().filter(|&&entry| entry != 0.0).count();
         if filled == size && diagonal.iter().all(|&entry| entry > 0.0) {
             return Ok(Self::Diagonal(diagonal));
@@ -29,10 +30,18 @@ impl Root {
     }
 
     /// Applies `dense` to `vector`, or for a diagonal factor `entrywise`.
-    fn apply(&self, vector: &mut [f64], dense: fn(&Cholesky, &mut [f64]), entrywise: impl Fn(f64, f64) -> f64) {
+    fn apply(
+        &self,
+        vector: &mut [f64],
+        dense: fn(&Cholesky, &mut [f64]),
+        entrywise: impl Fn(f64, f64) -> f64,
+    ) {
         match self {
             Self::Dense(factor) => dense(factor, vector),
-            Self::Diagonal(roots) => vector.iter_mut().zip(roots).for_each(|(entry, &root)| *entry = entrywise(*entry, root)),
+            Self::Diagonal(roots) => vector
+                .iter_mut()
+                .zip(roots)
+                .for_each(|(entry, &root)| *entry = entrywise(*entry, root)),
         }
     }
 }
@@ -60,7 +69,9 @@ pub fn in_row_space(
     let (mut basis, mut design) = (Vec::<Vec<f64>>::new(), vec![0.0; rows * rows]);
     for row in 0..rows {
         job.check()?;
-        let mut rest: Vec<f64> = (0..columns).map(|column| data.scaling.entry(column, data.entry(row, column))).collect();
+        let mut rest: Vec<f64> = (0..columns)
+            .map(|column| data.scaling.entry(column, data.entry(row, column)))
+            .collect();
         offset[row] += dot(&rest, &prior.mean);
         root.apply(&mut rest, Cholesky::solve_lower, |entry, root| entry / root);
         let length = dot(&rest, &rest).sqrt();
@@ -87,16 +98,28 @@ pub fn in_row_space(
 
 impl Projected {
     fn wrap<'a>(&'a self, inner: Box<dyn Chain + 'a>) -> Box<dyn Chain + 'a> {
-        Box::new(ProjectedChain { space: self, inner, stream: Stream::new(0), projection: Vec::new() })
+        Box::new(ProjectedChain {
+            space: self,
+            inner,
+            stream: Stream::new(0),
+            projection: Vec::new(),
+        })
     }
 
     fn project(&self, init: &[f64]) -> Result<Vec<f64>> {
-        let (coefficients, scales) = init.split_at_checked(self.mean.len()).ok_or_else(|| Error::input("`init` is too short."))?;
+        let (coefficients, scales) = init
+            .split_at_checked(self.mean.len())
+            .ok_or_else(|| Error::input("`init` is too short."))?;
         let mut standard = coefficients.to_vec();
         self.scaling.to_working(&mut standard);
         axpy(-1.0, &self.mean, &mut standard);
         self.root.apply(&mut standard, Cholesky::multiply_upper, |entry, root| entry * root);
-        Ok(self.basis.iter().map(|direction| dot(direction, &standard)).chain(scales.iter().copied()).collect())
+        Ok(self
+            .basis
+            .iter()
+            .map(|direction| dot(direction, &standard))
+            .chain(scales.iter().copied())
+            .collect())
     }
 }
 

@@ -33,7 +33,9 @@ impl Observations<'_> {
             && self.rows.end <= rows.min(u32::MAX as usize)
             && prior_size == columns
             && columns > 0;
-        consistent.then_some(()).ok_or_else(|| Error::input("The sizes of the data and the prior disagree."))
+        consistent
+            .then_some(())
+            .ok_or_else(|| Error::input("The sizes of the data and the prior disagree."))
     }
 
     pub(super) fn entry(&self, row: usize, column: usize) -> f64 {
@@ -99,7 +101,12 @@ impl Rows {
     }
 
     /// The tile's predictor, in the front of `buffer`.
-    pub fn predictor<'b>(&self, tile: &Tile, coefficients: &[f64], buffer: &'b mut [f64]) -> &'b mut [f64] {
+    pub fn predictor<'b>(
+        &self,
+        tile: &Tile,
+        coefficients: &[f64],
+        buffer: &'b mut [f64],
+    ) -> &'b mut [f64] {
         let predictor = &mut buffer[..tile.range().len()];
         match self.offset_of(tile) {
             Some(offset) => predictor.copy_from_slice(offset),
@@ -146,7 +153,8 @@ pub fn laplace(
 ) -> Result<Ellipsoid> {
     let (rows, prior, size) = (model.rows(), model.prior(), start.len());
     let work = rows.work(30 + size * size / 2);
-    let mut blocks = Blocks::new(rows.design.count(), work, 1 + size + size * size, || Scratch::new(rows));
+    let mut blocks =
+        Blocks::new(rows.design.count(), work, 1 + size + size * size, || Scratch::new(rows));
     let mut deviation = vec![0.0; size];
     maximise(start, |point, sums| {
         blocks.sum(rayon::current_num_threads() > 1, sums, |_, tiles, sum, scratch| {
@@ -171,15 +179,23 @@ pub struct Posterior<'a, M> {
 impl<'a, M: Regression> Posterior<'a, M> {
     pub fn new(model: &'a M) -> Self {
         let (rows, size) = (model.rows(), model.rows().columns());
-        let blocks = Blocks::new(rows.design.count(), rows.work(16), 1 + size, || Scratch::new(rows));
+        let blocks =
+            Blocks::new(rows.design.count(), rows.work(16), 1 + size, || Scratch::new(rows));
         Self { model, blocks, sums: vec![0.0; 1 + size], deviation: vec![0.0; size] }
     }
 
     /// The log likelihood up to a constant, and its gradient unless that slice is empty.
-    pub fn log_likelihood(&mut self, coefficients: &[f64], gradient: &mut [f64], parallel: bool) -> Result<f64> {
+    pub fn log_likelihood(
+        &mut self,
+        coefficients: &[f64],
+        gradient: &mut [f64],
+        parallel: bool,
+    ) -> Result<f64> {
         let (model, sums) = (self.model, &mut self.sums[..=gradient.len()]);
         self.blocks.sum(parallel, sums, |_, tiles, sum, scratch| {
-            model.rows().accumulate(tiles, coefficients, sum, scratch, &|terms| model.row_terms(terms));
+            model
+                .rows()
+                .accumulate(tiles, coefficients, sum, scratch, &|terms| model.row_terms(terms));
             Ok(())
         })?;
         gradient.copy_from_slice(&sums[1..]);
@@ -191,7 +207,13 @@ impl<'a, M: Regression> Posterior<'a, M> {
     }
 
     /// The log posterior up to a constant, and its gradient unless that slice is empty.
-    pub fn log_density(&mut self, coefficients: &[f64], gradient: &mut [f64], parallel: bool) -> Result<f64> {
-        Ok(self.log_likelihood(coefficients, gradient, parallel)? + self.log_prior(coefficients, gradient))
+    pub fn log_density(
+        &mut self,
+        coefficients: &[f64],
+        gradient: &mut [f64],
+        parallel: bool,
+    ) -> Result<f64> {
+        Ok(self.log_likelihood(coefficients, gradient, parallel)?
+            + self.log_prior(coefficients, gradient))
     }
 }

@@ -42,7 +42,9 @@ fn step(sampler: &dyn Sampler, parameter: &mut [f64], at: &Iteration) {
 }
 
 fn check_binary(kind: BinaryLink, link: &Link, algorithms: &[&str]) {
-    for (&algorithm, trials) in algorithms.iter().flat_map(|name| [(name, [1.0; 4]), (name, [1.0, 3.0, 0.0, 2.0])]) {
+    for (&algorithm, trials) in
+        algorithms.iter().flat_map(|name| [(name, [1.0; 4]), (name, [1.0, 3.0, 0.0, 2.0])])
+    {
         let score = geweke_score(STEPS, draw_coefficients, |parameter, rng, at| {
             let successes = |row: usize| {
                 let chance = link.log_cdf(predictor(parameter, row)).exp();
@@ -55,7 +57,11 @@ fn check_binary(kind: BinaryLink, link: &Link, algorithms: &[&str]) {
                 // The pilot that picks the strength would take most of the test's time.
                 let laplace = model.approximate(at.job).unwrap();
                 let recipe = Calibration::new(&model, laplace.center(), 0.8).unwrap();
-                step(&RegressionSampler { model, laplace, recipe, name: String::new() }, parameter, at);
+                step(
+                    &RegressionSampler { model, laplace, recipe, name: String::new() },
+                    parameter,
+                    at,
+                );
             } else {
                 step(&*binary_sampler(model, algorithm, at.job).unwrap(), parameter, at);
             }

@@ -58,10 +58,16 @@ impl Binary {
         })
     }
 
-    pub(super) fn draw_scales(&self, summary: &[f64], algebra: &mut Algebra, rng: &mut Generator) -> Result<Scales> {
+    pub(super) fn draw_scales(
+        &self,
+        summary: &[f64],
+        algebra: &mut Algebra,
+        rng: &mut Generator,
+    ) -> Result<Scales> {
         let mut orbit = self.orbit(summary, algebra)?;
         let mut scales = [orbit.draw(self.trials, rng), 1.0];
-        let (BinaryLink::Robit(df), Sandwich::ResponsesAndPrecisions) = (self.kind, self.sandwich) else {
+        let (BinaryLink::Robit(df), Sandwich::ResponsesAndPrecisions) = (self.kind, self.sandwich)
+        else {
             return Ok(scales);
         };
         // (z, W) -> (z / sqrt k, k W). Under a flat prior without offset, k has exactly this gamma

@@ -16,10 +16,12 @@ impl Binary {
         workspace: &'w mut Workspace,
         rng: &mut Generator,
     ) -> &'w [f64] {
-        let (tile, parts) = (self.rows.design.tile(index), Parts::of_mut(summary, coefficients.len()));
+        let (tile, parts) =
+            (self.rows.design.tile(index), Parts::of_mut(summary, coefficients.len()));
         let Scratch { vectors: [margins, precisions, responses], gram } = &mut workspace.scratch;
         let margins = self.rows.predictor(&tile, coefficients, margins);
-        let (precisions, responses) = (&mut precisions[..margins.len()], &mut responses[..margins.len()]);
+        let (precisions, responses) =
+            (&mut precisions[..margins.len()], &mut responses[..margins.len()]);
         let weights = self.rows.weights_of(&tile);
         match self.kind {
             BinaryLink::Logit => dist::fill_polya_gamma(weights, margins, precisions, rng),
@@ -50,7 +52,13 @@ impl Binary {
     }
 
     /// Adds z'Wo and X'Wz, given Wz.
-    fn add_responses(&self, tile: &Tile, weighted: &[f64], scalars: &mut [f64], response: &mut [f64]) {
+    fn add_responses(
+        &self,
+        tile: &Tile,
+        weighted: &[f64],
+        scalars: &mut [f64],
+        response: &mut [f64],
+    ) {
         scalars[1] += self.rows.offset_of(tile).map_or(0.0, |offset| dot(weighted, offset));
         tile.transpose_multiply_add(weighted, response);
     }
@@ -58,7 +66,13 @@ impl Binary {
 
 /// Adds the latent responses of a probit row's other trials to that of its first, in `sums`.
 /// Writes each row's least response and returns the new responses' sum of squares.
-fn further_trials(margins: &[f64], weights: &[f64], sums: &mut [f64], least: &mut [f64], rng: &mut Generator) -> f64 {
+fn further_trials(
+    margins: &[f64],
+    weights: &[f64],
+    sums: &mut [f64],
+    least: &mut [f64],
+    rng: &mut Generator,
+) -> f64 {
     let mut squares = 0.0;
     for (((margin, &weight), sum), least) in margins.iter().zip(weights).zip(sums).zip(least) {
         *least = *sum;

@@ -109,7 +109,12 @@ struct Algebra {
 }
 
 impl Binary {
-    pub fn new(data: &Observations, prior: NormalPrior, kind: BinaryLink, sandwich: Sandwich) -> Result<Self> {
+    pub fn new(
+        data: &Observations,
+        prior: NormalPrior,
+        kind: BinaryLink,
+        sandwich: Sandwich,
+    ) -> Result<Self> {
         data.check(prior.mean.len())?;
         let link = match kind {
             BinaryLink::Logit => Link::logit(),
@@ -123,10 +128,23 @@ impl Binary {
     }
 
     /// The same link and prior on other rows, with the likelihood multiplied by exp(`tilt`'b).
-    pub(super) fn variant(&self, rows: Rows, tilt: impl FnOnce(&Self) -> Result<Vec<f64>>) -> Result<(Self, Vec<f64>)> {
+    pub(super) fn variant(
+        &self,
+        rows: Rows,
+        tilt: impl FnOnce(&Self) -> Result<Vec<f64>>,
+    ) -> Result<(Self, Vec<f64>)> {
         let (link, prior, scaling) = (self.link.clone(), self.prior.clone(), self.scaling.clone());
         let (trials, constants) = (total_weight(&rows), OnceLock::new());
-        let mut variant = Self { rows, kind: self.kind, link, sandwich: Sandwich::None, prior, scaling, trials, constants };
+        let mut variant = Self {
+            rows,
+            kind: self.kind,
+            link,
+            sandwich: Sandwich::None,
+            prior,
+            scaling,
+            trials,
+            constants,
+        };
         let tilt = tilt(&variant)?;
         let mut totals = variant.totals();
         axpy(1.0, &tilt, &mut totals[1..=tilt.len()]);
@@ -144,7 +162,11 @@ impl Binary {
 
     /// Latent draws in one DA step.
     pub fn latent_draws(&self) -> f64 {
-        if self.kind == BinaryLink::Logit { self.rows.design.rows() as f64 } else { self.trials }
+        if self.kind == BinaryLink::Logit {
+            self.rows.design.rows() as f64
+        } else {
+            self.trials
+        }
     }
 
     fn constants_from(&self, totals: &[f64]) -> Result<Constants> {
@@ -161,7 +183,11 @@ impl Binary {
     }
 
     /// The law of the working coefficients given the summary of the latent data.
-    pub fn conditional<'a>(&'a self, summary: &[f64], workspace: &'a mut Workspace) -> Result<Gaussian<'a>> {
+    pub fn conditional<'a>(
+        &'a self,
+        summary: &[f64],
+        workspace: &'a mut Workspace,
+    ) -> Result<Gaussian<'a>> {
         let Algebra { precision, factor, linear, .. } = self.algebra(workspace);
         let parts = Parts::of(summary, linear.len());
         let factor = self.without_response(&parts, precision, factor, linear)?;
@@ -198,7 +224,14 @@ impl Binary {
             factor: Cholesky::new(varying),
             linear: vec![0.0; size],
             spare: vec![0.0; size],
-            summary: vec![0.0; if self.sandwich == Sandwich::ResponsesAndPrecisions { self.summary_len() } else { 0 }],
+            summary: vec![
+                0.0;
+                if self.sandwich == Sandwich::ResponsesAndPrecisions {
+                    self.summary_len()
+                } else {
+                    0
+                }
+            ],
         })
     }
 }
@@ -210,7 +243,7 @@ fn total_weight(rows: &Rows) -> f64 {
 pub(super) fn singular() -> Error {
     Error::numerical(
         "The coefficients' precision is singular to machine accuracy: the `prior` is too diffuse for \
-         collinear or separating columns. Give it a smaller `sd`.",
+         columns that are collinear, or that separate or exactly fit the response. Give it a smaller `sd`.",
     )
 }
 
@@ -228,7 +261,9 @@ impl Augmentation for Binary {
     fn latent_work(&self) -> usize {
         let size = self.rows.columns();
         let (per_draw, gram) = match self.kind {
-            BinaryLink::Logit => (if self.rows.weights.is_some() { 2000.0 } else { 150.0 }, size * size / 2),
+            BinaryLink::Logit => {
+                (if self.rows.weights.is_some() { 2000.0 } else { 150.0 }, size * size / 2)
+            }
             BinaryLink::Probit => (100.0, 0),
             BinaryLink::Robit(_) => (1500.0, size * size / 2),
         };
@@ -254,7 +289,12 @@ impl Augmentation for Binary {
         Ok(())
     }
 
-    fn draw_sandwich(&self, summary: &[f64], workspace: &mut Workspace, rng: &mut Generator) -> Result<Option<Scales>> {
+    fn draw_sandwich(
+        &self,
+        summary: &[f64],
+        workspace: &mut Workspace,
+        rng: &mut Generator,
+    ) -> Result<Option<Scales>> {
         if self.sandwich == Sandwich::None {
             return Ok(None);
         }
@@ -299,16 +339,18 @@ impl Regression for Binary {
         let mut totals = vec![0.0; 1 + size + if is_probit { size * size } else { 0 }];
         totals[0] = total_weight(&self.rows);
         let (linear, gram) = totals[1..].split_at_mut(size);
-        let Scratch { vectors: [weights, shares, _], gram: scratch } = &mut Scratch::new(&self.rows);
+        let Scratch { vectors: [weights, shares, _], gram: scratch } =
+            &mut Scratch::new(&self.rows);
         for tile in self.rows.design.iter() {
             let (length, offset) = (tile.range().len(), self.rows.offset_of(&tile));
             for row in 0..length {
                 weights[row] = self.rows.weights_of(&tile).map_or(1.0, |weights| weights[row]);
-                shares[row] = weights[row] * match self.kind {
-                    BinaryLink::Logit => 0.5,
-                    BinaryLink::Probit => offset.map_or(0.0, |offset| -offset[row]),
-                    BinaryLink::Robit(_) => 0.0,
-                };
+                shares[row] = weights[row]
+                    * match self.kind {
+                        BinaryLink::Logit => 0.5,
+                        BinaryLink::Probit => offset.map_or(0.0, |offset| -offset[row]),
+                        BinaryLink::Robit(_) => 0.0,
+                    };
             }
             tile.transpose_multiply_add(&shares[..length], linear);
             if is_probit {
@@ -334,12 +376,13 @@ impl Regression for Binary {
             for (row, (margin, score)) in predictor.iter_mut().zip(score).enumerate() {
                 let weight = weights.map_or(1.0, |weights| weights[row]);
                 let slope = *score / weight;
-                *margin = *score * match self.kind {
-                    BinaryLink::Logit => 1.0 - slope,
-                    BinaryLink::Probit => (slope + *margin).max(0.0),
-                    // The expected information, since the observed one can be negative.
-                    BinaryLink::Robit(_) => self.link.derivatives(-*margin).0,
-                };
+                *margin = *score
+                    * match self.kind {
+                        BinaryLink::Logit => 1.0 - slope,
+                        BinaryLink::Probit => (slope + *margin).max(0.0),
+                        // The expected information, since the observed one can be negative.
+                        BinaryLink::Robit(_) => self.link.derivatives(-*margin).0,
+                    };
             }
         }
         value
