@@ -25,9 +25,9 @@ test_that("Ctrl-C ends a long call, and the next call works", {
   skip_on_cran()
   # These draws would take several seconds; the signal comes after half of one.
   finished <- FALSE
-  system(paste("(sleep 0.5; kill -INT", Sys.getpid(), ")"), wait = FALSE)
   tryCatch(
     {
+      system(paste("(sleep 0.5; kill -INT", Sys.getpid(), ")"), wait = FALSE)
       rpolyagamma(3e7, 31.5)
       finished <- TRUE
       Sys.sleep(30)
