@@ -6,7 +6,8 @@ use super::{exponential, normal_above, uniform};
 use crate::simd::arch;
 use crate::Generator;
 
-const BATCH: usize = 256;
+const BATCH: usize = 512;
+const MASK: usize = u64::BITS as usize;
 
 /// A standard normal variate given that it lies between `lower` and `upper`.
 pub fn truncated_normal(lower: f64, upper: f64, rng: &mut Generator) -> f64 {
@@ -16,30 +17,48 @@ pub fn truncated_normal(lower: f64, upper: f64, rng: &mut Generator) -> f64 {
 /// One draw for each mean, standard deviation, lower bound and upper bound, in that order.
 pub fn fill_truncated_normal(parameters: [&[f64]; 4], out: &mut [f64], rng: &mut Generator) {
     let (mut margins, mut scales) = ([0.0; BATCH], [0.0; BATCH]);
-    for (batch, out) in out.chunks_mut(BATCH).enumerate() {
-        let count = out.len();
-        let part = |which: usize| &parameters[which][batch * BATCH..][..count];
-        let (means, sds, lowers, uppers) = (part(0), part(1), part(2), part(3));
-        let (margins, scales) = (&mut margins[..count], &mut scales[..count]);
-        arch().dispatch(
-            #[inline(always)]
-            || {
-                for index in 0..count {
-                    let (near, scale) =
-                        orient(means[index], sds[index], lowers[index], uppers[index]);
-                    // A NaN scale leaves the draw to the loop below.
-                    (margins[index], scales[index]) =
+    arch().dispatch(
+        #[inline(always)]
+        || {
+            for (batch, out) in out.chunks_mut(BATCH).enumerate() {
+                let parameters = slices(parameters, batch * BATCH, out.len());
+                let [means, sds, lowers, uppers] = parameters;
+                for row in 0..out.len() {
+                    let (near, scale) = orient(means[row], sds[row], lowers[row], uppers[row]);
+                    // A NaN scale makes the first attempt miss.
+                    (margins[row], scales[row]) =
                         if near < TABLE_END { (-near, scale) } else { (0.0, f64::NAN) };
                 }
-            },
-        );
-        fill_deviations(margins, out, rng);
-        for index in 0..count {
-            let (mean, lower, upper) = (means[index], lowers[index], uppers[index]);
-            let value = mean + scales[index] * out[index];
-            let inside = lower <= value && value <= upper;
-            out[index] = if inside { value } else { draw(mean, sds[index], lower, upper, rng) };
-        }
+                fill_deviations(&margins, out, rng);
+                for (part, out) in out.chunks_mut(MASK).enumerate() {
+                    let start = part * MASK;
+                    place(slices(parameters, start, out.len()), &scales[start..], out, rng);
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn slices([means, sds, lowers, uppers]: [&[f64]; 4], start: usize, count: usize) -> [&[f64]; 4] {
+    let rows = || start..start + count;
+    [&means[rows()], &sds[rows()], &lowers[rows()], &uppers[rows()]]
+}
+
+/// Scales and shifts up to `MASK` standard draws, then redraws those that miss their interval.
+#[inline(always)]
+fn place(parameters: [&[f64]; 4], scales: &[f64], out: &mut [f64], rng: &mut Generator) {
+    let ([means, sds, lowers, uppers], scales) = (parameters, &scales[..out.len()]);
+    let mut missed = 0_u64;
+    for (row, value) in out.iter_mut().enumerate() {
+        *value = means[row] + scales[row] * *value;
+        let inside = (lowers[row] <= *value) & (*value <= uppers[row]);
+        missed |= u64::from(!inside) << row;
+    }
+    while missed != 0 {
+        let row = missed.trailing_zeros() as usize;
+        out[row] = draw(means[row], sds[row], lowers[row], uppers[row], rng);
+        missed &= missed - 1;
     }
 }
 
