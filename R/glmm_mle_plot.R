@@ -1,0 +1,66 @@
+#' Plot the path to the maximum of the likelihood
+#'
+#' A panel for each parameter shows the value after each iteration, with bars of two Monte Carlo
+#' errors. The grey band reaches one standard error either side of the final estimate. The last panel
+#' shows how the sample grew. A sound path ends level, with bars much shorter than the band.
+#'
+#' @param x A fit of [glmm_mle()].
+#' @param type `"path"`, or `"ranef"` for a caterpillar plot of the random effects.
+#' @param variables Names or numbers of the parameters to show. By default up to eleven, the standard
+#'   deviations and correlations among them.
+#' @param ... Passed to [par()].
+#' @return `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' visits <- data.frame(clinic = rep(1:30, each = 10), dose = rnorm(300))
+#' visits$cured <- rbinom(300, 1, pnorm(visits$dose + rnorm(30, sd = 2)[visits$clinic]))
+#' plot(glmm_mle(cured ~ dose + (1 | clinic), visits))
+#' @export
+plot.damcmc_mle <- function(x, type = "path", variables = NULL, ...) {
+  check_format(x)
+  if (check_choice(type, "type", c("path", "ranef")) == "ranef") {
+    plot(ranef(x), ...)
+    return(invisible(x))
+  }
+  columns <- if (is.null(variables)) {
+    sort(utils::head(order(seq_along(x$variables) <= ncol(x$design$x)), 11))
+  } else {
+    variable_columns(x, variables)
+  }
+  saved <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp", "tcl", "las", names(list(...))))
+  asked <- grDevices::devAskNewPage(length(columns) > 11 && grDevices::dev.interactive())
+  on.exit({
+    graphics::par(saved)
+    grDevices::devAskNewPage(asked)
+  })
+  graphics::par(mfrow = rev(grDevices::n2mfrow(min(length(columns) + 1, 12))))
+  graphics::par(mar = c(2.8, 4, 1.8, 0.8), mgp = c(1.6, 0.4, 0), tcl = -0.25)
+  graphics::par(las = 1, ...)
+  for (column in columns) plot_parameter_path(x, column)
+  path_panel(x$path$draws, c(0, max(x$path$draws)), "Draws")
+  invisible(x)
+}
+
+plot_parameter_path <- function(fit, column) {
+  values <- fit$path$estimates[, column]
+  bars <- values + outer(fit$path$mcse[, column], c(-2, 2))
+  band <- fit$estimates[[column]] + c(-1, 1) * sqrt(fit$covariance[column, column])
+  limits <- c(values, band)
+  limits <- if (any(is.finite(limits))) range(limits, finite = TRUE) else c(-1, 1)
+  path_panel(values, limits, fit$variables[column], behind = {
+    graphics::rect(0, band[1], length(values) + 1, band[2], col = "grey92", border = NA)
+    graphics::abline(h = fit$estimates[[column]], col = "grey60")
+    graphics::segments(seq_along(values), bars[, 1], y1 = bars[, 2], col = plot_colours(1))
+  })
+}
+
+# `behind` is evaluated once the axes are set.
+path_panel <- function(values, limits, title, behind = NULL) {
+  graphics::plot(
+    seq_along(values), values,
+    type = "o", pch = 16, cex = 0.7, col = plot_colours(1), ylim = limits, xaxt = "n",
+    xlab = "Iteration", ylab = "", panel.first = behind
+  )
+  graphics::axis(1, unique(round(pretty(seq_along(values)))))
+  panel_title(title)
+}
