@@ -26,8 +26,9 @@
 #'   model, so a penalty's marginal prior is the gamma law as written.
 #' * `"eb"`, for the value that maximises the marginal likelihood, in all but the fused lasso. The
 #'   coefficients and `sigma2` are integrated out by simulation, which `seed` fixes. A warning of
-#'   class `damcmc_boundary` says when the likelihood still rises at the end of the search. `"eb"`
-#'   can stand beside a number but not beside a hyperprior.
+#'   class `damcmc_boundary` says when the likelihood still rises at the end of the search, or is
+#'   too flat for its maximum to be found. `"eb"` can stand beside a number but not beside a
+#'   hyperprior.
 #' * `NULL`, for a weak hyperprior. Let `m` be the value at which that penalty alone expects a
 #'   signal as large as the noise; for the lasso on `p` standardised columns it is `sqrt(2 p)`. The
 #'   lasso's `lambda^2` is exponential with mean `5 m^2`, the elastic net's `lambda2` is exponential
@@ -62,33 +63,10 @@
 #' @name shrinkage
 NULL
 
-# One term of a penalty. `penalty` is the user's argument `name`; `norm` is one of Rust's; a
-# hyperprior is that of the penalty to the given `power`.
-penalty_term <- function(name, penalty, norm, power = 1, zero = FALSE, estimable = TRUE) {
-  term <- list(name = name, norm = norm, power = power)
-  if (inherits(penalty, "damcmc_prior")) {
-    return(c(term, list(how = "sampled", prior = check_prior(penalty, name, "gamma"))))
-  }
-  if (is.null(penalty)) {
-    return(c(term, how = "sampled"))
-  }
-  if (estimable && identical(penalty, "eb")) {
-    return(c(term, how = "estimated"))
-  }
-  if (!(is_number(penalty) && (penalty > 0 || zero && penalty == 0))) {
-    number <- if (zero) "a number of at least 0" else "a number above 0"
-    refuse(name, paste0(number, ", prior_gamma()", if (estimable) ", \"eb\"", " or NULL"), penalty)
-  }
-  if (penalty > 0) check_number(penalty, name, 1e-50, 1e50)
-  c(term, list(how = "fixed", value = as.double(penalty)))
-}
-
-term_field <- function(terms, field) vapply(terms, `[[`, "", field)
-
 # Fits any of the models. `frame` is the frame of the fitting function, and `add_groups(design)`
 # gives the `groups` and `weights` of a group term.
 fit_shrinkage <- function(model, title, terms, frame, call, env, add_groups = NULL) {
-  control <- sampler_control(frame)
+  control <- sampler_control(frame, model)
   algorithms <- c(
     "auto", "da", "collapsed", if (model != "fused_lasso") "coordinate",
     if (model %in% c("lasso", "enet")) "whitened"
@@ -115,20 +93,6 @@ fit_shrinkage <- function(model, title, terms, frame, call, env, add_groups = NU
   sample_fit(describe_penalties(estimate_penalties(fit, control)), control)
 }
 
-check_terms <- function(terms) {
-  if (all(c("estimated", "sampled") %in% term_field(terms, "how"))) {
-    abort(
-      "\"eb\" cannot stand beside a hyperprior: make each of ", quoted(names(terms)),
-      " \"eb\" or a number."
-    )
-  }
-  if (length(active_terms(terms)) == 0) {
-    abort("At least one of ", quoted(names(terms)), " must be above 0.")
-  }
-}
-
-active_terms <- function(terms) Filter(function(term) !identical(term$value, 0), terms)
-
 penalised_columns <- function(design) seq_len(ncol(design$x)) > design$intercept
 
 check_shrinkage_design <- function(design, parameters, chains) {
@@ -146,84 +110,6 @@ check_shrinkage_design <- function(design, parameters, chains) {
     "Use fewer columns or `chains`"
   )
   if (columns < rows) note_collinear(design)
-}
-
-# The variance of each penalised column on the scale to which the penalty applies.
-column_variances <- function(design, standardize) {
-  (if (standardize) rep(1, ncol(design$x)) else design$scale^2)[penalised_columns(design)]
-}
-
-# Gives a term that is not fixed the value at which it expects a signal as large as the noise, and a
-# default hyperprior around that.
-complete_term <- function(term, variances) {
-  if (term$how == "fixed") {
-    return(term)
-  }
-  term$value <- switch(term$norm,
-    square = sum(variances),
-    groups = sqrt(sum(variances * ((tabulate(term$groups) + 1) / term$weights^2)[term$groups])),
-    sqrt(2 * sum(variances))
-  )
-  if (!(term$value > 1e-50 && term$value < 1e50)) {
-    abort("The predictors are too large or small for `standardize = FALSE`: rescale them.")
-  }
-  if (term$how == "sampled" && is.null(term$prior)) {
-    term$prior <- if (term$power == 2) {
-      prior_gamma(1, 1 / (5 * term$value^2))
-    } else if (term$norm == "square") {
-      prior_gamma(1, 1 / (4 * term$value))
-    } else {
-      prior_gamma(2, 1 / term$value)
-    }
-  }
-  term
-}
-
-estimate_penalties <- function(fit, control) {
-  active <- active_terms(fit$settings$terms)
-  free <- which(term_field(active, "how") == "estimated")
-  if (length(free) == 0) {
-    return(fit)
-  }
-  request <- list(spec = model_spec(fit), free = free, seed = control$seed, cores = control$cores)
-  maximum <- checked(.Call(wrap__estimate_penalties, request))
-  for (index in free) {
-    name <- names(active)[index]
-    fit$settings$terms[[name]]$value <- maximum$penalties[index]
-    if (maximum$boundary[index] != 0) {
-      warn(
-        "The marginal likelihood is greatest on the boundary: it still rises as ", quoted(name),
-        " goes to ", if (maximum$boundary[index] > 0) "infinity" else "zero", ". The fit uses ",
-        signif(maximum$penalties[index], 3), ", where the search ended; a hyperprior avoids this.",
-        class = "damcmc_boundary"
-      )
-    }
-  }
-  fit
-}
-
-# Records the penalties where users and print() look for them.
-describe_penalties <- function(fit) {
-  terms <- fit$settings$terms
-  if (identical(terms$lambda1$value, 0) && fit$model == "group_lasso") terms$lambda1 <- NULL
-  known <- unlist(lapply(terms[term_field(terms, "how") != "sampled"], `[[`, "value"))
-  fit$lambda <- if (length(terms) == 1) unname(known) else known
-  describe_term <- function(term) {
-    label <- switch(term$how,
-      fixed = paste("fixed at", signif(term$value, 4)),
-      estimated = paste0(signif(term$value, 4), ", by marginal maximum likelihood"),
-      paste0(prior_label(term$prior), if (term$power == 2) paste0(" on ", term$name, "^2"))
-    )
-    c(unclass(term$prior), label = label)
-  }
-  scale <- if (fit$settings$standardize) "standardised columns" else "the columns as given"
-  label <- paste0(fit$title, " prior on ", scale, if (fit$design$intercept) "; flat intercept")
-  variance <- c(unclass(fit$prior$sigma2), label = prior_label(fit$prior$sigma2))
-  fit$prior <- c(
-    list(coefficients = list(label = sub("^Bayesian ", "", label)), sigma2 = variance),
-    lapply(terms, describe_term)
-  )
-  fit
 }
 
 #' @export

@@ -17,7 +17,7 @@ test_that("groups and weights are matched by name", {
 test_that("bad groups and weights are refused", {
   expect_error(group_draws(groups = 1:4), "`groups` must be one label for each of the 3 columns")
   expect_error(group_draws(groups = c(1, NA, 2)), "`groups`")
-  expect_error(group_draws(groups = c(a = 1, b = 1, wt = 2)), "none for `factor(cyl)6`", fixed = TRUE)
+  expect_error(group_draws(groups = c(a = 1, b = 1, wt = 2)), "none for `factor.cyl.6`")
   expect_error(group_draws(group_weights = c(1, 0)), "`group_weights`")
   expect_error(group_draws(group_weights = 1), "each of the 2 groups")
 })

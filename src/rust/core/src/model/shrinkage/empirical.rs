@@ -19,18 +19,21 @@ use nalgebra::{Matrix2, Vector2};
 const SPACING: f64 = 0.01;
 /// The longest Newton step.
 const TRUST: f64 = 1.0;
-const SEARCH_STAGES: usize = 40;
-/// Operations that the stages after the search may take, and the limits on their draws.
+/// A step shorter than this ends the stages of its length.
+const ARRIVED: f64 = 0.2;
+/// Operations that the long stages may take for each free penalty, and the limits on their draws.
 const BUDGET: f64 = 2e10;
 const DRAWS: (f64, f64) = (280.0, 28_000.0);
 /// The search ends where the prior sd is this many times larger or smaller than the data suggest.
 const REACH: f64 = 1000.0;
 
-/// The penalties of all terms, and for each -1, 0 or 1 as it is at the lower end of the search,
-/// inside, or at the upper end.
+/// The outcome of a search, with an entry for each term.
 pub struct Maximum {
     pub penalties: Vec<f64>,
+    /// -1 at the lower end of the search, 1 at the upper end, and otherwise 0.
     pub boundary: Vec<f64>,
+    /// How far `log lambda` may be from the maximum: the last step plus its Monte Carlo error.
+    pub doubt: Vec<f64>,
 }
 
 /// Sums over draws of the derivatives of a log weight.
@@ -80,19 +83,21 @@ impl Derivatives {
     }
 
     /// Newton's step in the coordinates where `moving` is 1, by Louis' identity. A curvature that
-    /// is lost in the noise gives way to that noise, which keeps the step short.
-    fn step(&self, moving: Vector2<f64>) -> Vector2<f64> {
+    /// is lost in the noise gives way to that noise, which keeps the step short. Also
+    /// returns the standard errors of the step.
+    fn step(&self, moving: Vector2<f64>) -> [Vector2<f64>; 2] {
         let mask = Matrix2::from_diagonal(&moving);
         let noise = mask * self.covariance() * mask;
         let information = -(mask * self.curvature * mask) / self.count - noise;
         let eigen = information.symmetric_eigen();
-        let mut step = Vector2::zeros();
+        let (mut step, mut error) = (Vector2::zeros(), Vector2::zeros());
         for (axis, value) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues) {
-            let floor = 2.0 * axis.dot(&(noise * axis)) / self.count.sqrt();
-            let length = axis.dot(&(mask * self.gradient())) / value.abs().max(floor).max(1e-300);
-            step += axis * length.clamp(-TRUST, TRUST);
+            let variance = axis.dot(&(noise * axis)).max(0.0);
+            let bend = value.abs().max(2.0 * variance / self.count.sqrt()).max(1e-300);
+            step += axis * (axis.dot(&(mask * self.gradient())) / bend).clamp(-TRUST, TRUST);
+            error += axis.abs() * ((variance / self.count).sqrt() / value.max(1e-300)).min(TRUST);
         }
-        mask * step
+        [mask * step, mask * error]
     }
 }
 
@@ -104,6 +109,7 @@ struct Search<'a> {
     /// The least and greatest log penalties.
     limits: [Pair; 2],
     position: Vector2<f64>,
+    doubt: Vector2<f64>,
     at: Iteration<'a>,
     stream: Stream,
 }
@@ -151,13 +157,39 @@ impl Search<'_> {
         for &index in self.free {
             moving[index] = f64::from(self.boundary(index) * derivatives.gradient()[index] <= 0.0);
         }
-        let (step, before) = (derivatives.step(moving), self.position);
+        let ([step, error], before) = (derivatives.step(moving), self.position);
+        self.doubt = step.abs() + error;
         for &index in self.free.iter().filter(|&&index| step[index].is_finite()) {
             let [lower, upper] = self.limits.map(|limit| limit[index]);
             self.position[index] = (before[index] + share * step[index]).clamp(lower, upper);
         }
         Ok((self.position - before).amax())
     }
+
+    /// Short stages come near the maximum, and longer ones repeat while they still travel, as they
+    /// do on the way to a boundary. The last step is weighed against the one before by their draws.
+    fn run(&mut self, draws: usize) -> Result<()> {
+        for (draws, most) in [(draws / 50, 30), (draws / 7, 10), (2 * draws / 7, 4)] {
+            for _ in 0..most {
+                if self.stage(draws.max(12), 1.0)? < ARRIVED {
+                    break;
+                }
+            }
+        }
+        self.stage(4 * draws / 7, 2.0 / 3.0).map(drop)
+    }
+}
+
+fn affordable_draws(model: &Shrinkage, free: usize) -> usize {
+    let (work, systems) = (Work::new(model), (1 + 2 * free) as f64);
+    // With two terms every system needs its own latent values and outer product.
+    let outer = if model.penalty.terms.len() == 2 {
+        systems * (work.outer + 5.0 * work.draw)
+    } else {
+        work.outer
+    };
+    let draws = free as f64 * BUDGET / (outer + systems * work.factor + work.draw);
+    draws.clamp(DRAWS.0, DRAWS.1) as usize
 }
 
 /// Maximises over the terms at the positions `free`, starting from their values. No term may have
@@ -181,32 +213,16 @@ pub fn maximise_marginal(
         parameter: model.initial_parameter(None, stream.child(0))?,
         limits: scales.map(|scale| penalty.scaled(start, scale).map(f64::ln)),
         position: Vector2::from(start.map(f64::ln)),
+        doubt: Vector2::zeros(),
         at: Iteration { stream, index: 0, warmup: 0, parallel: true, job },
         stream,
     };
-    let work = Work::new(model);
-    let systems = (1 + 2 * free.len()) as f64;
-    let outer = if penalty.terms.len() == 2 {
-        systems * (work.outer + 10.0 * work.draw)
-    } else {
-        work.outer
-    };
-    let draws =
-        (BUDGET / (outer + systems * work.factor + work.draw)).clamp(DRAWS.0, DRAWS.1) as usize;
-    let mut calm = 0;
-    for _ in 0..SEARCH_STAGES {
-        calm += usize::from(search.stage((draws / 50).max(12), 1.0)? < 0.15);
-        if calm == 2 {
-            break;
-        }
-    }
-    for (sevenths, share) in [(1, 1.0), (2, 1.0), (4, 2.0 / 3.0)] {
-        search.stage(draws * sevenths / 7, share)?;
-    }
+    search.run(affordable_draws(model, free.len()))?;
     let terms = 0..penalty.terms.len();
     let boundary = |index| if free.contains(&index) { search.boundary(index) } else { 0.0 };
     Ok(Maximum {
         penalties: search.penalties(Vector2::zeros())[terms.clone()].to_vec(),
+        doubt: search.doubt.as_slice()[terms.clone()].to_vec(),
         boundary: terms.map(boundary).collect(),
     })
 }

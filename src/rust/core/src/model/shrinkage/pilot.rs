@@ -1,7 +1,4 @@
-//! Judges in warm-up whether coordinate sweeps mix well enough to beat the block chain.
-
-use super::plan::{Plan, Work};
-use super::Shrinkage;
+//! Judges in warm-up whether sweeps mix well enough to beat the block chain.
 
 /// Sweeps in a batch.
 const BATCH: u64 = 16;
@@ -13,9 +10,9 @@ const EARLY_BATCHES: u64 = 4;
 const MOST_BATCHES: u64 = 30;
 /// The shortest warm-up that can vouch for the sweeps.
 const LEAST_WARMUP: u64 = 100;
-/// Limits on the autocorrelation time that is accepted. A shorter one is within the estimate's
-/// noise, and a longer one gives too little for the number of draws that the user asked for.
-const TIMES: (f64, f64) = (3.0, 8.0);
+/// The longest autocorrelation time that is accepted. However cheap the sweeps, a longer one gives
+/// too little for the number of draws that the user asked for.
+const LONGEST_TIME: f64 = 5.0;
 
 /// Sums for one variable, taken about its first value.
 #[derive(Clone, Copy, Default)]
@@ -29,21 +26,11 @@ struct Sums {
 
 pub(super) struct Pilot {
     sums: Vec<Sums>,
-    /// The autocorrelation time of the sweeps at which the two chains are equally fast.
-    break_even: f64,
 }
 
 impl Pilot {
-    /// How many iterations of `sweep_work` operations cost as much as an effective draw of the block
-    /// chain, whose slowest parameter needs two or three cycles for one.
-    pub fn break_even(model: &Shrinkage, sweep_work: f64) -> f64 {
-        let (work, cycle) = (Work::new(model), Plan::accelerated(model).cycle as f64);
-        let block = 2.5 * (work.outer + work.factor + cycle * work.draw) / cycle.sqrt();
-        (block / sweep_work).clamp(TIMES.0, TIMES.1)
-    }
-
-    pub fn new(variables: usize, break_even: f64) -> Self {
-        Self { sums: vec![Sums::default(); variables], break_even }
+    pub fn new(variables: usize) -> Self {
+        Self { sums: vec![Sums::default(); variables] }
     }
 
     /// Takes the parameter after sweep `index`. Returns the verdict once there is one: whether the
@@ -71,7 +58,7 @@ impl Pilot {
         }
         let time = self.longest_time(seen as f64);
         if seen / BATCH == planned {
-            return Some(time < self.break_even);
+            return Some(time < LONGEST_TIME);
         }
         (seen / BATCH >= EARLY_BATCHES && time > 0.75 * BATCH as f64).then_some(false)
     }

@@ -45,6 +45,13 @@ impl Work {
     }
 }
 
+/// How many iterations of `work` operations cost as much as an effective draw of the block chain,
+/// whose slowest parameter needs two or three cycles for one.
+pub(super) fn advantage(model: &Shrinkage, work: f64) -> f64 {
+    let (block, cycle) = (Work::new(model), Plan::accelerated(model).cycle as f64);
+    2.5 * (block.outer + block.factor + cycle * block.draw) / cycle.sqrt() / work
+}
+
 impl Plan {
     pub const PLAIN: Self =
         Self { cycle: 1, memory: 0.0, rescales: 0, reshapes: false, leaders: 0 };

@@ -3,7 +3,7 @@
 use super::block::BlockChain;
 use super::coordinate::{sweep_work, CoordinateChain};
 use super::pilot::Pilot;
-use super::plan::Plan;
+use super::plan::{advantage, Plan};
 use super::sweep::Sweeps;
 use super::whitened::{whitened_work, WhitenedChain, Whitening};
 use super::Shrinkage;
@@ -11,8 +11,9 @@ use crate::engine::{Chain, Iteration, Job, Sampler, State};
 use crate::model::DaStep;
 use crate::{Error, Result, Stream};
 
-/// Plain sweeps are tried only if this many cost less than an effective draw of the block chain.
-const LEAST_ADVANTAGE: f64 = 5.0;
+/// The advantages in cost at which sweeps are tried. Plain ones need more, as they mix less well.
+const WHITENED_FROM: f64 = 2.0;
+const COORDINATE_FROM: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Algorithm {
@@ -33,7 +34,6 @@ pub struct ShrinkageSampler {
     pub(super) plan: Plan,
     pub(super) sweeps: Option<Sweeps>,
     whitening: Option<Whitening>,
-    break_even: Option<f64>,
 }
 
 impl ShrinkageSampler {
@@ -42,19 +42,17 @@ impl ShrinkageSampler {
             return Err(Error::input("The fused lasso has no coordinate chain."));
         }
         let auto = algorithm == Algorithm::Auto;
-        let whitening =
-            match (auto || algorithm == Algorithm::Whitened).then(|| Whitening::new(&model, job)) {
-                Some(Err(error)) if auto && error != Error::Cancelled => None,
-                tried => tried.transpose()?,
-            };
-        let work = if whitening.is_some() { whitened_work(&model) } else { sweep_work(&model) };
-        let time = Pilot::break_even(&model, work);
-        let sweeping =
-            auto && whitening.is_none() && time > LEAST_ADVANTAGE && suits_sweeps(&model);
-        let sweeps = (sweeping || algorithm == Algorithm::Coordinate).then(|| Sweeps::new(&model));
-        let break_even = (auto && (sweeping || whitening.is_some())).then_some(time);
+        let whiten = algorithm == Algorithm::Whitened
+            || auto && advantage(&model, whitened_work(&model)) > WHITENED_FROM;
+        let whitening = match whiten.then(|| Whitening::new(&model, job)) {
+            Some(Err(error)) if auto && error != Error::Cancelled => None,
+            tried => tried.transpose()?,
+        };
+        let sweep = algorithm == Algorithm::Coordinate
+            || auto && whitening.is_none() && suits_sweeps(&model);
+        let sweeps = sweep.then(|| Sweeps::new(&model));
         let plan = if algorithm == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
-        Ok(Self { model, algorithm, plan, sweeps, whitening, break_even })
+        Ok(Self { model, algorithm, plan, sweeps, whitening })
     }
 
     fn block_kernel(&self) -> Kernel<'_> {
@@ -83,13 +81,17 @@ impl ShrinkageSampler {
 /// coefficients.
 fn suits_sweeps(model: &Shrinkage) -> bool {
     let (penalty, rank) = (&model.penalty, model.likelihood.data.rank);
-    !penalty.is_tied() && (penalty.sampled().next().is_none() || 2 * rank > penalty.columns)
+    !penalty.is_tied()
+        && advantage(model, sweep_work(model)) > COORDINATE_FROM
+        && (penalty.sampled().next().is_none() || 2 * rank > penalty.columns)
 }
 
 impl Sampler for ShrinkageSampler {
     fn start(&self, init: Option<&[f64]>, stream: Stream) -> Result<Box<dyn Chain + '_>> {
         let chain = self.chain(self.model.initial_parameter(init, stream)?, true);
-        let pilot = self.break_even.map(|time| Pilot::new(chain.parameter.len(), time));
+        let on_trial =
+            self.algorithm == Algorithm::Auto && !matches!(chain.kernel, Kernel::Block(_));
+        let pilot = on_trial.then(|| Pilot::new(chain.parameter.len()));
         Ok(Box::new(ShrinkageChain { pilot, ..chain }))
     }
 

@@ -61,9 +61,9 @@ impl Step {
         }
         let mut step = Self { ratio, width, pieces };
         let (mut level, mut behind) = (0.0, 1.0 / (ratio + pieces[0].slope));
-        for index in 0..2 * PIECES {
+        for (index, piece) in pieces.into_iter().enumerate() {
             let log_mass = level + ratio * step.start(index) + behind.ln();
-            step.pieces[index] = Piece { level, behind, log_mass, ..pieces[index] };
+            step.pieces[index] = Piece { level, behind, log_mass, ..piece };
             (level, behind) = step.within(index, width);
         }
         step
