@@ -43,7 +43,8 @@
 #' @param algorithm The chain to describe. By default it is the one that ran, or `"da"` if
 #'   `algorithm = "auto"` chose a chain that these methods do not cover.
 #' @param eigenvalues How many eigenvalues below 1 to estimate; 0 skips the random matrix.
-#' @param points The order of the random matrix: by default 1,000, or 300 for [da_chain()].
+#' @param points The order of the random matrix: at most 4,000, and by default 1,000, or 300 for
+#'   [da_chain()].
 #' @param level The confidence level of `interval`.
 #' @param log_conditional For [da_chain()]: `function(param, latent)`, the *normalised* log density
 #'   from which `draw_param` draws. The parameter must be continuous.
@@ -74,7 +75,7 @@ spectral_gap <- function(fit, k = 5, samples = NULL, algorithm = NULL, eigenvalu
   check_fit(fit)
   k <- check_count(k, "k", upper = 1000)
   if (!is.null(samples)) check_count(samples, "samples", lower = 100, upper = 1e9)
-  if (!is.null(points)) check_count(points, "points", lower = 100, upper = 1e4)
+  if (!is.null(points)) check_count(points, "points", lower = 100, upper = 4000)
   eigenvalues <- check_count(eigenvalues, "eigenvalues", lower = 0, upper = 50)
   options <- list(
     log_conditional = log_conditional, log_target = log_target,
