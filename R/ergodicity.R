@@ -26,7 +26,7 @@
 #' | robit | geometric | concentrated g-prior | Roy (2012) |
 #' | lasso | trace class | fixed penalty, prior `1 / sigma2` | Rajaratnam et al. (2019) |
 #' | lasso, group and fused lasso | geometric | fixed penalties | Jin and Tan (2021) |
-#' | logit and lasso under ADDA | geometric | proper priors, `epsilon > 0` | Zhou et al. (2023) |
+#' | logit and lasso under ADDA | geometric | proper priors, fixed penalty | Zhou et al. (2023) |
 #'
 #' Probit's `"haar"` and robit's `"partial_haar"` inherit the DA chain's properties (Hobert and
 #' Marchev 2008; Khare and Hobert 2011). Robit's `"haar"` inherits geometric ergodicity, as any

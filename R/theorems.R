@@ -15,8 +15,8 @@ relevant_theorems <- function(fit) {
     "lasso da" = list(lasso_theorem(fit), shrinkage_theorem(fit)),
     "group_lasso da" = ,
     "fused_lasso da" = list(shrinkage_theorem(fit)),
-    "logit da adda" = list(adda_theorem(fit, normal_prior_conditions(fit))),
-    "lasso da adda" = list(adda_theorem(fit, c(shrinkage_conditions(fit), proper_variance(fit)))),
+    "logit da adda" = list(adda_theorem(normal_prior_conditions(fit))),
+    "lasso da adda" = list(adda_theorem(c(shrinkage_conditions(fit), proper_variance(fit)))),
     list()
   )
 }
@@ -24,10 +24,7 @@ relevant_theorems <- function(fit) {
 in_shards <- function(fit) !is.null(fit$design$shards)
 
 # Whether the fit's engine ever went on without some workers' latent data.
-is_asynchronous <- function(fit) {
-  engine <- fit[["engine"]]
-  !is.null(engine) && ceiling(engine$r * engine$workers) < engine$workers && engine$epsilon < 1
-}
+is_asynchronous <- function(fit) !is.null(fit[["engine"]]) && !is_synchronous(fit[["engine"]])
 
 no_offset <- function(fit) {
   # The rows of a sharded fit are not at hand, so its call and formula must do.
@@ -155,7 +152,7 @@ shrinkage_theorem <- function(fit) {
   theorem("geometrically ergodic", "Jin and Tan (2021)", conditions)
 }
 
-adda_theorem <- function(fit, conditions) {
-  waits <- c("`epsilon` above 0" = fit$engine$epsilon > 0)
-  theorem("geometrically ergodic", "Zhou, Khare and Srivastava (2023)", c(conditions, waits))
+# It also needs a positive `epsilon`, on which adda() insists.
+adda_theorem <- function(conditions) {
+  theorem("geometrically ergodic", "Zhou, Khare and Srivastava (2023)", conditions)
 }

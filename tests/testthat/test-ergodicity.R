@@ -58,14 +58,10 @@ test_that("the shrinkage models are covered only with fixed penalties", {
 })
 
 test_that("the engine counts", {
-  fit <- brief(pg_logit, am ~ wt)
-  with_engine <- function(r, epsilon) {
-    replace(fit, "engine", list(list(workers = 4, r = r, epsilon = epsilon)))
-  }
+  with_engine <- function(r, epsilon) brief(pg_logit, am ~ wt, engine = adda(2, r, epsilon))
   expect_match(spectral_gap(with_engine(0.5, 0.1))$notes, "under ADDA")
   expect_guarantee(with_engine(0.5, 0.1), TRUE, NA, "Zhou")
-  expect_guarantee(with_engine(0.5, 0), NA, NA)
-  expect_guarantee(with_engine(1, 0), TRUE, TRUE)
+  expect_guarantee(with_engine(1, 0.1), TRUE, TRUE)
 })
 
 test_that("the report names the unmet condition, or says that nothing is known", {
