@@ -71,8 +71,8 @@
 #'   of its `updates` that were used, its `share` of all updates, and the seconds that the manager
 #'   spent `waiting` in the iterations that this worker's answer completed.
 #' @references
-#' Zhou, J., Khare, K. and Srivastava, S. (2023). Asynchronous and distributed data augmentation for
-#' massive data settings. *Journal of Computational and Graphical Statistics*, 32, 895-907.
+#' Roy, V., Khare, K. and Hobert, J. P. The data augmentation algorithm. The section on distributed
+#' adaptations presents this algorithm, which is due to Zhou, Khare and Srivastava (2023).
 #' @seealso `vignette("adda", package = "damcmc")`
 #' @examples
 #' engine <- adda(workers = 2, r = 0.5)
@@ -86,7 +86,7 @@
 adda <- function(workers = NULL, r = 0.75, epsilon = 0.2, schedule = "random", backend = "threads",
                  timeout = 600, checkpoint = NULL) {
   engine <- list(
-    workers = if (!is.null(workers)) check_count(workers, "workers", upper = 1e4),
+    workers = if (!is.null(workers)) check_workers(workers),
     r = check_fraction(r, "r"),
     epsilon = check_fraction(epsilon, "epsilon"),
     schedule = check_choice(schedule, "schedule", c("random", "race")),
@@ -94,12 +94,14 @@ adda <- function(workers = NULL, r = 0.75, epsilon = 0.2, schedule = "random", b
     timeout = check_positive(timeout, "timeout"),
     checkpoint = if (!is.null(checkpoint)) check_checkpoint_path(checkpoint)
   )
-  ranks <- if (engine$backend == "mpi") length(launched_link()$pids)
+  ranks <- if (engine$backend == "mpi") launched_link()$ranks
   if (is.null(workers)) {
-    engine$workers <- if (isTRUE(ranks > 0)) ranks else check_cores(getOption("mc.cores", 2))
+    engine$workers <- check_workers(if (is.null(ranks)) getOption("mc.cores", 2) else length(ranks))
   }
   structure(engine, class = "damcmc_adda")
 }
+
+check_workers <- function(workers) check_count(workers, "workers", upper = 1e4)
 
 check_fraction <- function(value, name) {
   if (!(is_number(value) && value > 0 && value <= 1)) {

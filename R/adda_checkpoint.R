@@ -77,11 +77,7 @@ refuse_checkpoint <- function(path, ...) {
 checkpoint_is_due <- function(checkpoint) !is.null(checkpoint) && now() >= checkpoint$due
 
 write_checkpoint <- function(checkpoint, progress, draws) {
-  if (is.null(checkpoint)) {
-    return(invisible())
-  }
-  # A run that has made no iteration has nothing to save.
-  if (progress$done == 0) {
+  if (is.null(checkpoint) || progress$done == 0) {
     return(invisible())
   }
   started <- now()

@@ -50,9 +50,7 @@ perform <- function(desk, task, arguments) {
   )
 }
 
-worker_failed <- function(number, cause) {
-  abort("Worker ", number, " failed: ", cause, class = "damcmc_worker_fault")
-}
+worker_failed <- function(number, cause) abort("Worker ", number, " failed: ", cause)
 
 add_up <- function(results) Reduce(`+`, results)
 

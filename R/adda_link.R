@@ -16,6 +16,9 @@ receiving_slot <- 1000L
 link_patience <- 0.05
 longest_sleep <- 0.01
 
+# Looking more often than this would cost as much as spinning.
+shortest_sleep <- 1e-4
+
 # A link to the peers 1, 2, ... that have these `ranks` in the communicator `comm`. `pids` holds the
 # process ids of the peers that are known to run on this machine.
 new_link <- function(comm, ranks) {
@@ -24,7 +27,7 @@ new_link <- function(comm, ranks) {
   list2env(list(
     comm = comm, ranks = ranks, pids = rep(NA_integer_, length(ranks)), tickets = 0,
     outbox = vector("list", length(ranks)), in_transit = vector("list", length(ranks)),
-    any_source = Rmpi::mpi.any.source(), active = now(), faulty = FALSE
+    any_source = Rmpi::mpi.any.source(), active = now(), unfinished = integer(), faulty = FALSE
   ))
 }
 
@@ -33,6 +36,7 @@ link_send <- function(link, peers, message) {
   if (length(bytes) > .Machine$integer.max) {
     abort("One worker's share is over MPI's limit of 2 GB a message: make `data` a function.")
   }
+  link$unfinished <- unique.default(c(link$unfinished, peers))
   link$outbox[peers] <- list(bytes)
   link$active <- now()
   link_flush(link)
@@ -41,8 +45,12 @@ link_send <- function(link, peers, message) {
 # Starts what sends it can, and tells whether any is unfinished. MPI reads a buffer until its send
 # is complete, so `in_transit` keeps it from R's collector.
 link_flush <- function(link) {
+  peers <- link$unfinished
+  if (length(peers) == 0) {
+    return(FALSE)
+  }
   suspendInterrupts({
-    for (peer in which(lengths(link$outbox) > 0 | lengths(link$in_transit) > 0)) {
+    for (peer in peers) {
       slot <- receiving_slot + peer
       if (!is.null(link$in_transit[[peer]]) && !Rmpi::mpi.test(slot)) next
       bytes <- link$outbox[[peer]]
@@ -52,8 +60,9 @@ link_flush <- function(link) {
       }
       link$in_transit[peer] <- list(if (!is.null(bytes) && !Rmpi::mpi.test(slot)) bytes)
     }
+    link$unfinished <- peers[lengths(link$in_transit[peers]) > 0]
   })
-  any(lengths(link$in_transit) > 0)
+  length(link$unfinished) > 0
 }
 
 # Open MPI looks for new messages only after a probe has failed.
@@ -92,7 +101,7 @@ link_await <- function(link) {
       return(message)
     }
     most <- if (sending || !is.null(link$incoming)) longest_sleep / 10 else longest_sleep
-    Sys.sleep(max(1e-5, min((time - link$active) / 20, most)))
+    Sys.sleep(max(shortest_sleep, min((time - link$active) / 20, most)))
   }
 }
 

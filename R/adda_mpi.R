@@ -40,7 +40,8 @@ free_communicator <- function() Find(Rmpi::mpi.comm.is.null, seq(Rmpi::mpi.comm.
 spawned_link <- function(workers) {
   comm <- free_communicator() %||% abort("Rmpi has no free communicator for the workers.")
   libraries <- c(dirname(getNamespaceInfo("damcmc", "path")), .libPaths())
-  start <- ".libPaths(commandArgs(TRUE));damcmc:::serve_parent()"
+  # Spawning blocks until every rank has started MPI, so that comes before all that could fail.
+  start <- ".libPaths(commandArgs(TRUE));library(Rmpi);damcmc:::serve_parent()"
   tryCatch(
     Rmpi::mpi.comm.spawn(
       file.path(R.home("bin"), "Rscript"), c("--no-init-file", "-e", start, libraries), workers,
@@ -54,15 +55,15 @@ spawned_link <- function(workers) {
 }
 
 recruit_ranks <- function(crew) {
-  link <- launched_link() %||% spawned_link(crew$size)
-  if (length(link$ranks) < crew$size) {
+  link <- launched_link()
+  if (!is.null(link) && length(link$ranks) < crew$size) {
     abort(
       crew$size, " `workers` and their manager need ", crew$size + 1, " MPI ranks, but ",
       length(link$ranks) + 1, " were launched."
     )
   }
-  crew$link <- link
-  link$faulty <- FALSE
+  # Ranks that the crew did not get to know of would never be ended.
+  suspendInterrupts(crew$link <- link <- link %||% spawned_link(crew$size))
   places <- ask(crew, "greet", manager = whereabouts(), directory = getwd())
   link$pids[seq_len(crew$size)] <- vapply(places, local_pid, 0L)
 }
@@ -95,10 +96,7 @@ ask_ranks <- function(link, peers, timeout, task, arguments = list(), own = NULL
       results[reply$peer] <- list(reply$value)
       peers <- peers[peers != reply$peer]
     } else if (now() > deadline) {
-      abort(
-        name_workers(peers), " did not answer within the `timeout` of ", timeout, " seconds.",
-        class = "damcmc_worker_fault"
-      )
+      abort(name_workers(peers), " did not answer within the `timeout` of ", timeout, " seconds.")
     }
   }
   link$faulty <- FALSE
@@ -109,10 +107,7 @@ await_reply <- function(link, peers) {
   reply <- link_await(link)
   dead <- if (is.null(reply)) dead_peers(link, peers)
   if (length(dead) > 0) {
-    abort(
-      name_workers(dead), " died (process ", toString(link$pids[dead], 40), ").",
-      class = "damcmc_worker_fault"
-    )
+    abort(name_workers(dead), " died (process ", toString(link$pids[dead], 40), ").")
   }
   reply
 }

@@ -59,8 +59,8 @@ first_progress <- function(fit, request) {
 }
 
 # After warm-up a stretch ends at a kept draw, so that an interrupted run can be extended.
-stretch_end <- function(request, done, length, last) {
-  end <- min(done + length, last)
+stretch_end <- function(request, done, stride, last) {
+  end <- min(done + stride, last)
   if (end <= request$warmup) {
     return(end)
   }
@@ -76,11 +76,11 @@ run_stretches <- function(fit, request, advance, checkpoint) {
     run$draws[seq_len(progress$completed), , ] <- checkpoint$saved$draws
   }
   on.exit(write_checkpoint(checkpoint, progress, run$draws))
-  length <- 1
+  stride <- 1
   tryCatch(
     while (progress$done < span[2]) {
       started <- now()
-      until <- stretch_end(request, progress$done, length, span[2])
+      until <- stretch_end(request, progress$done, stride, span[2])
       stretch <- advance(list(
         seed = progress$seed, origins = progress$states, from = progress$done, until = until
       ))
@@ -88,7 +88,7 @@ run_stretches <- function(fit, request, advance, checkpoint) {
       shape[2] <- length(stretch$draws) / prod(shape[-2])
       rows <- progress$completed + seq_len(shape[2])
       run$draws[rows, , ] <- aperm(array(stretch$draws, shape), c(2, 3, 1))
-      length <- ceiling((until - progress$done) * min(stretch_seconds / (now() - started), 8))
+      stride <- ceiling((until - progress$done) * min(stretch_seconds / (now() - started), 8))
       progress <- list(
         seed = progress$seed, done = until, completed = progress$completed + shape[2],
         states = stretch$states, updates = progress$updates + stretch$updates,

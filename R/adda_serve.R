@@ -2,7 +2,6 @@
 
 # Where a spawned rank starts.
 serve_parent <- function() {
-  load_mpi()
   comm <- free_communicator()
   Rmpi::mpi.comm.get.parent(comm)
   serve_manager(comm)

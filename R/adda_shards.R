@@ -102,8 +102,8 @@ computed_variables <- function(formula, columns, arguments) {
   summands <- formula_summands(formula, stats::setNames(as.list(columns), columns))
   compound <- is.na(summands$alone)
   terms <- general_terms(summands$parts[compound], summands$added[compound])
-  variables <- c(formula[[2]], term_variables(terms))
-  names(variables) <- vapply(variables, variable_name, "")
+  variables <- term_variables(terms)
+  variables[[variable_name(formula[[2]])]] <- formula[[2]]
   from_columns <- vapply(c(variables, arguments), function(variable) {
     any(all.vars(variable) %in% columns)
   }, NA)

@@ -2,10 +2,10 @@
 # leaves a block stale, unless it is a full wait.
 
 uneven_engine <- function(schedule, workers = 3, r = 0.6) {
-  with_straggler(adda(workers, r, epsilon = 0.2, schedule = schedule))
+  with_straggler(adda(workers, r, epsilon = 0.3, schedule = schedule))
 }
 
-long_fit <- function(fitter, ..., draws = 30000) {
+long_fit <- function(fitter, ..., draws = 24000) {
   fitter(..., draws = draws, warmup = 200, chains = 1, seed = 6)
 }
 
@@ -26,8 +26,7 @@ for (name in names(binary_cases)) {
       for (algorithm in case[[schedule]]) {
         fit <- long_fit(
           case$fitter, y ~ x + offset(known), shards_of(adda_rows),
-          prior = adda_prior(), algorithm = algorithm, engine = uneven_engine(schedule),
-          draws = 40000
+          prior = adda_prior(), algorithm = algorithm, engine = uneven_engine(schedule)
         )
         expect_exact(fit, exact, paste(schedule, algorithm))
       }

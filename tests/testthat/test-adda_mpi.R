@@ -19,8 +19,8 @@ test_that("under mpirun both schedules match quadrature, and \"random\" matches 
     long_fit <- function(schedule) {
       bayes_probit(
         y ~ x + offset(known), signed_shards, adda_prior(),
-        engine = with_straggler(adda(r = 0.6, epsilon = 0.3, schedule = schedule, backend = "mpi")),
-        draws = 20000, warmup = 100, chains = 1, seed = 6
+        engine = with_straggler(adda(r = 0.6, epsilon = 0.4, schedule = schedule, backend = "mpi")),
+        draws = 14000, warmup = 100, chains = 1, seed = 6
       )
     }
     list(

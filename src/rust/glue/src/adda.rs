@@ -23,7 +23,9 @@ use std::time::{Duration, Instant};
 #[extendr]
 fn adda_model(request: Robj) -> Robj {
     let mut built = None;
-    let report = respond_supervised(&request, |request, job| built.insert(Model::new(request, job)?).report(request, job));
+    let report = respond_supervised(&request, |request, job| {
+        built.insert(Model::new(request, job)?).report(request, job)
+    });
     match built {
         Some(model) => list!(handle = Handle::Model(model).into_robj(), report = report).into(),
         None => list!(report = report).into(),
@@ -47,7 +49,8 @@ fn adda_threads(workers: Robj) -> Robj {
             Handle::Worker(worker) => Ok(worker),
             _ => Err(malformed("workers")),
         };
-        let workers = workers.as_list().unwrap_or_default().values().map(take).collect::<Result<_>>()?;
+        let workers =
+            workers.as_list().unwrap_or_default().values().map(take).collect::<Result<_>>()?;
         Ok(Handle::Threads(Threads::new(workers)?).into_robj())
     })
 }
@@ -68,7 +71,8 @@ fn adda_draw(worker: Robj, order: Robj, superseded: Robj) -> Robj {
         let Handle::Worker(worker) = &mut *handle_of(&worker)? else {
             return Err(malformed("worker"));
         };
-        let (order, mut summary) = (read_order(&Fields::view(&order))?, vec![0.0; worker.summary_len()]);
+        let (order, mut summary) =
+            (read_order(&Fields::view(&order))?, vec![0.0; worker.summary_len()]);
         let finished = worker.draw(&order, &mut summary, &mut Watch::new(&superseded)?)?;
         Ok(if finished { summary.into() } else { ().into() })
     })
@@ -101,13 +105,15 @@ fn policy(engine: &Fields) -> Result<Policy> {
 
 fn span(request: &Fields) -> Result<Span> {
     let count = |name: &str| request.count(name).map(|value| value as u64);
-    let (seed, iterations) = (request.number("seed")? as i64 as u64, count("from")?..count("until")?);
+    let (seed, iterations) =
+        (request.number("seed")? as i64 as u64, count("from")?..count("until")?);
     Ok(Span { seed, warmup: count("warmup")?, thin: count("thin")?, iterations })
 }
 
 /// Gives the `states`, the tally, and the kept `draws` by variable, draw and chain.
 fn advance<M: Distributed>(model: &M, crew: &mut dyn Crew, request: &Fields) -> Result<Value> {
-    let (mut manager, span) = (Manager::new(model, policy(request.get("engine"))?)?, span(request)?);
+    let (mut manager, span) =
+        (Manager::new(model, policy(request.get("engine"))?)?, span(request)?);
     let (spread, variables) = (request.number("spread")?, request.count("variables")?);
     let mut chains = Vec::new();
     for (chain, origin) in (0..).zip(origins(request)?) {

@@ -25,10 +25,14 @@ fn text(digest: u64, text: &str) -> u64 {
 fn absorb(digest: u64, value: &Fields) -> u64 {
     match value {
         Fields::Reals(values) => sequence(digest, values.iter().map(|value| value.to_bits())),
-        Fields::Integers(values) => sequence(digest, values.iter().map(|&value| f64::from(value).to_bits())),
+        Fields::Integers(values) => {
+            sequence(digest, values.iter().map(|&value| f64::from(value).to_bits()))
+        }
         Fields::Flag(flag) => mix(digest, 2 + u64::from(*flag)),
         Fields::Texts(texts) => texts.iter().fold(digest, |digest, item| text(digest, item)),
-        Fields::List(entries) => entries.iter().fold(digest, |digest, (name, item)| absorb(text(digest, name), item)),
+        Fields::List(entries) => {
+            entries.iter().fold(digest, |digest, (name, item)| absorb(text(digest, name), item))
+        }
         Fields::Missing => mix(digest, 0),
     }
 }

@@ -72,7 +72,10 @@ impl Model {
                 }
                 Self::Binary(pooled(model, request)?)
             }
-            "quantile" => Self::Quantile(pooled(regression::quantile(spec, &observations(request)?)?, request)?),
+            "quantile" => Self::Quantile(pooled(
+                regression::quantile(spec, &observations(request)?)?,
+                request,
+            )?),
             "shrinkage" => Self::Shrinkage(Arc::new(shrinkage::model(spec, job)?)),
             _ => return Err(malformed("kind")),
         })

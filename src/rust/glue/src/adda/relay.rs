@@ -19,7 +19,13 @@ pub struct Relay {
 
 impl Relay {
     pub fn new(functions: &Robj) -> Result<Self> {
-        let function = |name: &str| functions.dollar(name).ok().and_then(|item| item.as_function()).ok_or_else(|| malformed(name));
+        let function = |name: &str| {
+            functions
+                .dollar(name)
+                .ok()
+                .and_then(|item| item.as_function())
+                .ok_or_else(|| malformed(name))
+        };
         Ok(Self { post: function("post")?, receive: function("receive")? })
     }
 }
@@ -52,7 +58,10 @@ impl Crew for Relay {
             return Ok(None);
         };
         summary.copy_from_slice(values);
-        Ok(Some(Answer { worker: message.count("worker")? - 1, ticket: message.count("ticket")? as u64 }))
+        Ok(Some(Answer {
+            worker: message.count("worker")? - 1,
+            ticket: message.count("ticket")? as u64,
+        }))
     }
 }
 
@@ -76,7 +85,10 @@ pub struct Watch {
 
 impl Watch {
     pub fn new(superseded: &Robj) -> Result<Self> {
-        Ok(Self { superseded: superseded.as_function().ok_or_else(|| malformed("superseded"))?, asked: Instant::now() })
+        Ok(Self {
+            superseded: superseded.as_function().ok_or_else(|| malformed("superseded"))?,
+            asked: Instant::now(),
+        })
     }
 }
 
@@ -86,7 +98,11 @@ impl Listener for Watch {
         loop {
             if self.asked.elapsed() >= LISTENING_INTERVAL {
                 self.asked = Instant::now();
-                if self.superseded.call(pairlist!()).map_or(true, |news| news.as_bool() != Some(false)) {
+                if self
+                    .superseded
+                    .call(pairlist!())
+                    .map_or(true, |news| news.as_bool() != Some(false))
+                {
                     return true;
                 }
             }

@@ -164,7 +164,8 @@ impl<'a, M: Distributed> Manager<'a, M> {
                 continue;
             };
             // A draw from an older parameter would break the chain's law.
-            if answer.ticket != self.order.ticket || self.awaited.get(answer.worker) != Some(&true) {
+            if answer.ticket != self.order.ticket || self.awaited.get(answer.worker) != Some(&true)
+            {
                 continue;
             }
             self.awaited[answer.worker] = false;

@@ -21,7 +21,15 @@ const PRIOR_PRECISION: f64 = 0.25;
 
 fn model(kind: BinaryLink, rows: Range<usize>) -> Binary {
     let (scaling, offset) = (Scaling::identity(1), Some(&OFFSET[..]));
-    let data = Observations { design: &DESIGN, response: &RESPONSE, trials: None, weights: None, offset, scaling, rows };
+    let data = Observations {
+        design: &DESIGN,
+        response: &RESPONSE,
+        trials: None,
+        weights: None,
+        offset,
+        scaling,
+        rows,
+    };
     let prior = NormalPrior::independent(&[PRIOR_MEAN], PRIOR_PRECISION);
     Binary::new(&data, prior, kind, Sandwich::of(kind, "haar")).unwrap()
 }
@@ -83,7 +91,12 @@ fn policy(workers: usize, quorum: usize, race: bool) -> Policy {
     Policy { workers, quorum, epsilon: 0.1, race, timeout: Duration::from_secs(60) }
 }
 
-fn run(model: &Binary, crew: &mut dyn Crew, policy: Policy, length: u64) -> Result<(Vec<f64>, Tally)> {
+fn run(
+    model: &Binary,
+    crew: &mut dyn Crew,
+    policy: Policy,
+    length: u64,
+) -> Result<(Vec<f64>, Tally)> {
     let (mut manager, mut draws) = (Manager::new(model, policy)?, Vec::new());
     let span = Span { seed: 7, warmup: 0, thin: 1, iterations: 0..length };
     let chains = &mut [manager.start(vec![1.0])];
@@ -116,11 +129,16 @@ fn stale_blocks_and_late_answers_keep_the_posterior() {
     for (kind, link) in links {
         for (quorum, race) in [(1, false), (1, true), (2, true)] {
             let (pooled, workers) = deal(kind, &BLOCKS);
-            let (draws, _) = run(&pooled, &mut scripted(workers), policy(3, quorum, race), 200_000).unwrap();
+            let (draws, _) =
+                run(&pooled, &mut scripted(workers), policy(3, quorum, race), 200_000).unwrap();
             for (power, expected) in (1..).zip(quadrature(&link)) {
-                let (mean, error) = mean_and_error(&draws.iter().map(|draw| draw.powi(power)).collect::<Vec<_>>());
+                let (mean, error) =
+                    mean_and_error(&draws.iter().map(|draw| draw.powi(power)).collect::<Vec<_>>());
                 let score = (mean - expected).abs() / error;
-                assert!(score < TOLERANCE, "{kind:?}, quorum {quorum}, race {race}, moment {power}: {score}");
+                assert!(
+                    score < TOLERANCE,
+                    "{kind:?}, quorum {quorum}, race {race}, moment {power}: {score}"
+                );
             }
         }
     }
@@ -181,8 +199,12 @@ fn failure_with(fault: Faulty, timeout: Duration) -> String {
 #[test]
 fn a_fault_names_its_worker() {
     let long = Duration::from_secs(60);
-    assert_eq!(failure_with(Faulty(|_| Err(Error::input("planted"))), long), "Worker 2 failed: planted");
-    assert!(failure_with(Faulty(|_| panic!("planted")), long).starts_with("Worker 2 failed: Internal error"));
+    assert_eq!(
+        failure_with(Faulty(|_| Err(Error::input("planted"))), long),
+        "Worker 2 failed: planted"
+    );
+    assert!(failure_with(Faulty(|_| panic!("planted")), long)
+        .starts_with("Worker 2 failed: Internal error"));
     let asleep = Faulty(|listener| Ok(!listener.superseded(Duration::from_secs(3600))));
     assert!(failure_with(asleep, Duration::from_millis(500)).starts_with("Worker 2 did not answer"));
 }

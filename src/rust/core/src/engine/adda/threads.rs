@@ -70,7 +70,8 @@ pub struct Threads {
 impl Threads {
     pub fn new(workers: Vec<Box<dyn Worker>>) -> Result<Self> {
         let summaries = workers.iter().map(|worker| vec![0.0; worker.summary_len()]).collect();
-        let tray = Tray { answers: VecDeque::with_capacity(workers.len()), summaries, failure: None };
+        let tray =
+            Tray { answers: VecDeque::with_capacity(workers.len()), summaries, failure: None };
         let tray = Arc::new(Signal { value: Mutex::new(tray), changed: Condvar::new() });
         let mut crew = Self { inboxes: Vec::new(), tray, threads: Vec::new() };
         for (index, mut worker) in workers.into_iter().enumerate() {
@@ -83,14 +84,22 @@ impl Threads {
                 }
             });
             crew.threads.push(thread.map_err(|cause| {
-                Error::input(format!("Worker {} could not start ({cause}); use fewer `workers`.", index + 1))
+                Error::input(format!(
+                    "Worker {} could not start ({cause}); use fewer `workers`.",
+                    index + 1
+                ))
             })?);
         }
         Ok(crew)
     }
 }
 
-fn serve(index: usize, worker: &mut dyn Worker, mut inbox: &Signal<Inbox>, tray: &Signal<Tray>) -> Result<()> {
+fn serve(
+    index: usize,
+    worker: &mut dyn Worker,
+    mut inbox: &Signal<Inbox>,
+    tray: &Signal<Tray>,
+) -> Result<()> {
     let (mut order, mut summary) = (Order::default(), vec![0.0; worker.summary_len()]);
     loop {
         let mut news = inbox.wait(Duration::from_secs(3600), Inbox::has_news);
@@ -124,7 +133,8 @@ impl Crew for Threads {
     }
 
     fn receive(&mut self, summary: &mut [f64]) -> Result<Option<Answer>> {
-        let mut tray = self.tray.wait(PATIENCE, |tray| !tray.answers.is_empty() || tray.failure.is_some());
+        let mut tray =
+            self.tray.wait(PATIENCE, |tray| !tray.answers.is_empty() || tray.failure.is_some());
         if let Some(failure) = &tray.failure {
             return Err(failure.clone());
         }

@@ -27,7 +27,12 @@ pub trait Worker: Send {
     fn summary_len(&self) -> usize;
 
     /// Writes the `summary` of a new draw and returns true, unless the order is superseded first.
-    fn draw(&mut self, order: &Order, summary: &mut [f64], listener: &mut dyn Listener) -> Result<bool>;
+    fn draw(
+        &mut self,
+        order: &Order,
+        summary: &mut [f64],
+        listener: &mut dyn Listener,
+    ) -> Result<bool>;
 }
 
 /// Some units of a model, and the memory for drawing them.
@@ -78,13 +83,24 @@ impl<M: Augmentation + Send> Worker for Block<M> {
         self.model.summary_len()
     }
 
-    fn draw(&mut self, order: &Order, summary: &mut [f64], listener: &mut dyn Listener) -> Result<bool> {
+    fn draw(
+        &mut self,
+        order: &Order,
+        summary: &mut [f64],
+        listener: &mut dyn Listener,
+    ) -> Result<bool> {
         let rng = &mut order.stream().child(0).child(self.index).generator();
         let (slice, mut owed) = ((SLICE_WORK / self.work_per_unit()).max(1), 0.0);
         summary.fill(0.0);
         for start in self.units.clone().step_by(slice) {
             let (clock, end) = (Instant::now(), self.units.end.min(start + slice));
-            self.model.draw_latent(start..end, &order.parameter, summary, &mut self.workspace, rng)?;
+            self.model.draw_latent(
+                start..end,
+                &order.parameter,
+                summary,
+                &mut self.workspace,
+                rng,
+            )?;
             let worked = clock.elapsed().as_secs_f64();
             owed += (self.slowdown - 1.0) * worked;
             if listener.superseded(seconds(if owed > SHORTEST_DELAY { owed } else { 0.0 })) {
