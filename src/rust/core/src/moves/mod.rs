@@ -8,6 +8,8 @@ mod metropolis;
 mod newton;
 mod pilot;
 mod slice;
+#[cfg(test)]
+mod tests;
 
 pub use ellipsoid::Ellipsoid;
 pub use haar::haar_scale;
