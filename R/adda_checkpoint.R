@@ -35,7 +35,8 @@ open_checkpoint <- function(fit, spec, request) {
   if (is.null(saved)) {
     replace_file(path, contents)
   } else {
-    inform("Resuming from ", quoted(path), " after iteration ", with_commas(saved$progress$done), ".")
+    done <- with_commas(saved$progress$done)
+    inform("Resuming from ", quoted(path), " after iteration ", done, ".")
   }
   due <- now() + fewest_seconds_between_checkpoints
   list2env(list(path = path, contents = contents, key = key, saved = saved, due = due))

@@ -20,6 +20,7 @@ sharded_design <- function(frame, call, env, response, formula, extra) {
     response = response, contrasts = getOption("contrasts")
   )
   columns <- agreed_columns(ask(crew, "load", data = plan$data), plan)
+  plan$arguments <- Filter(function(typed) !is_absent(typed, columns, env), plan$arguments)
   computed <- computed_variables(formula, columns, plan$arguments)
   plan$scope <- shard_scope(computed, columns, environment(formula))
   plan$argument_scope <- c(
@@ -73,10 +74,18 @@ pack_na_action <- function(frame) {
 # `subset`, `weights` and `offset` as they were typed, also if they came through a wrapper's dots.
 row_expressions <- function(frame, call) {
   names <- intersect(c("subset", "weights", "offset"), names(call))
-  typed <- lapply(stats::setNames(nm = names), function(name) {
+  lapply(stats::setNames(nm = names), function(name) {
     do.call(substitute, list(as.name(name), frame))
   })
-  Filter(Negate(is.null), typed)
+}
+
+# Whether such an argument is NULL, or a wrapper's variable that is.
+is_absent <- function(typed, columns, env) {
+  if (!is.name(typed)) {
+    return(is.null(typed))
+  }
+  name <- as.character(typed)
+  !name %in% columns && is.null(get0(name, env, ifnotfound = NA))
 }
 
 # The names of the shards' columns. `kinds` says for each shard what each of its columns holds.
@@ -141,7 +150,7 @@ pool_design <- function(parts, plan) {
   fingerprints <- unlist(field(parts, "fingerprint"))
   if (anyDuplicated(fingerprints)) {
     twins <- which(fingerprints == fingerprints[anyDuplicated(fingerprints)])
-    warn("Shards ", twins[1], " and ", twins[2], " hold the same rows. Does `data` use its argument?")
+    warn("Shards ", twins[1], " and ", twins[2], " have the same rows: is `data` constant?")
   }
   moments <- pool_moments(field(parts, "moments"))
   scaling <- column_scaling(design$x, NULL, design$intercept, moments)

@@ -132,11 +132,12 @@ pooled_quantiles <- function(crew, probs, within) {
 }
 
 worker_sort <- function(desk, within) {
-  desk$values <- c(-Inf, sort(desk$values[desk$values >= within[1] & desk$values <= within[2]]), Inf)
-  length(desk$values) - 2
+  inside <- desk$values[desk$values >= within[1] & desk$values <= within[2]]
+  desk$values <- c(-Inf, sort(inside), Inf)
+  as.double(length(inside))
 }
 
-# For each point, the `count` of values at or `below` it, the greatest of them, and the next `above`.
+# For each point, the `count` of values at or `below` it, the last of them, and the next `above`.
 worker_locate <- function(desk, points) {
   place <- findInterval(points, desk$values)
   list(count = place - 1, below = desk$values[place], above = desk$values[place + 1])
@@ -163,8 +164,9 @@ check_row_by_row <- function(crew, calls, columns, scope) {
   if (crew$size == 1) {
     return(invisible())
   }
+  rows <- max(10, min(200, 4000 %/% crew$size))
   for (name in names(calls)) {
-    samples <- ask(crew, "sample", calls[[name]], name, scope, max(10, min(200, 4000 %/% crew$size)))
+    samples <- ask(crew, "sample", calls[[name]], name, scope, rows)
     together <- tryCatch(
       suppressWarnings(comparable_values(
         calls[[name]], name, do.call(rbind, field(samples, "data")), scope

@@ -28,10 +28,10 @@ slowed <- function(engine, slowdown) {
   engine
 }
 
-fit_logit <- function(data, engine, draws, warmup = 10, init = truth) {
-  suppressWarnings(classes = "damcmc_unconverged", pg_logit(
+fit_model <- function(data, engine, draws, warmup, fitter = pg_logit) {
+  suppressWarnings(classes = "damcmc_unconverged", fitter(
     y ~ ., data,
-    engine = engine, draws = draws, warmup = warmup, chains = 1, cores = 2, init = init, seed = 1
+    engine = engine, draws = draws, warmup = warmup, chains = 1, cores = 2, init = truth, seed = 1
   ))
 }
 
@@ -56,7 +56,7 @@ measure <- function(run) {
     make_shard(number, rows)
   }
   if (is.null(engine)) data <- make_shard(1, run$rows)
-  time <- system.time(fit <- fit_logit(data, engine, run$draws, run$warmup))
+  time <- system.time(fit <- fit_model(data, engine, run$draws, run$warmup))
   iterations <- run$draws + run$warmup
   pids <- if (run$backend == "mpi") vapply(pid_files, readLines, "")
   list(
@@ -77,7 +77,8 @@ if (identical(arguments[1], "--run")) {
   quit("no")
 }
 
-in_own_processes <- function(backend, rows, draws, settings = list(), slowdown = NULL, warmup = 10) {
+in_own_processes <- function(backend, rows, draws, settings = list(), slowdown = NULL,
+                             warmup = 10) {
   file <- tempfile()
   run <- list(
     backend = backend, rows = rows, draws = draws, settings = settings, slowdown = slowdown,
@@ -89,7 +90,8 @@ in_own_processes <- function(backend, rows, draws, settings = list(), slowdown =
     "mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "btl",
     "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", workers + 1
   )
-  command <- c(if (backend == "mpi") mpirun, file.path(R.home("bin"), "Rscript"), script, "--run", file)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  command <- c(if (backend == "mpi") mpirun, rscript, script, "--run", file)
   stopifnot(system2(command[1], shQuote(command[-1]), stdout = FALSE) == 0)
   readRDS(paste0(file, ".out"))
 }
@@ -118,9 +120,9 @@ defaults <- formals(adda)[c("r", "epsilon")]
 
 # The share of missing information, and so the ESS of an iteration, hardly depends on the rows.
 small <- make_shard(1, 1000)
-mixing <- function(r, epsilon, schedule, slowdown = NULL) {
+mixing <- function(r, epsilon, schedule, slowdown = NULL, fitter = pg_logit) {
   engine <- slowed(adda(workers, r, epsilon, schedule), slowdown)
-  ess_per_draw(fit_logit(small, engine, if (full_size) 8000 else 3000, warmup = 100))
+  ess_per_draw(fit_model(small, engine, if (full_size) 8000 else 3000, 100, fitter))
 }
 synchronous <- mixing(1, 1, "random")
 fractions <- c(0.25, 0.5, 0.75)
@@ -134,19 +136,26 @@ at_defaults <- function(map) map[fractions == defaults$r, epsilons == defaults$e
 
 random_map <- map_of("random")
 # This straggler is slow enough to lose every race, however busy the machine.
-race_map <- map_of("race", c(1, 1, 1, 200))
+hopeless <- c(1, 1, 1, 100)
+race_map <- map_of("race", hopeless)
 show_map("mixing-random", random_map / synchronous)
 show_map("mixing-race", race_map / synchronous)
 
 # With a core for each worker, a full wait takes 5 units of time and any other iteration 1.
 race_time <- function(epsilon) 1 + (max(fivefold) - 1) * epsilon
-show_map("gain-race", sweep(race_map / synchronous, 2, max(fivefold) / race_time(epsilons), "*"))
+show_gain <- function(name, map) {
+  show_map(name, sweep(map, 2, max(fivefold) / race_time(epsilons), "*"))
+}
+show_gain("gain-logit", race_map / synchronous)
+show_gain(
+  "gain-probit", map_of("race", hopeless, bayes_probit) / mixing(1, 1, "random", NULL, bayes_probit)
+)
 
 # Speed and memory ----
 
 first <- in_own_processes("mpi", rows, 150, list(r = 1))
-# Draws for about 25 seconds, if an iteration takes `cost` times the first run's.
-draws_for <- function(cost) round(min(max(25 / (cost * first$iteration), 50), 400))
+# Draws for about 20 seconds, if an iteration takes `cost` times the first run's.
+draws_for <- function(cost) round(min(max(20 / (cost * first$iteration), 50), 400))
 on_ranks <- function(cost, settings, slowdown = NULL) {
   in_own_processes("mpi", rows, draws_for(cost), settings, slowdown)
 }

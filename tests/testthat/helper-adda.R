@@ -73,7 +73,9 @@ start_script <- function(code, mpirun = NULL, directory = tempfile("script")) {
   })
   writeLines(deparse(script, control = c("keepNA", "niceNames")), file.path(directory, "script.R"))
   command <- c(file.path(R.home("bin"), "Rscript"), "script.R")
-  if (!is.null(mpirun)) command <- c("mpirun", "--oversubscribe", "--bind-to", "none", mpirun, command)
+  if (!is.null(mpirun)) {
+    command <- c("mpirun", "--oversubscribe", "--bind-to", "none", mpirun, command)
+  }
   libraries <- paste(.libPaths(), collapse = .Platform$path.sep)
   process <- callr::process$new(
     command[1], command[-1],
@@ -126,5 +128,8 @@ endless_fit <- function(engine, data = signed_shards, warmup = 1e9, draws = 10) 
     "stretch_end", quote(if (done > 100) writeLines("yes", "running")),
     print = FALSE, where = asNamespace("damcmc")
   ))
-  quietly(pg_logit(y ~ x, data, engine = engine, warmup = warmup, draws = draws, chains = 1, seed = 1))
+  quietly(pg_logit(
+    y ~ x, data,
+    engine = engine, warmup = warmup, draws = draws, chains = 1, seed = 1
+  ))
 }

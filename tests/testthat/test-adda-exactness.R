@@ -44,7 +44,8 @@ test_that("quantile regression with stale blocks matches quadrature", {
   exact <- quadrature(log_density, ranges, 70, function(grid) {
     cbind(grid[1:2], sigma = exp(grid$log_sigma))
   })
-  for (case in list(c("random", "da"), c("random", "haar"), c("random", "haar2"), c("race", "haar"))) {
+  cases <- list(c("random", "da"), c("random", "haar"), c("random", "haar2"), c("race", "haar"))
+  for (case in cases) {
     fit <- long_fit(
       bayes_quantreg, z ~ x + offset(known), shards_of(adda_rows), 0.7, adda_prior(),
       prior_inv_gamma(3, 2),
@@ -56,7 +57,7 @@ test_that("quantile regression with stale blocks matches quadrature", {
 
 # The columns are orthogonal, so given sigma and the penalties the coefficients are independent and
 # the posterior is a sum over a grid of those two of products of one-dimensional sums.
-orthogonal_x <- cbind(a = rep(c(-1, 1), 6), b = rep(c(-1, -1, 1, 1), 3), c = rep(c(1, -1, -1, 1), 3))
+orthogonal_x <- cbind(a = c(-1, 1), b = c(-1, -1, 1, 1), c = rep(c(1, -1, -1, 1), 3))
 orthogonal_y <- c(-1.2, 1.9, -0.3, 2.4, -2, 0.7, 0.8, 1.1, -0.9, 0.2, -1.4, 2.8)
 
 # `lambda` is a grid for the lasso penalty, on which its prior has the log weights `log_prior`.
@@ -72,11 +73,12 @@ orthogonal_posterior <- function(lambda, log_prior, ridge) {
     exp(-squares - outer(lambda / sigma, abs(slope))) %*% cbind(1, slope, slope^2)
   })
   # The error's 11 degrees of freedom, three slopes, and an inverse gamma (3, 2) prior on sigma^2.
-  weight <- exp(log_prior[grid$index] - (2 + leftover / 2) / sigma^2) * lambda^3 * sigma^-(11 + 3 + 6)
-  weight <- weight * Reduce(`*`, lapply(sums, function(sum) sum[, 1]))
+  weight <- exp(log_prior[grid$index] - (2 + leftover / 2) / sigma^2) * sigma^-(11 + 3 + 6)
+  weight <- weight * Reduce(`*`, lapply(sums, function(sum) lambda * sum[, 1]))
   moment <- function(power) {
     slopes <- vapply(sums, function(sum) sum[, power + 1] / pmax(sum[, 1], 1e-300), sigma)
-    values <- cbind(slopes, sigma2 = sigma^(2 * power), lambda = if (length(log_prior) > 1) lambda^power)
+    sampled <- if (length(log_prior) > 1) lambda^power
+    values <- cbind(slopes, sigma2 = sigma^(2 * power), lambda = sampled)
     colSums(weight * values) / sum(weight)
   }
   list(mean = moment(1), square = moment(2))

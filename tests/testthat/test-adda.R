@@ -16,13 +16,13 @@ test_that("adda() names a bad argument", {
 })
 
 test_that("other models and algorithms are refused by name, before the data are read", {
-  engine <- adda(2)
-  expect_error(pg_logit(y ~ x, stop("read"), algorithm = "haar", engine = engine), "\"haar\".*logit")
-  expect_error(bayes_probit(y ~ x, stop("read"), algorithm = "asis", engine = engine), "\"asis\"")
-  expect_error(bayes_quantreg(y ~ x, stop("read"), algorithm = "collapsed", engine = engine), "collap")
-  expect_error(bayes_lasso(y ~ x, stop("read"), algorithm = "coordinate", engine = engine), "coordin")
-  expect_error(bayes_fused_lasso(y ~ x, stop("read"), engine = engine), "`fused_lasso`")
-  expect_error(probit_glmm_pxda(y ~ (1 | g), stop("read"), engine = engine), "`probit_glmm`")
+  attempt <- function(fitter, ...) fitter(y ~ x, stop("read"), ..., engine = adda(2))
+  expect_error(attempt(pg_logit, algorithm = "haar"), "\"haar\" for the `logit`")
+  expect_error(attempt(bayes_probit, algorithm = "asis"), "\"asis\"")
+  expect_error(attempt(bayes_quantreg, algorithm = "collapsed"), "\"collapsed\"")
+  expect_error(attempt(bayes_lasso, algorithm = "coordinate"), "\"coordinate\"")
+  expect_error(attempt(bayes_fused_lasso), "`fused_lasso`")
+  expect_error(attempt(probit_glmm_pxda), "`probit_glmm`")
 })
 
 test_that("\"auto\" is the best chain that stays exact", {

@@ -1,4 +1,5 @@
-saved_fit <- function(path, formula = y ~ x, data = adda_rows, r = 0.5, fitter = bayes_probit, ...) {
+saved_fit <- function(path, formula = y ~ x, data = adda_rows, r = 0.5, fitter = bayes_probit,
+                      ...) {
   brief_fit(fitter, formula, data, adda(2, r, checkpoint = path), ...)
 }
 

@@ -25,7 +25,7 @@ test_that("under mpirun both schedules match quadrature, and \"random\" matches 
     }
     list(
       random = long_fit("random"), race = long_fit("race"), same = (.(same_fits))("mpi"),
-      too_many = try(brief_fit(pg_logit, y ~ x, adda_rows, adda(4, backend = "mpi")), silent = TRUE),
+      too_many = try(brief_fit(pg_logit, y ~ x, adda_rows, adda(4, backend = "mpi")), TRUE),
       pids = c(Sys.getpid(), read_pids(paste0("pid", 1:3)))
     )
   })), 300)
@@ -55,7 +55,7 @@ test_that("spawned ranks end with the call, and a fault names its worker", {
     list(
       death = attempt(endless_fit(engine)),
       error = attempt(brief_fit(pg_logit, y ~ x, failing, engine)),
-      after = attempt(brief_fit(pg_logit, y ~ x, signed_shards, adda(2, 0.5, backend = "mpi"))$draws)
+      after = attempt(brief_fit(pg_logit, y ~ x, signed_shards, adda(2, 0.5, backend = "mpi")))
     )
   }))
   tools::pskill(read_pids(await_files(script, c("pid2", "running"))[1]), tools::SIGKILL)
@@ -65,7 +65,7 @@ test_that("spawned ranks end with the call, and a fault names its worker", {
   expect_match(result$death$value, "^Worker 2 died")
   expect_match(result$error$value, "^Worker 2 failed: no disk")
   threaded <- brief_fit(pg_logit, y ~ x, shards_of(adda_rows), adda(2, 0.5))
-  expect_identical(result$after$value, threaded$draws)
+  expect_identical(result$after$value$draws, threaded$draws)
   expect_false(any(unlist(field(result, "left"))))
 })
 

@@ -20,7 +20,8 @@ expect_as_whole <- function(formula, rows = survey, fitter = pg_logit, ...) {
   sharded <- sharded_fit(formula, rows, fitter, ...)
   whole <- brief_fit(fitter, formula, rows, adda(3, 0.5), ...)
   testthat::expect_equal(sharded$draws, whole$draws, tolerance = 1e-6)
-  testthat::expect_equal(predict(sharded, rows[c(3, 50), ]), predict(whole)[c(3, 50)], tolerance = 1e-6)
+  few <- c(3, 50)
+  testthat::expect_equal(predict(sharded, rows[few, ]), predict(whole)[few], tolerance = 1e-6)
   testthat::expect_equal(nobs(sharded), nobs(whole))
   testthat::expect_identical(sharded$design$event, whole$design$event)
 }
@@ -44,7 +45,8 @@ test_that("shards may be sorted by the response", {
 test_that("terms that depend on the data get pooled constants", {
   degree <- 3
   expect_as_whole(y ~ poly(x, degree) + scale(u))
-  expect_as_whole(y ~ poly(x + 1e6, degree = 2) + scale(u, center = FALSE) + poly(code, 2, raw = TRUE))
+  expect_as_whole(y ~ poly(x + 1e6, degree = 2) + scale(u, center = FALSE))
+  expect_as_whole(y ~ poly(code, 2, raw = TRUE))
   expect_as_whole(y ~ splines::ns(x, df = 4) + splines::bs(u, df = 5))
   expect_as_whole(y ~ splines::ns(code, df = 2) + splines::ns(x, 3, Boundary.knots = c(2, 8)))
   expect_as_whole(y ~ log(x + 1) + I(u^2) + cut(x, c(-1, 5, 20)) + offset(u))
@@ -54,7 +56,8 @@ test_that("the default prior's scales are pooled", {
   expect_as_whole(z ~ x + offset(u), fitter = bayes_quantreg)
   expect_as_whole(y ~ 0 + x + I(0 * u + 5))
   fits <- sharded_fit(z ~ x, fitter = bayes_quantreg, quantile = c(0.2, 0.8))
-  expect_identical(fits[[1]]$draws, sharded_fit(z ~ x, fitter = bayes_quantreg, quantile = 0.2)$draws)
+  alone <- sharded_fit(z ~ x, fitter = bayes_quantreg, quantile = 0.2)
+  expect_identical(fits[[1]]$draws, alone$draws)
 })
 
 test_that("subset, weights and missing values act as on all rows", {
@@ -70,6 +73,9 @@ test_that("subset, weights and missing values act as on all rows", {
   whole <- fit(rows)
   expect_equal(sharded$design[c("center", "scale")], whole$design[c("center", "scale")])
   expect_identical(describe_data(sharded), describe_data(whole))
+  none <- NULL
+  plain <- quietly(pg_logit(y ~ x, shards_of(rows), weights = none, engine = adda(3), draws = 5))
+  expect_identical(nobs(plain), 88)
   expect_error(sharded_fit(y ~ x, rows, na.action = na.fail), "Worker 1 .*`x`")
 })
 
@@ -82,14 +88,17 @@ test_that("what cannot be made to agree is refused", {
   for (term in terms) {
     expect_error(sharded_fit(reformulate(term, "y")), paste0("`", term, "` depends"), fixed = TRUE)
   }
-  expect_error(pg_logit(y ~ x, shards_of(survey), subset = 1:9, engine = adda(3)), "`subset` must come")
+  expect_error(pg_logit(y ~ x, shards_of(survey), subset = 1:9, engine = adda(3)), "`subset` must")
   outside <- 1:30
   expect_error(sharded_fit(y ~ outside), "`outside` must come")
   expect_error(sharded_fit(y ~ poly(code, 4)), "distinct values")
   expect_error(sharded_fit(group ~ x), "must be binary")
 
   odd_second <- function(change) {
-    data <- function(number) (if (number == 2) change else identity)(survey[survey$shard == number, ])
+    data <- function(number) {
+      rows <- survey[survey$shard == number, ]
+      if (number == 2) change(rows) else rows
+    }
     brief_fit(pg_logit, y ~ x + grade, data, adda(3))
   }
   expect_error(odd_second(function(rows) rows[-2]), "Shard 2 lacks `x`")
