@@ -9,12 +9,15 @@ long_fit <- function(fitter, ..., draws = 24000) {
   fitter(..., draws = draws, warmup = 200, chains = 1, seed = 6)
 }
 
+# For each schedule, the algorithms with the draws that give their comparison enough power.
 binary_cases <- list(
-  logit = list(fitter = pg_logit, cdf = plogis, random = "da", race = "da"),
-  probit = list(fitter = bayes_probit, cdf = pnorm, random = c("da", "haar"), race = "haar"),
+  logit = list(fitter = pg_logit, cdf = plogis, random = c(da = 14000), race = c(da = 14000)),
+  probit = list(
+    fitter = bayes_probit, cdf = pnorm, random = c(da = 24000, haar = 20000), race = c(haar = 20000)
+  ),
   robit = list(
     fitter = function(...) bayes_robit(..., df = 3), cdf = function(...) pt(..., df = 3),
-    random = c("da", "partial_haar", "haar"), race = "haar"
+    random = c(da = 70000, partial_haar = 40000, haar = 40000), race = c(haar = 42000)
   )
 )
 
@@ -23,10 +26,11 @@ for (name in names(binary_cases)) {
     case <- binary_cases[[name]]
     exact <- adda_binary_posterior(case$cdf)
     for (schedule in c("random", "race")) {
-      for (algorithm in case[[schedule]]) {
+      for (algorithm in names(case[[schedule]])) {
         fit <- long_fit(
           case$fitter, y ~ x + offset(known), shards_of(adda_rows),
-          prior = adda_prior(), algorithm = algorithm, engine = uneven_engine(schedule)
+          prior = adda_prior(), algorithm = algorithm, engine = uneven_engine(schedule),
+          draws = case[[schedule]][[algorithm]]
         )
         expect_exact(fit, exact, paste(schedule, algorithm))
       }
@@ -92,11 +96,12 @@ test_that("the lasso and the elastic net with stale coefficients match quadratur
     fit <- function(fitter, ...) {
       long_fit(
         fitter, ...,
-        x = orthogonal_x, y = orthogonal_y, standardize = FALSE, draws = 20000,
+        x = orthogonal_x, y = orthogonal_y, standardize = FALSE,
         prior_sigma2 = prior_inv_gamma(3, 2), engine = uneven_engine(schedule, workers = 2, r = 0.5)
       )
     }
     expect_exact(fit(bayes_lasso, lambda = prior_gamma(2, 1)), lasso, paste(schedule, "lasso"))
-    expect_exact(fit(bayes_enet, lambda1 = 2, lambda2 = 3), net, paste(schedule, "elastic net"))
+    elastic <- fit(bayes_enet, lambda1 = 2, lambda2 = 3, draws = 10000)
+    expect_exact(elastic, net, paste(schedule, "elastic net"))
   }
 })

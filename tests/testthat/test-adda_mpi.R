@@ -16,15 +16,16 @@ same_fits <- quote(function(backend) {
 
 test_that("under mpirun both schedules match quadrature, and \"random\" matches threads", {
   outcome <- finish_script(start_script(mpirun = c("-n", "4"), bquote({
-    long_fit <- function(schedule) {
+    long_fit <- function(schedule, draws) {
       bayes_probit(
         y ~ x + offset(known), signed_shards, adda_prior(),
         engine = with_straggler(adda(r = 0.6, epsilon = 0.4, schedule = schedule, backend = "mpi")),
-        draws = 14000, warmup = 100, chains = 1, seed = 6
+        draws = draws, warmup = 100, chains = 1, seed = 6
       )
     }
     list(
-      random = long_fit("random"), race = long_fit("race"), same = (.(same_fits))("mpi"),
+      random = long_fit("random", 14000), race = long_fit("race", 18000),
+      same = (.(same_fits))("mpi"),
       too_many = try(brief_fit(pg_logit, y ~ x, adda_rows, adda(4, backend = "mpi")), TRUE),
       pids = c(Sys.getpid(), read_pids(paste0("pid", 1:3)))
     )
