@@ -58,6 +58,8 @@
 #' in is updated a level at a time. One with a dense inverse costs at least the square of its size,
 #' and the cube if it is close to singular.
 #'
+#' `Lambda_j` moves by slice sampling, one standard deviation or partial correlation at a time.
+#'
 #' | `algorithm` | Update of `Lambda_j` | Also |
 #' |---|---|---|
 #' | `"da"` | given the effects | all terms in one block where affordable |
