@@ -5,7 +5,7 @@ use super::super::sweep::Sweeps;
 use super::super::{Algorithm, Shrinkage, ShrinkageSampler};
 use super::*;
 use crate::dist::{exponential, gamma, uniform};
-use crate::engine::{Iteration, Sampler};
+use crate::engine::{Iteration, Sampler, State};
 use crate::linalg::{axpy, dot};
 use crate::model::Augmentation;
 use crate::testing::{geweke_score, iteration, mean_and_error, TOLERANCE};
@@ -82,7 +82,7 @@ fn score(
     geweke_score(STEPS, |rng| draw_prior(penalty, rng), simulate)
 }
 
-/// Four iterations with every move switched on, which a model this small would not choose.
+/// Three iterations with every move switched on, which a model this small would not choose.
 fn run(algorithm: Algorithm, model: Shrinkage, parameter: &mut [f64], at: &Iteration) {
     let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with_leaders(&model, 1));
     let mut sampler = ShrinkageSampler::new(model, algorithm, at.job).unwrap();
@@ -91,7 +91,12 @@ fn run(algorithm: Algorithm, model: Shrinkage, parameter: &mut [f64], at: &Itera
         sampler.plan = Plan { cycle: 2, leaders: 2, ..sampler.plan };
     }
     let mut chain = sampler.start(Some(parameter), at.stream).unwrap();
-    for index in 0..4 {
+    if algorithm == Algorithm::Collapsed {
+        // Long strides, as warm-up would choose, make an error in a collapsed move show.
+        let state = State::default().with("parameter", chain.save().get("parameter").unwrap());
+        chain = sampler.resume(&state.with("strides", &[1.6, 1.0])).unwrap();
+    }
+    for index in 0..3 {
         chain.step(&Iteration { stream: at.stream.child(index), index, ..*at }).unwrap();
     }
     chain.record(parameter);
