@@ -1,5 +1,8 @@
 //! Every chain against the joint law of parameter and data.
 
+use super::super::block::BlockChain;
+use super::super::leaders::LeaderMoves;
+use super::super::model::Point;
 use super::super::plan::Plan;
 use super::super::sweep::Sweeps;
 use super::super::{Algorithm, Shrinkage, ShrinkageSampler};
@@ -136,6 +139,22 @@ fn the_coordinate_chain_is_exact() {
 #[test]
 fn the_whitened_chain_is_exact() {
     check(Algorithm::Whitened, &[true], Penalty::is_separable);
+}
+
+/// In a whole chain the Gaussian step follows these moves, and would hide most of an error.
+#[test]
+fn the_moves_of_the_leaders_are_exact() {
+    let transition = |model: Shrinkage, draw: &mut [f64], at: &Iteration| {
+        let mut parameter = model.initial_parameter(Some(draw), at.stream).unwrap();
+        BlockChain::new(&model, Plan::PLAIN).step(&mut parameter, at).unwrap();
+        let rng = &mut at.stream.child(9).generator();
+        LeaderMoves::new(&model).apply(&model, COLUMNS, &mut Point::new(&mut parameter), rng);
+        model.record(&parameter, draw);
+    };
+    for (index, (name, norms)) in families(COLUMNS).iter().enumerate() {
+        let score = score(&penalty(norms, [false; 2], COLUMNS), index % 2 == 0, transition);
+        assert!(score < TOLERANCE, "{name}: {score}");
+    }
 }
 
 #[test]
