@@ -2,7 +2,7 @@
 //! net, by expectation propagation. It only shapes proposals, so its error costs time, not accuracy.
 
 use super::constant::normal_hazard;
-use super::gaussian::Route;
+use super::likelihood::Route;
 use super::penalty::Pair;
 use super::Shrinkage;
 use crate::engine::Job;

@@ -8,6 +8,7 @@ use super::gaussian::Gaussian;
 use super::model::Point;
 use super::penalty::Pair;
 use super::{Norm, Shrinkage};
+use crate::engine::Job;
 use crate::linalg::axpy;
 use crate::linalg::wide::{Panel, Tridiagonal};
 use crate::model::Augmentation;
@@ -117,11 +118,8 @@ impl Augmentation for Shrinkage {
         gaussian.precision.factor();
         if self.shares_outer() {
             gaussian.outer.copy_from_slice(outer);
-        } else if self.likelihood.is_wide() {
-            let Gaussian { precision, outer, .. } = gaussian;
-            outer.fill(0.0);
-            let design = &self.likelihood.data.design;
-            design.add_outer(0..self.units(), precision, outer, &mut workspace.panel);
+        } else {
+            gaussian.prepare_alone(&self.likelihood, &mut workspace.panel, &Job::default())?;
         }
         gaussian.factor(&self.likelihood, 1.0)?;
         gaussian.draw(&self.likelihood, 0.0, point.variance, point.coefficients, rng);

@@ -3,7 +3,8 @@
 //! A coefficient many prior standard deviations from zero and its latent scale hold each other in
 //! place, so these few set the pace of the whole chain.
 
-use super::gaussian::{Gaussian, Likelihood};
+use super::gaussian::Gaussian;
+use super::likelihood::Likelihood;
 use super::model::Point;
 use super::Shrinkage;
 use crate::engine::Job;

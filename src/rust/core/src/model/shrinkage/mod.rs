@@ -13,6 +13,7 @@ mod empirical;
 
 mod gaussian;
 mod leaders;
+mod likelihood;
 mod model;
 mod penalty;
 mod pilot;

@@ -1,11 +1,13 @@
 //! A shrinkage model and the layout of its parameter.
 
-use super::gaussian::{Gaussian, Likelihood};
+use super::gaussian::Gaussian;
 use super::leaders::{find_leaders, Leader};
+use super::likelihood::Likelihood;
 use super::penalty::Pair;
 use super::{Data, Penalty};
 use crate::dist::standard_normal;
 use crate::engine::Job;
+use crate::linalg::wide::Panel;
 use crate::linalg::{axpy, dot};
 use crate::{Error, Generator, Result, Stream};
 
@@ -70,7 +72,7 @@ impl Shrinkage {
         let mut gaussian = Gaussian::new(&likelihood, penalty.empty_precision());
         penalty.assemble(penalty.values(), &penalty.typical_latent(), &mut gaussian.precision);
         gaussian.precision.factor();
-        gaussian.prepare(&likelihood, &mut likelihood.blocks(), true, job)?;
+        gaussian.prepare_alone(&likelihood, &mut Panel::new(&likelihood.data.design), job)?;
         gaussian.factor(&likelihood, 1.0)?;
         let variance = gaussian.variance_scale(&likelihood) / likelihood.shape();
         let mean =

@@ -1,6 +1,7 @@
 //! The tall and the wide route against each other and against the plain formulas.
 
-use super::super::gaussian::{Gaussian, Likelihood};
+use super::super::gaussian::Gaussian;
+use super::super::likelihood::Likelihood;
 use super::*;
 use crate::dist::{exponential, uniform};
 use crate::testing::{mean_and_error, TOLERANCE};
