@@ -5,7 +5,10 @@ as_columns <- function(data, name) {
   if (is.environment(data)) data <- as.list(data)
   if (is.matrix(data) || is.table(data)) data <- as.data.frame(data)
   if (!(is.null(data) || is.list(data))) refuse(name, "a data frame", data)
-  if (!all(validUTF8(names(data) %||% ""))) attr(data, "names") <- as_utf8(names(data))
+  # Names must match the formula's symbols, which are always in the native encoding.
+  names <- names(data) %||% ""
+  native <- if (l10n_info()[["UTF-8"]]) as_utf8(names) else enc2native(names)
+  if (!identical(native, names)) attr(data, "names") <- native
   data
 }
 
@@ -44,9 +47,9 @@ plain_variable <- function(values, name) {
 
 # Text in UTF-8. Bytes that are invalid there are read as latin1, which old spreadsheets write.
 as_utf8 <- function(text) {
-  invalid <- !validUTF8(text) & Encoding(text) != "latin1"
-  if (any(invalid)) text[invalid] <- iconv(text[invalid], "latin1", "UTF-8")
-  enc2utf8(text)
+  latin1 <- !validUTF8(text) | Encoding(text) == "latin1"
+  if (any(latin1)) text[latin1] <- enc2utf8(`Encoding<-`(text[latin1], "latin1"))
+  text
 }
 
 trim_text <- function(text) trimws(as_utf8(text), whitespace = "[\\h\\v]")

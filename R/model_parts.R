@@ -24,7 +24,7 @@
 NULL
 
 #' @rdname model_parts
-#' @export
+#' @exportS3Method stats::nobs
 nobs.damcmc_fit <- function(object, ...) {
   check_has_design(object, "nobs")
   counts <- row_counts(object$design)

@@ -159,6 +159,12 @@ test_that("latin1 bytes are read as such, even if a reader called them UTF-8", {
   }
 })
 
+test_that("a dot finds accented names in an ASCII locale", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  data <- setNames(data.frame(1:3, 4:6, 7:9), c("y", "\u00e2ge", "b\u00e9"))
+  expect_equal(new_design(design_of(y ~ ., data), data)$x, cbind(1, 4:6, 7:9), ignore_attr = TRUE)
+})
+
 test_that("a response of one value keeps its meaning", {
   read <- function(y) design_of(y ~ 1, kind = "binomial")$y
   expect_identical(read(c("Yes", "yes ")), c(1, 1))
