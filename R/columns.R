@@ -48,8 +48,8 @@ plain_variable <- function(values, name) {
 # Text in UTF-8. Bytes that are invalid there are read as latin1, which old spreadsheets write.
 as_utf8 <- function(text) {
   latin1 <- !validUTF8(text) | Encoding(text) == "latin1"
-  if (any(latin1)) text[latin1] <- enc2utf8(`Encoding<-`(text[latin1], "latin1"))
-  text
+  if (length(text) > 0) Encoding(text) <- c("UTF-8", "latin1")[1 + latin1]
+  enc2utf8(text)
 }
 
 trim_text <- function(text) trimws(as_utf8(text), whitespace = "[\\h\\v]")

@@ -54,7 +54,8 @@ confint.damcmc_fit <- function(object, parm = NULL, level = 0.95, ...) {
 }
 
 #' @rdname estimates
-#' @exportS3Method stats::sigma
+#' @importFrom stats sigma
+#' @export
 sigma.damcmc_fit <- function(object, ...) {
   check_has_design(object, "sigma")
   mean(error_scale(object, NULL) %||% 1)

@@ -24,7 +24,8 @@
 NULL
 
 #' @rdname model_parts
-#' @exportS3Method stats::nobs
+#' @importFrom stats getCall nobs
+#' @export
 nobs.damcmc_fit <- function(object, ...) {
   check_has_design(object, "nobs")
   counts <- row_counts(object$design)

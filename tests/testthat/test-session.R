@@ -51,9 +51,8 @@ test_that("attaching lme4 and the Stan packages, before or after, changes no cal
 
 test_that("a knitted document has no progress bar", {
   skip_if_not_installed("knitr")
-  chunk <- c(
-    "```{r, echo = FALSE}", "with_progress(TRUE, function(show) if (!is.null(show)) show(0.5))", "```"
-  )
+  code <- "with_progress(TRUE, function(show) if (!is.null(show)) show(0.5))"
+  chunk <- c("```{r, echo = FALSE}", code, "```")
   bar <- capture.output(eval(str2lang(chunk[2])), type = "message")
   expect_match(paste(bar, collapse = ""), "50%")
   chunk <- append(chunk, "fit <- pg_logit(am ~ wt, mtcars, seed = 1, progress = TRUE)", 2)
