@@ -76,7 +76,14 @@ impl Quadratic {
         let chains = sample.chains.par_iter().map(|draws| evaluate(at, sample, draws, job));
         let mut chains: Vec<Evaluation> = chains.collect::<Result<_>>()?;
         let score = average(&chains).score;
-        chains.iter_mut().for_each(|chain| chain.information -= between(&chain.score, &score));
+        // A chain's weights are normalised by its own draws, so all three miss the same variance.
+        for chain in &mut chains {
+            let hidden = between(&chain.score, &score);
+            let slope = &hidden * &change;
+            chain.log_ratio += 0.5 * slope.dot(&change);
+            chain.score += slope;
+            chain.information -= hidden;
+        }
         Ok(Self::solve(change, chains))
     }
 
