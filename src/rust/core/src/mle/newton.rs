@@ -2,7 +2,7 @@
 //! and nearer EM's where it cannot.
 
 use super::likelihood::{evaluate, Evaluation};
-use super::problem::{Parameters, Problem};
+use super::problem::Problem;
 use super::sample::Sample;
 use super::transport::Transport;
 use super::{Matrix, Vector};
@@ -124,8 +124,8 @@ impl Quadratic {
     }
 
     /// The size of a `change` of the parameters, where 1 is as far as this approximation is trusted.
-    pub fn reach(&self, problem: &Problem, from: &Parameters, change: &Vector) -> f64 {
-        let design = problem.design();
+    pub fn reach(&self, problem: &Problem, sample: &Sample, change: &Vector) -> f64 {
+        let (design, from) = (problem.design(), &sample.parameters);
         let (mut margins, mut moves) = (from.fixed_part.clone(), vec![0.0; design.rows()]);
         design.x.multiply_add(&change.as_slice()[..problem.fixed()], &mut moves);
         design.apply_signs(&mut margins);
@@ -133,13 +133,18 @@ impl Quadratic {
         let spreads = problem.spreads(&from.values);
         let allowed = MARGIN_REACH * (1.0 + spreads.iter().map(|sd| sd * sd).sum::<f64>()).sqrt();
         let of_row = |(step, margin): (&f64, &f64)| -step / (allowed + margin.max(0.0));
-        // Near zero a large share of L may still be within a standard error.
+        // Near zero a large share of L may still be within a standard error, of L itself and of a
+        // level's effect. The second matters when the coefficients can stand in for a few levels.
         let mut squares = vec![0.0; spreads.len()];
         for (index, entry) in problem.indexed_entries() {
             squares[entry.term] += change[index].powi(2) * self.mean.complete[(index, index)];
         }
         let steps = problem.spreads(change);
-        let of_term = |at: usize| (steps[at] / spreads[at] / FACTOR_REACH).min(squares[at].sqrt());
+        let weight = sample.typical.weights.iter().sum::<f64>();
+        let of_term = |at: usize| {
+            let by_level = steps[at].powi(2) * weight / design.terms[at].levels() as f64;
+            (steps[at] / spreads[at] / FACTOR_REACH).min(squares[at].max(by_level).sqrt())
+        };
         let terms = (0..spreads.len()).map(of_term);
         moves.iter().zip(&margins).map(of_row).chain(terms).fold(0.0, f64::max)
     }

@@ -35,7 +35,7 @@ impl<'a> Round<'a> {
     }
 
     fn reach(&self, change: &Vector) -> f64 {
-        self.quadratic.reach(self.problem, &self.sample.parameters, change)
+        self.quadratic.reach(self.problem, &self.sample, change)
     }
 
     /// The change of the parameters that the quadratic suggests, cut to `radius`.
