@@ -1,9 +1,9 @@
 #' Maximum likelihood for probit and logit mixed models
 #'
 #' Maximises the likelihood of the models of [probit_glmm_pxda()] and [pg_logit_glmm()]. The
-#' integral over the random effects is done by Monte Carlo, with no Laplace approximation, so slopes,
-#' crossed factors and known structures all get the accuracy that quadrature gives a single factor.
-#' Every result comes with its Monte Carlo error.
+#' integral over the random effects is done by Monte Carlo, with no Laplace approximation, so
+#' slopes, crossed factors and known structures all get the accuracy that quadrature gives a single
+#' factor. Every result comes with its Monte Carlo error.
 #'
 #' @inheritParams probit_glmm_pxda
 #' @param link `"probit"` or `"logit"`.
@@ -22,7 +22,8 @@
 #'
 #' @section Methods:
 #' An iteration draws the random effects given the data from 24 independent chains, which are those
-#' of the samplers with `beta` and `Lambda` held: Haar PX-DA for probit and Polya-Gamma DA for logit.
+#' of the samplers with `beta` and `Lambda` held: Haar PX-DA for probit and Polya-Gamma DA for
+#' logit.
 #'
 #' * `"mcem"` takes one step from each sample. The step is EM's, lengthened to Newton's by the
 #'   information of Louis (1982) wherever that stands out from its Monte Carlo noise.
@@ -34,21 +35,22 @@
 #' estimate. A last, reweighted step and the observed information come from that sample.
 #'
 #' Both methods move the draws along with the parameters, by a change of variables that lies between
-#' the centred and the non-centred form of each effect. It leaves the likelihood unchanged and removes
-#' most of the noise. Sets of effects that share no rows and no `structure` are weighted separately.
+#' the centred and the non-centred form of each effect. It leaves the likelihood unchanged and
+#' removes most of the noise. Sets of effects that share no rows and no `structure` are weighted
+#' separately.
 #'
 #' The log-likelihood is a bridge-sampling estimate (Meng and Wong 1996), and includes the binomial
-#' coefficients as that of [glm()] does. `tolerance` does not apply to it. It is `NA`, with a warning,
-#' if the sparse Cholesky factor of all effects is too costly, as when two crossed factors each have
-#' several thousand levels, or if thousands of linked effects are each far from normal.
+#' coefficients as that of [glm()] does. `tolerance` does not apply to it. It is `NA`, with a
+#' warning, if the sparse Cholesky factor of all effects is too costly, as when two crossed factors
+#' each have several thousand levels, or if thousands of linked effects are each far from normal.
 #'
 #' @section When there is no ordinary maximum:
-#' | Case | Result |
-#' |---|---|
-#' | The fixed effects are collinear or separate the outcomes | an error of class `damcmc_no_maximum` |
-#' | A variance is 0, or a correlation is 1 or -1 | a message, and `boundary` names the group; such values have no standard error |
-#' | The likelihood is flat in some direction, or a variance grows without limit | a warning of class `damcmc_unconverged` |
-#' | `max_iterations` or `max_draws` is reached | the same warning |
+#' * If the fixed effects are collinear or separate the outcomes, that is an error of class
+#'   `damcmc_no_maximum`.
+#' * If a variance is 0 or a correlation is 1 or -1, a message says so and `boundary` names the
+#'   group. Such values have no standard error.
+#' * If the likelihood is flat in some direction, a variance grows without limit, or
+#'   `max_iterations` or `max_draws` is reached, there is a warning of class `damcmc_unconverged`.
 #'
 #' Like any local search, this one may miss a higher maximum elsewhere.
 #'
@@ -141,14 +143,15 @@ check_maximum_exists <- function(design, family) {
     paste("there are too few rows for", with_unit(ncol(design$x), "coefficient"))
   )
   abort(
-    "The likelihood has no unique maximum: ", cause, ". Drop columns, or let a prior bound them with ",
+    "The likelihood has no unique maximum: ", cause,
+    ". Drop columns, or let a prior bound them with ",
     if (family == "probit") "probit_glmm_pxda()." else "pg_logit_glmm().",
     class = "damcmc_no_maximum"
   )
 }
 
-# Each term gets orthonormal columns, so that the search does not depend on a slope's origin or units.
-# Its `basis` takes their effects back to the user's.
+# Each term gets orthonormal columns, so that the search does not depend on a slope's origin or
+# units. Its `basis` takes their effects back to the user's.
 mle_spec <- function(design, family) {
   spec <- mixed_spec(design, family, "auto")
   counted <- (row_counts(design) %||% rep(1, nrow(design$x))) > 0
@@ -178,8 +181,8 @@ new_mle <- function(result, family, call, design, control) {
   }
   constant <- sum((design$weights %||% 1) * lchoose(design$trials %||% 1, design$y))
   fit <- list(
-    format = fit_format, family = family, call = lean_call(call), design = design, control = control,
-    variables = variables, estimates = named(result$estimates),
+    format = fit_format, family = family, call = lean_call(call), design = design,
+    control = control, variables = variables, estimates = named(result$estimates),
     covariance = by_variable(result$covariance, variables), lambda = result$lambda,
     loglik = known(result$loglik) + constant,
     mcse = list(
@@ -188,7 +191,8 @@ new_mle <- function(result, family, call, design, control) {
     ),
     effects = pooled_moments(list(design = design, state = list(result$effects))),
     converged = result$status == "converged", status = result$status,
-    boundary = unique(term_groups(design$random)[result$singular == 1]), algorithm = result$algorithm,
+    boundary = unique(term_groups(design$random)[result$singular == 1]),
+    algorithm = result$algorithm,
     path = list(
       draws = result$path_draws, estimates = by_variable(result$path_estimates),
       mcse = by_variable(result$path_errors)
@@ -214,8 +218,8 @@ report_mle <- function(fit, worst_share) {
 
 mle_failure <- function(fit) {
   paste0("glmm_mle() did not converge: ", switch(fit$status,
-    imprecise = "the Monte Carlo error of the largest sample is above `tolerance`. Raise that or `max_draws`.",
-    iterations = "it reached `max_iterations`. Look at plot(), and raise it if the path is settling.",
+    imprecise = "the Monte Carlo error stays above `tolerance`. Raise that or `max_draws`.",
+    iterations = "it reached `max_iterations`. Raise that if plot() shows the path settling.",
     unbounded = paste(
       "a variance grows without limit, as when the outcomes hardly vary within groups.",
       "A prior would bound it: see probit_glmm_pxda()."
@@ -229,7 +233,7 @@ mle_failure <- function(fit) {
 
 boundary_note <- function(fit) {
   paste0(
-    "The maximum is on the boundary for ", quoted(fit$boundary), ": a variance is 0 or effects are ",
-    "perfectly correlated. The standard errors take that as known."
+    "The maximum is on the boundary for ", quoted(fit$boundary), ": a variance is 0 or ",
+    "effects are perfectly correlated. The standard errors take that as known."
   )
 }

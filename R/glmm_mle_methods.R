@@ -1,3 +1,6 @@
+# lintr takes the methods of generics from other files and packages for badly named functions.
+# nolint start: object_name_linter.
+
 #' Methods for maximum-likelihood fits
 #'
 #' A fit of [glmm_mle()] answers the usual questions as a fit of lme4 does. It also has `nobs()`,
@@ -83,15 +86,19 @@ print.summary.damcmc_mle <- function(x, digits = 3, ...) {
 #' @export
 print.damcmc_mle <- function(x, digits = 3, ...) {
   check_format(x)
-  writeLines(paste(c(probit = "Probit", logit = "Logit")[[x$family]], "mixed model by maximum likelihood"))
+  link <- c(probit = "Probit", logit = "Logit")[[x$family]]
+  writeLines(paste(link, "mixed model by maximum likelihood"))
   draws <- x$path$draws
   print_fields(c(
     describe_data(x),
     Algorithm = paste0(
       mle_method_titles[[x$control$method]], " with ", x$algorithm, " chains; ",
-      with_unit(length(draws), "iteration"), ", the last of ", with_commas(draws[length(draws)]), " draws"
+      with_unit(length(draws), "iteration"), ", the last of ",
+      with_commas(draws[length(draws)]), " draws"
     ),
-    logLik = sprintf("%.2f (Monte Carlo error %.2g); AIC %.1f", x$loglik, x$mcse$loglik, stats::AIC(x))
+    logLik = sprintf(
+      "%.2f (Monte Carlo error %.2g); AIC %.1f", x$loglik, x$mcse$loglik, stats::AIC(x)
+    )
   ))
   writeLines(c(describe_model.damcmc_glmm(x), ""))
   table <- summary(x)
@@ -135,13 +142,14 @@ confint.damcmc_mle <- function(object, parm = NULL, level = 0.95, ...) {
 logLik.damcmc_mle <- function(object, ...) {
   structure(
     check_format(object)$loglik,
-    df = length(object$variables), nobs = stats::nobs(object), mcse = object$mcse$loglik, class = "logLik"
+    df = length(object$variables), nobs = stats::nobs(object), mcse = object$mcse$loglik,
+    class = "logLik"
   )
 }
 
 #' @rdname mle_methods
 #' @export
-mcse.damcmc_mle <- function(fit, of = "estimate", ...) { # nolint: object_name_linter.
+mcse.damcmc_mle <- function(fit, of = "estimate", ...) {
   check_no_dots(...)
   check_format(fit)$mcse[[check_choice(of, "of", names(fit$mcse))]]
 }
@@ -152,14 +160,15 @@ fixef.damcmc_mle <- function(object, ...) stats::coef(object)
 
 #' @rdname mle_methods
 #' @export
-ranef.damcmc_mle <- function(object, condVar = TRUE, ...) { # nolint: object_name_linter.
+ranef.damcmc_mle <- function(object, condVar = TRUE, ...) {
   effects <- check_format(object)$effects
-  shape_ranef(object$design$random, effects$means, if (check_flag(condVar, "condVar")) effects$covariances)
+  covariances <- if (check_flag(condVar, "condVar")) effects$covariances
+  shape_ranef(object$design$random, effects$means, covariances)
 }
 
 #' @rdname mle_methods
 #' @export
-VarCorr.damcmc_mle <- function(x, sigma = 1, ...) { # nolint: object_name_linter.
+VarCorr.damcmc_mle <- function(x, sigma = 1, ...) {
   shape_varcorr(check_format(x)$design$random, x$lambda)
 }
 
@@ -214,3 +223,5 @@ update.damcmc_mle <- function(object, ..., evaluate = TRUE) {
   call$object <- object
   eval(call, parent.frame())
 }
+
+# nolint end

@@ -1,13 +1,13 @@
 #' Plot the path to the maximum of the likelihood
 #'
 #' A panel for each parameter shows the value after each iteration, with bars of two Monte Carlo
-#' errors. The grey band reaches one standard error either side of the final estimate. The last panel
-#' shows how the sample grew. A sound path ends level, with bars much shorter than the band.
+#' errors. The grey band reaches one standard error either side of the final estimate. The last
+#' panel shows how the sample grew. A sound path ends level, with bars much shorter than the band.
 #'
 #' @param x A fit of [glmm_mle()].
 #' @param type `"path"`, or `"ranef"` for a caterpillar plot of the random effects.
-#' @param variables Names or numbers of the parameters to show. By default up to eleven, the standard
-#'   deviations and correlations among them.
+#' @param variables Names or numbers of the parameters to show. By default up to eleven, the
+#'   standard deviations and correlations among them.
 #' @param ... Passed to [par()].
 #' @return `x`, invisibly.
 #' @examples

@@ -6,8 +6,8 @@
 #' @param object A fit of [glmm_mle()].
 #' @param newdata A data frame of rows to predict for. By default the rows of the fit.
 #' @param type `"link"` for the linear predictor, or `"response"` for the probability that it gives.
-#' @param re.form The random effects to include: `NULL` for all, `NA` or `~ 0` for none, or a formula
-#'   such as `~ (1 | g)` for the terms that it repeats.
+#' @param re.form The random effects to include: `NULL` for all, `NA` or `~ 0` for none, or a
+#'   formula such as `~ (1 | g)` for the terms that it repeats.
 #' @param se.fit Whether to add standard errors. They need `re.form = NA`.
 #' @param ... Not used.
 #' @return A vector with an entry for each row, or with `se.fit` a list of `fit` and `se.fit`.
@@ -30,7 +30,8 @@ predict.damcmc_mle <- function(object, newdata = NULL, type = "link", re.form = 
     abort("`se.fit` covers the coefficients alone, so it needs `re.form = NA`.")
   }
   rows <- mixed_rows(object, newdata, FALSE, chosen)
-  predictor <- drop(rows$x %*% stats::coef(object)) + (rows$offset %||% 0) + mean_effects(object, rows, chosen)
+  predictor <- drop(rows$x %*% stats::coef(object)) + (rows$offset %||% 0) +
+    mean_effects(object, rows, chosen)
   by_row <- function(values) {
     names(values) <- row.names(rows$frame)
     if (is.null(newdata)) stats::napredict(object$design$na.action, values) else values
@@ -48,7 +49,8 @@ mean_effects <- function(fit, rows, chosen) {
   means <- split_by_lengths(fit$effects$means, effect_counts(fit$design$random))[chosen]
   parts <- Map(function(means, columns) {
     effects <- rbind(matrix(means, ncol = ncol(columns) - 1), 0)
-    rowSums(effects[pmin(columns[, 1], nrow(effects)), , drop = FALSE] * columns[, -1, drop = FALSE])
+    level <- pmin(columns[, 1], nrow(effects))
+    rowSums(effects[level, , drop = FALSE] * columns[, -1, drop = FALSE])
   }, means, rows$by_row)
   Reduce(`+`, parts, 0)
 }

@@ -15,7 +15,8 @@ expect_mle <- function(fit, expected, accuracy = 1e-4) {
 
 # The results of adaptive quadrature for one random intercept.
 glmer_results <- function(formula, data, link) {
-  fit <- lme4::glmer(formula, data, binomial(link), nAGQ = 25, control = lme4::glmerControl("bobyqa"))
+  control <- lme4::glmerControl("bobyqa")
+  fit <- lme4::glmer(formula, data, binomial(link), nAGQ = 25, control = control)
   se <- sqrt(diag(solve(fit@optinfo$derivs$Hessian / 2)))
   # With nAGQ > 1, glmer() measures from the saturated model.
   trials <- weights(fit)

@@ -98,6 +98,14 @@ test_that("a variance of zero is reported, and gives glm()'s fit", {
   }
 })
 
+test_that("a factor with a single level has a variance of zero", {
+  for (link in c("probit", "logit")) {
+    visits <- transform(mle_visits(), all = 1)
+    expect_message(fit <- glmm_mle(cured ~ (1 | all), visits, link, seed = 1), "boundary for `all`")
+    expect_equal(coef(fit), coef(glm(cured ~ 1, binomial(link), visits)), tolerance = 1e-3)
+  }
+})
+
 test_that("a correlation of one is reported, though the intercept hardly varies", {
   withr::local_seed(1)
   data <- data.frame(g = rep(1:30, each = 10), x = rep(c(-1, 1), 150))
@@ -114,7 +122,10 @@ test_that("a correlation of one is reported, though the intercept hardly varies"
 test_that("a search that finds no maximum says why", {
   visits <- transform(mle_visits(), row = 1:200, alike = clinic > "j")
   expect_failure_by <- function(pattern, formula, ...) {
-    expect_warning(fit <- glmm_mle(formula, visits, seed = 1, ...), pattern, class = "damcmc_unconverged")
+    expect_warning(
+      fit <- glmm_mle(formula, visits, seed = 1, ...), pattern,
+      class = "damcmc_unconverged"
+    )
     expect_false(fit$converged)
     expect_output(print(fit), "did not converge")
   }

@@ -11,7 +11,8 @@ test_that("the extractors agree with each other", {
   expect_equal(c(VarCorr(fit)$clinic), table$estimate[3]^2)
   expect_equal(BIC(fit), -2 * c(logLik(fit)) + 3 * log(200))
   expect_equal(formula(fit), cured ~ dose + (1 | clinic), ignore_attr = TRUE)
-  expect_equal(tidy(fit, conf.int = TRUE, exponentiate = TRUE)$conf.low, exp(unname(confint(fit)[, 1])))
+  ratios <- tidy(fit, conf.int = TRUE, exponentiate = TRUE)
+  expect_equal(ratios$conf.low, exp(unname(confint(fit)[, 1])))
   expect_identical(tidy(fit, full = TRUE)$mcse, unname(mcse(fit)))
   expect_identical(glance(fit)$AIC, AIC(fit))
   expect_identical(fit$path$estimates[length(fit$path$draws), ], fit$estimates)
@@ -52,7 +53,8 @@ test_that("subset and na.action choose the rows", {
   holed <- visits
   holed$dose[5] <- NA
   part <- update(fit, data = holed, subset = week < 9, na.action = na.exclude)
-  expect_identical(mle_results(part), mle_results(update(fit, data = na.omit(holed[holed$week < 9, ]))))
+  kept <- na.omit(holed[holed$week < 9, ])
+  expect_identical(mle_results(part), mle_results(update(fit, data = kept)))
   expect_equal(nobs(part), 159)
   expect_identical(unname(which(is.na(fitted(part)))), 5L)
 })
@@ -61,7 +63,8 @@ test_that("a fit is plain data in a known format", {
   expect_identical(class(fit), "damcmc_mle")
   expect_identical(predict(unserialize(serialize(fit, NULL)), visits), predict(fit, visits))
   fit$format <- 1000L
-  for (method in list(print, summary, coef, vcov, confint, logLik, ranef, VarCorr, predict, plot, mcse)) {
+  methods <- list(print, summary, coef, vcov, confint, logLik, ranef, VarCorr, predict, plot, mcse)
+  for (method in methods) {
     expect_error(method(fit), "format")
   }
 })

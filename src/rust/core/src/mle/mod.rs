@@ -2,9 +2,10 @@
 //!
 //! Each term's effects are u = (L (x) I) v with Lambda = LL', so that a singular Lambda is an
 //! ordinary point of the parameter space. An iteration of the [`search`] draws a [`sample`] of v.
-//! The draws follow a change of the parameters along a [`transport`], which leaves the [`likelihood`]
-//! as it is but takes most of the noise out of its derivatives. A [`newton`] step leads to the next
-//! iteration or to the [`estimate`], and [`bridge`] sampling gives the likelihood's own value.
+//! The draws follow a change of the parameters along a [`transport`], which leaves the
+//! [`likelihood`] as it is but takes most of the noise out of its derivatives. A [`newton`] step
+//! leads to the next iteration or to the [`estimate`], and [`bridge`] sampling gives the
+//! likelihood's own value.
 //!
 //! The chains are independent, and every Monte Carlo error comes from their spread.
 

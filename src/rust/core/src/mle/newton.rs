@@ -123,7 +123,8 @@ impl Quadratic {
         self.chains.iter().map(apart).sum::<f64>() / (self.chains.len() as f64 - 1.0).powi(2)
     }
 
-    /// The size of a `change` of the parameters, where 1 is as far as this approximation is trusted.
+    /// The size of a `change` of the parameters, where 1 is as far as this approximation is
+    /// trusted.
     pub fn reach(&self, problem: &Problem, sample: &Sample, change: &Vector) -> f64 {
         let (design, from) = (problem.design(), &sample.parameters);
         let (mut margins, mut moves) = (from.fixed_part.clone(), vec![0.0; design.rows()]);

@@ -15,8 +15,8 @@ fn rotate((cosine, sine): (f64, f64), a: f64, b: f64) -> (f64, f64) {
 }
 
 impl Problem {
-    /// Reorders effects where needed, and rewrites the parameters and some `draws` of v so that they
-    /// mean what they did. Says whether anything changed.
+    /// Reorders effects where needed, and rewrites the parameters and some `draws` of v so that
+    /// they mean what they did. Says whether anything changed.
     pub(super) fn pivot(&mut self, parameters: &mut Vector, draws: &mut [Vec<f64>]) -> bool {
         let (mut factors, mut changed) = (self.factors(parameters), false);
         let terms = self.model.design.terms.iter_mut().zip(&mut self.bases);

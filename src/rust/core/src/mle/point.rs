@@ -8,7 +8,8 @@ pub(super) struct Point<'a> {
     pub effects: Vec<f64>,
     /// P v.
     pub pull: Vec<f64>,
-    /// For each row, the derivative of its log-likelihood in its linear predictor, and minus the second.
+    /// For each row, the derivative of its log-likelihood in its linear predictor, and minus the
+    /// second.
     pub scores: Vec<f64>,
     pub weights: Vec<f64>,
     log_likelihoods: Vec<f64>,

@@ -11,7 +11,8 @@ use crate::{Error, Result};
 
 /// The standard deviation that each term adds to a linear predictor at the start.
 const FIRST_SPREAD: f64 = 0.7;
-/// The chains need Lambda^-1, so L's diagonal keeps this share of the larger of its row and its unit.
+/// The chains need Lambda^-1, so L's diagonal keeps this share of the larger of its row and its
+/// unit.
 const LEAST_DIAGONAL: f64 = 1e-5;
 
 /// A place on or below the diagonal of a term's L.
@@ -22,7 +23,8 @@ pub(super) struct Entry {
     pub column: usize,
 }
 
-/// The parameters are the working coefficients and then `entries`. The signs of L's columns are free.
+/// The parameters are the working coefficients and then `entries`. The signs of L's columns are
+/// free.
 pub struct Problem {
     pub(super) model: Model,
     pub(super) link: Link,

@@ -59,7 +59,8 @@ impl<'a> Round<'a> {
         self.quadratic.is_concave && self.distance() < close && self.reach(&change) < 0.5
     }
 
-    /// Moves the quadratic to `change` if the importance weights stay even and the likelihood rises.
+    /// Moves the quadratic to `change` if the importance weights stay even and the likelihood
+    /// rises.
     fn try_move(&mut self, change: Vector) -> Result<bool> {
         let trial = Quadratic::after(change, &self.transport, &self.sample, self.job)?;
         let least = self.quadratic.mean.log_ratio - self.quadratic.noise();

@@ -78,7 +78,8 @@ impl Sample {
         Ok(Self { parameters, chains, typical, algorithm: names.swap_remove(names.len() / 2) })
     }
 
-    /// The transitions in which the effects' autocorrelation falls to 1 / e, were they autoregressive.
+    /// The transitions in which the effects' autocorrelation falls to 1 / e, were they
+    /// autoregressive.
     pub fn memory(&self, thin: usize) -> usize {
         let (means, mut jumps, mut squares) = (&self.typical.effects, 0.0, 0.0);
         for draws in &self.chains {

@@ -101,7 +101,8 @@ struct Search<'a> {
     /// Iterations in which a larger sample was needed but of no use.
     stalls: usize,
     radius: f64,
-    /// The last change of the parameters, and the slope of the log-likelihood along it at its start.
+    /// The last change of the parameters, and the slope of the log-likelihood along it at its
+    /// start.
     last: Option<(Vector, f64)>,
 }
 
@@ -155,7 +156,8 @@ impl<'a> Search<'a> {
     fn judge(&mut self, round: &mut Round, rough: &Estimate) -> Result<Option<(Status, Estimate)>> {
         let (tolerance, mut share) = (self.settings.tolerance, rough.worst_share());
         let is_longest = self.length >= self.longest();
-        // The memory is measured afresh each time, so a sample that was sized by it gets some slack.
+        // The memory is measured afresh each time, so a sample that was sized by it gets some
+        // slack.
         let is_enough = share <= tolerance && 3 * self.length >= 2 * LEAST_LAST_KEPT * self.memory;
         if round.is_near() && (is_longest || is_enough) {
             if let Some(estimate) = round.refine()? {

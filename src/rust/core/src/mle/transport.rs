@@ -1,8 +1,8 @@
 //! A change of variables under which draws of v follow a change of the parameters.
 //!
 //! When the parameters change by d, and with them a term's L by D, a level's v becomes
-//! (I + K D)^-1 (v + sum of d_k c_k). The likelihood is the same integral for any gains K and drifts
-//! c, so they affect the Monte Carlo error alone. K = 0 is the non-centred augmentation and
+//! (I + K D)^-1 (v + sum of d_k c_k). The likelihood is the same integral for any gains K and
+//! drifts c, so they affect the Monte Carlo error alone. K = 0 is the non-centred augmentation and
 //! K = L^-1 the centred one. The values chosen here would keep the draws exact if the effects of
 //! different levels were independent and normal given the data.
 
