@@ -14,7 +14,7 @@ recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
     return("A fit to sharded data does not hold its rows: give emmeans some as `data`.")
   }
   terms <- stats::delete.response(stats::terms(object))
-  frame <- stats::model.frame(object)
+  frame <- if (is.null(design$shards)) stats::model.frame(object) else data
   counts <- if (is.null(data)) row_counts(design)
   data <- data %||% new_frame(c(design$sources, frame), .set_row_names(nrow(frame)))
   recovered <- emmeans::recover_data(
