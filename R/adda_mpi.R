@@ -1,10 +1,11 @@
 # The MPI back end: ranks that are spawned for one call, or launched with the script by mpirun.
 
 # Open MPI's settings unless the user has made them: spawn more ranks than there are cores, do not
-# tie ranks to cores, and let this process outlive a rank that dies.
+# tie ranks to cores, and let this process outlive a rank that dies. Idle ranks sleep of their own
+# accord; yielding would make a busy one give its core away whenever it looks for news.
 open_mpi_defaults <- c(
   OMPI_MCA_rmaps_base_oversubscribe = "1", OMPI_MCA_hwloc_base_binding_policy = "none",
-  OMPI_MCA_mpi_yield_when_idle = "1", OMPI_MCA_orte_enable_recovery = "1"
+  OMPI_MCA_mpi_yield_when_idle = "0", OMPI_MCA_orte_enable_recovery = "1"
 )
 
 # Loading Rmpi starts MPI.
