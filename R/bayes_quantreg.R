@@ -66,11 +66,11 @@ bayes_quantreg <- function(formula, data, quantile = 0.5, prior = NULL, prior_si
   shift <- if (design$intercept) response$center else 0
   fit_level <- function(level, number) {
     call$quantile <- level
-    control$seed <- control$seed + number - 1
     settings <- list(algorithm = algorithm, quantile = level, shift = shift)
     title <- paste("Bayesian quantile regression at", format(level))
     variables <- c(colnames(design$x), "sigma")
-    sample_fit(new_fit("quantreg", "quantile", title, call, design, prior, settings, variables), control)
+    fit <- new_fit("quantreg", "quantile", title, call, design, prior, settings, variables)
+    sample_fit(fit, replace(control, "seed", control$seed + number - 1))
   }
   if (length(quantile) == 1) fit_level(quantile, 1) else new_quantiles(quantile, fit_level, call)
 }
@@ -94,9 +94,10 @@ response_moments <- function(design) {
 }
 
 scale_prior <- function(prior, response_scale) {
-  given <- !is.null(prior)
-  prior <- check_prior(prior %||% prior_inv_gamma(0.01, 1e-6 * response_scale), "prior_sigma", "inv_gamma")
-  list(shape = prior$shape, scale = prior$scale, label = paste0(prior_label(prior), if (!given) " (default)"))
+  origin <- if (is.null(prior)) " (default)"
+  prior <- prior %||% prior_inv_gamma(0.01, 1e-6 * response_scale)
+  check_prior(prior, "prior_sigma", "inv_gamma")
+  list(shape = prior$shape, scale = prior$scale, label = paste0(prior_label(prior), origin))
 }
 
 #' @export

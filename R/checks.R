@@ -59,8 +59,9 @@ check_memory <- function(numbers, what, remedy) {
   needed <- 8 * numbers / 1e9
   if (needed > limit) {
     abort(
-      what, " would take ", format(signif(needed, 3), big.mark = ","), " GB, more than the limit of ",
-      limit, " GB. ", remedy, ", or raise `options(damcmc.max_gb = )`."
+      what, " would take ", format(signif(needed, 3), big.mark = ","), " GB, ",
+      "more than the limit of ", limit, " GB. ", remedy,
+      ", or raise `options(damcmc.max_gb = )`."
     )
   }
 }

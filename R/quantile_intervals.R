@@ -12,7 +12,7 @@
 #' @param ... Passed to the method for one fit, or by `plot()` to [par()].
 #' @return For one level, what [summary()][summary.damcmc_fit], [confint()][estimates] and
 #'   [vcov()][estimates] give for any fit. For several, `coef()`, `fitted()`, `residuals()` and
-#'   `predict()` give a matrix with a column for each level (`predict()` a list if it has intervals),
+#'   `predict()` give a matrix with a column for each level (with intervals, a list),
 #'   `summary()`, `confint()` and `vcov()` a list, and `plot()` draws each coefficient against the
 #'   level with its intervals as a band.
 #' @examples
@@ -42,11 +42,10 @@ sandwich_covariance <- function(fit) {
 adjust_intervals <- function(table, ends, fit, columns, level) {
   rows <- which(columns %in% coefficient_columns(fit))
   errors <- sqrt(diag(sandwich_covariance(fit)))[columns[rows]]
-  table[rows, ends] <- stats::coef(fit)[columns[rows]] + outer(errors, stats::qnorm(interval_probs(level)))
+  margins <- outer(errors, stats::qnorm(interval_probs(level)))
+  table[rows, ends] <- stats::coef(fit)[columns[rows]] + margins
   table
 }
-
-interval_kind <- function(adjusted) if (adjusted) "sandwich-adjusted" else "posterior"
 
 #' @rdname quantile_methods
 #' @export

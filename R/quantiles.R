@@ -100,8 +100,8 @@ plot.damcmc_quantiles <- function(x, variables = NULL, level = 0.95, adjusted = 
     plot_across_levels(levels, means, ends[panel, 1, ], ends[panel, 2, ])
     panel_title(fits[[1]]$variables[columns[panel]])
     if (panel %% 12 == 1) {
-      kind <- interval_kind(adjusted)
-      graphics::mtext(paste0("Means and ", as_percent(level), "% ", kind, " intervals"), outer = TRUE)
+      kind <- if (adjusted) "% sandwich-adjusted intervals" else "% posterior intervals"
+      graphics::mtext(paste0("Means and ", as_percent(level), kind), outer = TRUE)
     }
   }
   invisible(x)

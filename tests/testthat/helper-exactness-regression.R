@@ -14,13 +14,18 @@ binary_algorithms <- lapply(
 quantile_algorithms <- c("auto", "da", "haar", "haar2", "collapsed", "independence", "hamiltonian")
 
 small_counts <- data.frame(
-  x = c(-2, -1.5, -0.5, 0, 0.5, 1, 2, 3, 3.5, 4), o = c(0.4, -0.3, 0, 0.8, -1, 0.2, 0, 0.5, 0, -0.6),
+  x = c(-2, -1.5, -0.5, 0, 0.5, 1, 2, 3, 3.5, 4),
+  o = c(0.4, -0.3, 0, 0.8, -1, 0.2, 0, 0.5, 0, -0.6),
   s = c(0, 1, 0, 1, 0, 2, 1, 2, 0, 3), f = c(2, 3, 1, 0, 3, 1, 2, 0, 1, 1),
   w = c(1, 2, 1, 1, 0, 1, 1, 2, 1, 1)
 )
 tilted_prior <- list(mean = c(0.5, -0.3), precision = matrix(c(1, 0.6, 0.6, 2), 2))
 
+# NULL is the flat prior.
 log_normal_prior <- function(grid, prior) {
+  if (is.null(prior)) {
+    return(0)
+  }
   deviation <- sweep(as.matrix(grid[seq_along(prior$mean)]), 2, prior$mean)
   -rowSums(deviation %*% prior$precision * deviation) / 2
 }
@@ -28,21 +33,22 @@ log_normal_prior <- function(grid, prior) {
 binary_log_likelihood <- function(grid, data, link) {
   margin <- outer(grid[[1]], data$o, "+") + outer(grid[[2]], data$x)
   cdf <- link_cdf[[link]]
-  drop(cdf(margin, log.p = TRUE) %*% (data$w * data$s) + cdf(-margin, log.p = TRUE) %*% (data$w * data$f))
+  successes <- cdf(margin, log.p = TRUE) %*% (data$w * data$s)
+  drop(successes + cdf(-margin, log.p = TRUE) %*% (data$w * data$f))
 }
 
-add_binary_case <- function(name, link, data, prior, ranges, algorithms = binary_algorithms[[link]]) {
+add_binary_case <- function(name, link, data, prior, ranges) {
   log_density <- function(grid) {
-    binary_log_likelihood(grid, data, link) + if (is.null(prior)) 0 else log_normal_prior(grid, prior)
+    binary_log_likelihood(grid, data, link) + log_normal_prior(grid, prior)
   }
   add_exactness_case(
-    paste(link, name), algorithms,
+    paste(link, name), binary_algorithms[[link]],
     exact = function() quadrature(log_density, stats::setNames(ranges, c("(Intercept)", "x"))),
     fit = function(algorithm) {
       binary_fitter[[link]](
         cbind(s, f) ~ x + offset(o), data,
         prior = if (is.null(prior)) prior_flat() else do.call(prior_normal, prior),
-        weights = w, algorithm = algorithm, draws = 25000, seed = 1
+        weights = data$w, algorithm = algorithm, draws = 25000, seed = 1
       )
     }
   )
@@ -50,12 +56,15 @@ add_binary_case <- function(name, link, data, prior, ranges, algorithms = binary
 
 for (link in names(link_cdf)) local({
   link <- link
-  add_binary_case("with a tilted prior", link, small_counts, tilted_prior, list(c(-4, 3), c(-1.5, 2)))
+  add_binary_case(
+    "with a tilted prior", link, small_counts, tilted_prior, list(c(-4, 3), c(-1.5, 2))
+  )
   add_binary_case(
     "with a flat prior", link, transform(small_counts, o = 0), NULL, list(c(-6, 3), c(-1.5, 3.5))
   )
   add_binary_case(
-    "on separated data", link, data.frame(x = 1:4 - 2, o = 0, s = c(0, 0, 1, 1), f = c(1, 1, 0, 0), w = 1),
+    "on separated data", link,
+    data.frame(x = 1:4 - 2, o = 0, s = c(0, 0, 1, 1), f = c(1, 1, 0, 0), w = 1),
     list(mean = c(0, 0), precision = diag(0.25, 2)), list(c(-11, 10), c(-5, 13))
   )
 })
@@ -71,8 +80,7 @@ add_quantile_case <- function(name, level, prior, ranges) {
   log_density <- function(grid) {
     residual <- outer(-grid[[1]], data$y - data$o, "+") - outer(grid[[2]], data$x)
     loss <- drop((residual * (level - (residual < 0))) %*% data$w)
-    -(sum(data$w) + 3) * grid$sigma - (loss + 1) / exp(grid$sigma) +
-      if (is.null(prior)) 0 else log_normal_prior(grid, prior)
+    -(sum(data$w) + 3) * grid$sigma - (loss + 1) / exp(grid$sigma) + log_normal_prior(grid, prior)
   }
   ranges <- stats::setNames(ranges, c("(Intercept)", "x", "sigma"))
   add_exactness_case(
@@ -84,14 +92,16 @@ add_quantile_case <- function(name, level, prior, ranges) {
       bayes_quantreg(
         y ~ x + offset(o), data, level,
         prior = if (is.null(prior)) prior_flat() else do.call(prior_normal, prior),
-        prior_sigma = prior_inv_gamma(3, 1), weights = w, algorithm = algorithm,
+        prior_sigma = prior_inv_gamma(3, 1), weights = data$w, algorithm = algorithm,
         draws = 25000, seed = 1
       )
     }
   )
 }
 
-add_quantile_case("with a tilted prior", 0.8, tilted_prior, list(c(-1, 4.5), c(-1.5, 2.5), c(-2.7, 1)))
+add_quantile_case(
+  "with a tilted prior", 0.8, tilted_prior, list(c(-1, 4.5), c(-1.5, 2.5), c(-2.7, 1))
+)
 add_quantile_case("with a flat prior", 0.4, NULL, list(c(-3, 4), c(-1.5, 3), c(-2.5, 1.2)))
 
 # Two rows and five columns. The posterior of the two predictors comes from quadrature, and the

@@ -27,7 +27,8 @@ test_that("a summary says which intervals it shows", {
   expect_output(print(fit), "posterior intervals")
   adjusted <- summary(fit, adjusted = TRUE)
   expect_output(print(adjusted), "sandwich-adjusted")
-  expect_equal(adjusted$upper[1:2], unname(coef(fit) + qnorm(0.975) * sqrt(diag(vcov(fit, adjusted = TRUE)))))
+  errors <- sqrt(diag(vcov(fit, adjusted = TRUE)))
+  expect_equal(adjusted$upper[1:2], unname(coef(fit) + qnorm(0.975) * errors))
   expect_identical(adjusted["sigma", "upper"], summary(fit)["sigma", "upper"])
 })
 

@@ -7,7 +7,9 @@ tall <- withr::with_seed(1, {
 
 for_each_regression <- function(check) {
   for (link in names(binary_fitter)) {
-    for (algorithm in binary_algorithms[[link]]) check(binary_fitter[[link]], y ~ X1 + X2, algorithm)
+    for (algorithm in binary_algorithms[[link]]) {
+      check(binary_fitter[[link]], y ~ X1 + X2, algorithm)
+    }
   }
   for (algorithm in quantile_algorithms) check(bayes_quantreg, z ~ X1 + X2, algorithm)
 }
@@ -18,7 +20,8 @@ test_that("threads inside a chain leave the draws unchanged", {
     if (algorithm == "calibrated") return()
     draws <- lapply(1:2, function(cores) {
       quietly(fitter(
-        formula, tall, algorithm = algorithm, draws = 3, warmup = 2, chains = 1, cores = cores, seed = 1
+        formula, tall,
+        algorithm = algorithm, draws = 3, warmup = 2, chains = 1, cores = cores, seed = 1
       ))$draws
     })
     expect_identical(draws[[1]], draws[[2]], label = algorithm)
@@ -29,7 +32,8 @@ test_that("a continued fit equals one longer run", {
   for_each_regression(function(fitter, formula, algorithm) {
     fit <- function(draws) {
       quietly(fitter(
-        formula, tall[1:100, ], algorithm = algorithm, draws = draws, warmup = 30, thin = 2, seed = 1
+        formula, tall[1:100, ],
+        algorithm = algorithm, draws = draws, warmup = 30, thin = 2, seed = 1
       ))
     }
     short <- unserialize(serialize(fit(40), NULL))
@@ -69,7 +73,8 @@ test_that("the default chain comes back from a distant start", {
   for (fitter in binary_fitter) {
     near <- fitter(case ~ spontaneous, infert, seed = 1)
     far <- fitter(case ~ spontaneous, infert, init = c(500, -500), seed = 2)
-    expect_lt(max(abs(coef(far) - coef(near)) / sqrt(mcse(far)^2 + mcse(near)^2)), tolerance_in_errors)
+    errors <- sqrt(mcse(far)^2 + mcse(near)^2)
+    expect_lt(max(abs(coef(far) - coef(near)) / errors), tolerance_in_errors)
   }
 })
 
@@ -79,7 +84,8 @@ test_that("bad arguments are refused by name", {
     algorithm = "asis", engine = "mpi"
   )
   for (name in names(bad)) {
-    expect_error(do.call(pg_logit, c(list(am ~ wt, mtcars), bad[name])), paste0("`", name, "` must"))
+    arguments <- c(list(am ~ wt, mtcars), bad[name])
+    expect_error(do.call(pg_logit, arguments), paste0("`", name, "` must"))
   }
   expect_error(pg_logit(am ~ wt, mtcars, draws = 1e10), "640 GB.*`thin`")
 })

@@ -8,7 +8,9 @@ rare_events <- withr::with_seed(3, {
 test_that("the default and calibrated chains mix on rare events, where plain DA does not", {
   for (fitter in c(pg_logit, bayes_probit)) {
     ess <- vapply(c("auto", "calibrated", "da"), function(algorithm) {
-      worst_ess(quietly(fitter(y ~ x, rare_events, algorithm = algorithm, warmup = 200, chains = 1, seed = 1)))
+      worst_ess(quietly(
+        fitter(y ~ x, rare_events, algorithm = algorithm, warmup = 200, chains = 1, seed = 1)
+      ))
     }, 0)
     expect_gt(min(ess[1:2]), max(50, 3 * ess[3]))
   }
@@ -28,7 +30,9 @@ test_that("the scale moves make far longer steps than DA on separable data", {
   data <- data.frame(x = seq(-2, 2, length.out = 40), y = rep(0:1, each = 20))
   for (fitter in binary_fitter) {
     jumps <- vapply(c("haar", "da"), function(algorithm) {
-      fit <- quietly(fitter(y ~ 0 + x, data, prior = prior_normal(0, 30), algorithm = algorithm, seed = 1))
+      fit <- quietly(
+        fitter(y ~ 0 + x, data, prior = prior_normal(0, 30), algorithm = algorithm, seed = 1)
+      )
       mean(diff(fit$draws[, , "x"])^2)
     }, 0)
     expect_gt(jumps[1], 10 * jumps[2])
@@ -63,7 +67,9 @@ test_that("robit takes any positive df and no other", {
 
 test_that("a wide regression starts at `init` and continues exactly", {
   x <- withr::with_seed(1, matrix(rnorm(10 * 50), 10))
-  fit <- function(draws, ...) quietly(bayes_quantreg(x = x, y = x[, 1] + 100, draws = draws, seed = 1, ...))
+  fit <- function(draws, ...) {
+    quietly(bayes_quantreg(x = x, y = x[, 1] + 100, draws = draws, seed = 1, ...))
+  }
   expect_identical(quietly(extend(fit(20), 30))$draws, fit(50)$draws)
   step <- function(init) {
     predict(quietly(bayes_probit(
@@ -76,6 +82,7 @@ test_that("a wide regression starts at `init` and continues exactly", {
 
 test_that("the default chain does not stick in the long tail of a cell with one event", {
   for (seed in 1:10) {
-    expect_gt(worst_ess(quietly(pg_logit(cbind(ncases, ncontrols) ~ agegp, esoph, seed = seed))), 400)
+    fit <- quietly(pg_logit(cbind(ncases, ncontrols) ~ agegp, esoph, seed = seed))
+    expect_gt(worst_ess(fit), 400)
   }
 })

@@ -26,7 +26,11 @@ impl Cholesky {
         if vectorize!(self.arch, |simd| self.panels.factor(simd, lower)) {
             return Ok(());
         }
-        Err(Error::numerical("A precision matrix is not positive definite."))
+        Err(Error::numerical(
+            "The coefficients' precision is singular to machine accuracy. Centre columns that lie far \
+             from zero, drop collinear ones, or give the `prior` a smaller `sd` if the columns \
+             separate or exactly fit the response.",
+        ))
     }
 
     /// Replaces `v` by `L^-1 v`.

@@ -4,7 +4,6 @@
 //! parameter is the coefficients followed by sigma. The check loss is homogeneous, so a row of
 //! weight w is stored times w, and only the power of sigma counts it w times.
 
-use super::binary::singular;
 use super::rows::{laplace, Observations, Posterior, Rows, Scratch, Terms};
 use super::Regression;
 use crate::engine::Job;
@@ -144,7 +143,7 @@ impl Quantile {
         linear.copy_from_slice(&self.prior_linear);
         axpy(weight, response, linear);
         axpy(-weight * self.skew(), &self.totals[3..], linear);
-        factor.factor(precision).map_err(|_| singular())
+        factor.factor(precision)
     }
 
     /// The log density of log sigma given R, with the coefficients integrated out: the joint

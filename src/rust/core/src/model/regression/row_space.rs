@@ -3,7 +3,6 @@
 //! In coordinates t where the prior is standard normal, the likelihood sees only t's projection on
 //! the span of the rows. A chain runs on that projection, and the rest of t is drawn from the prior.
 
-use super::binary::singular;
 use super::Observations;
 use crate::engine::{Chain, Iteration, Job, Sampler, State};
 use crate::linalg::{axpy, dot, Cholesky};
@@ -25,7 +24,7 @@ impl Root {
             return Ok(Self::Diagonal(diagonal));
         }
         let mut factor = Cholesky::new(size);
-        factor.factor(precision).map_err(|_| singular())?;
+        factor.factor(precision)?;
         Ok(Self::Dense(factor))
     }
 

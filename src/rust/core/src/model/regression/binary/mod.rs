@@ -178,7 +178,7 @@ impl Binary {
         }
         let (mut factor, mut precision) = (Cholesky::new(size), self.prior.precision.clone());
         axpy(1.0, &totals[1 + size..], &mut precision);
-        factor.factor(&precision).map_err(|_| singular())?;
+        factor.factor(&precision)?;
         Ok(Constants { linear, factor: Some(factor) })
     }
 
@@ -212,7 +212,7 @@ impl Binary {
         axpy(-1.0, parts.offset, linear);
         precision.copy_from_slice(&self.prior.precision);
         axpy(1.0, parts.gram, precision);
-        factor.factor(precision).map_err(|_| singular())?;
+        factor.factor(precision)?;
         Ok(factor)
     }
 
@@ -238,13 +238,6 @@ impl Binary {
 
 fn total_weight(rows: &Rows) -> f64 {
     rows.weights.as_ref().map_or(rows.design.rows() as f64, |weights| weights.iter().sum())
-}
-
-pub(super) fn singular() -> Error {
-    Error::numerical(
-        "The coefficients' precision is singular to machine accuracy: the `prior` is too diffuse for \
-         columns that are collinear, or that separate or exactly fit the response. Give it a smaller `sd`.",
-    )
 }
 
 impl Augmentation for Binary {
