@@ -115,8 +115,8 @@ shard <- function(number) infert[infert$case == number - 1, ]
 pg_logit(case ~ poly(age, 2) + spontaneous, shard, engine = engine, draws = 2000, seed = 1)
 }
 \references{
-Zhou, J., Khare, K. and Srivastava, S. (2023). Asynchronous and distributed data augmentation for
-massive data settings. \emph{Journal of Computational and Graphical Statistics}, 32, 895-907.
+Roy, V., Khare, K. and Hobert, J. P. The data augmentation algorithm. The section on distributed
+adaptations presents this algorithm, which is due to Zhou, Khare and Srivastava (2023).
 }
 \seealso{
 \code{vignette("adda", package = "damcmc")}

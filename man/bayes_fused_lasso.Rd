@@ -107,8 +107,9 @@ independent. The prior of the coefficients carries its exact normalising constan
 model, so a penalty's marginal prior is the gamma law as written.
 \item \code{"eb"}, for the value that maximises the marginal likelihood, in all but the fused lasso. The
 coefficients and \code{sigma2} are integrated out by simulation, which \code{seed} fixes. A warning of
-class \code{damcmc_boundary} says when the likelihood still rises at the end of the search. \code{"eb"}
-can stand beside a number but not beside a hyperprior.
+class \code{damcmc_boundary} says when the likelihood still rises at the end of the search, or is
+too flat for its maximum to be found. \code{"eb"} can stand beside a number but not beside a
+hyperprior.
 \item \code{NULL}, for a weak hyperprior. Let \code{m} be the value at which that penalty alone expects a
 signal as large as the noise; for the lasso on \code{p} standardised columns it is \verb{sqrt(2 p)}. The
 lasso's \code{lambda^2} is exponential with mean \verb{5 m^2}, the elastic net's \code{lambda2} is exponential

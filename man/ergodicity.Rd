@@ -42,7 +42,7 @@ For \code{algorithm = "da"}:\tabular{llll}{
    robit \tab geometric \tab concentrated g-prior \tab Roy (2012) \cr
    lasso \tab trace class \tab fixed penalty, prior \code{1 / sigma2} \tab Rajaratnam et al. (2019) \cr
    lasso, group and fused lasso \tab geometric \tab fixed penalties \tab Jin and Tan (2021) \cr
-   logit and lasso under ADDA \tab geometric \tab proper priors, \code{epsilon > 0} \tab Zhou et al. (2023) \cr
+   logit and lasso under ADDA \tab geometric \tab proper priors, fixed penalty \tab Zhou et al. (2023) \cr
 }
 
 

@@ -163,7 +163,9 @@ Every chain draws the coefficients together with random effects. Nested terms fo
 a sparse Cholesky factor. Crossed terms take turns (Papaspiliopoulos, Roberts and Zanella 2020),
 so time and memory grow in proportion to rows plus levels. A \code{structure} whose factor would fill
 in is updated a level at a time. One with a dense inverse costs at least the square of its size,
-and the cube if it is close to singular.\tabular{lll}{
+and the cube if it is close to singular.
+
+\code{Lambda_j} moves by slice sampling, one standard deviation or partial correlation at a time.\tabular{lll}{
    \code{algorithm} \tab Update of \code{Lambda_j} \tab Also \cr
    \code{"da"} \tab given the effects \tab all terms in one block where affordable \cr
    \code{"haar"} \tab given the effects \tab as \code{"da"}, with the Haar PX-DA move on the latent scale \cr

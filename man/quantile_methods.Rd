@@ -31,7 +31,7 @@ from it.}
 \value{
 For one level, what \link[=summary.damcmc_fit]{summary()}, \link[=estimates]{confint()} and
 \link[=estimates]{vcov()} give for any fit. For several, \code{coef()}, \code{fitted()}, \code{residuals()} and
-\code{predict()} give a matrix with a column for each level (\code{predict()} a list if it has intervals),
+\code{predict()} give a matrix with a column for each level (with intervals, a list),
 \code{summary()}, \code{confint()} and \code{vcov()} a list, and \code{plot()} draws each coefficient against the
 level with its intervals as a band.
 }

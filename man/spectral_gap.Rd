@@ -32,7 +32,8 @@ or fewer for large data and for \code{\link[=da_chain]{da_chain()}}.}
 
 \item{eigenvalues}{How many eigenvalues below 1 to estimate; 0 skips the random matrix.}
 
-\item{points}{The order of the random matrix: by default 1,000, or 300 for \code{\link[=da_chain]{da_chain()}}.}
+\item{points}{The order of the random matrix: at most 4,000, and by default 1,000, or 300 for
+\code{\link[=da_chain]{da_chain()}}.}
 
 \item{level}{The confidence level of \code{interval}.}
 
