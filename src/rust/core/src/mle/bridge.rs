@@ -37,6 +37,21 @@ struct Bridge<'a> {
 type Ratios = [Vec<f64>; 2];
 
 impl Bridge<'_> {
+    /// The gradient in u has mean zero, so a Newton step along its typical value takes most of the
+    /// noise out of the typical mean. Over thousands of effects that noise would part the two laws.
+    fn steady_mean(&mut self) {
+        let (problem, typical) = (self.problem, &self.sample.typical);
+        let [mut gradient, mut pull, mut work] = std::array::from_fn(|_| self.mean.clone());
+        let transposes: Vec<Matrix> = self.inverses.iter().map(Matrix::transpose).collect();
+        problem.sum_rows(&typical.scores, &mut gradient);
+        problem.prior_pull(&typical.effects, &mut work);
+        problem.transform(&transposes, &work, &mut pull);
+        let mut step: Vec<f64> = self.order.iter().map(|&at| gradient[at] - pull[at]).collect();
+        self.factor.solve_lower(&mut step);
+        self.factor.solve_upper(&mut step);
+        self.order.iter().zip(step).for_each(|(&at, step)| self.mean[at] += step);
+    }
+
     fn ratios(&self, draws: &[f64], stream: Stream) -> Result<Ratios> {
         let (problem, parameters) = (self.problem, &self.sample.parameters);
         let (size, clusters) = (self.mean.len(), problem.clusters.count);
@@ -137,7 +152,8 @@ pub(super) fn log_likelihoods(
     let Some(factor) = &block.factor else { return Ok(None) };
     let (mut mean, inverses) = (vec![0.0; design.effects()], sample.parameters.inverse_factors()?);
     problem.transform(&sample.parameters.factors, &sample.typical.effects, &mut mean);
-    let bridge = Bridge { problem, sample, factor, order: &layout.order, mean, inverses, job };
+    let mut bridge = Bridge { problem, sample, factor, order: &layout.order, mean, inverses, job };
+    bridge.steady_mean();
     let centres = bridge.centres(stream.child(0))?;
     let run = |(index, draws): (usize, &Vec<f64>)| {
         Ok(overlaps(&bridge.ratios(draws, stream.child(1).child(index as u64))?, &centres))
