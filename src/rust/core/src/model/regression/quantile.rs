@@ -329,12 +329,18 @@ impl Regression for Quantile {
     /// Narrows the smoothing by stages, down to the posterior's own spread in a row's predictor:
     /// the posterior's curvature is the loss's, averaged over that spread.
     fn approximate(&self, job: &Job) -> Result<Ellipsoid> {
-        let (size, rows) = (self.rows.columns(), self.totals[1]);
+        let (size, observations) = (self.rows.columns(), self.totals[0]);
         let mut posterior = Posterior::new(self);
         let mut center = vec![0.0; size];
         let first_loss = self.loss(&mut posterior, &center)?;
-        let narrowest = 0.55 * (size as f64 / (self.totals[0] * self.balance())).sqrt() / rows;
-        let (mut loss, mut width) = (first_loss, first_loss / (rows * self.balance()));
+        // A stored row's typical loss: between what sigma says and what the residuals say, which
+        // differ under a strong prior on sigma.
+        let row_loss = |loss: f64| {
+            let expected = observations * loss / self.marginal_shape();
+            (expected * (loss - self.scale_prior[1]).max(1e-3 * expected)).sqrt() / self.totals[1]
+        };
+        let narrowest = 0.55 * (size as f64 / (observations * self.balance())).sqrt();
+        let (mut loss, mut width) = (first_loss, row_loss(first_loss) / self.balance());
         loop {
             if self.scale_prior[1] == 0.0 && loss <= 1e-12 * first_loss {
                 return Err(Error::input(
@@ -346,14 +352,14 @@ impl Regression for Quantile {
                 laplace(self, center, job, |terms| self.smoothed_terms(terms, width, sigma))?;
             center = shape.center().to_vec();
             let previous = std::mem::replace(&mut loss, self.loss(&mut posterior, &center)?);
-            let settled = width <= 1.5 * narrowest * loss && loss > 0.8 * previous;
+            let settled = width <= 1.5 * narrowest * row_loss(loss) && loss > 0.8 * previous;
             if settled
                 || !loss.is_finite()
                 || loss <= 1e-13 * first_loss && self.scale_prior[1] > 0.0
             {
                 return Ok(shape);
             }
-            width = (width / 4.0).max(narrowest * loss);
+            width = (width / 4.0).max(narrowest * row_loss(loss));
         }
     }
 }
