@@ -3,18 +3,24 @@
 //! Every row is a success with probability F(x'b + o). Given the latent data the model is a
 //! weighted linear regression of z - o on x, so the coefficients are Gaussian.
 
+mod conditional;
 mod haar;
 mod latent;
+mod summary;
+
+pub use conditional::Gaussian;
+use conditional::{Algebra, Constants};
+use summary::{Parts, SCALARS};
 
 use super::merge::signed_rows;
 use super::rows::{laplace, Observations, Rows, Scratch, Terms};
 use super::Regression;
 use crate::engine::Job;
-use crate::linalg::{axpy, Cholesky};
+use crate::linalg::axpy;
 use crate::link::Link;
 use crate::model::{Augmentation, NormalPrior, Scales, Scaling};
 use crate::moves::Ellipsoid;
-use crate::{Error, Generator, Result};
+use crate::{Generator, Result};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -36,51 +42,6 @@ pub enum Sandwich {
     ResponsesAndPrecisions,
 }
 
-/// The parts of a summary. W holds the latent precisions, or for probit the weights.
-struct Parts<T> {
-    /// z'Wz, z'Wo, o'Wo and the trace of W, as far as the sandwich needs them.
-    scalars: T,
-    /// X'Wz
-    response: T,
-    /// X'Wo; empty for probit, where it is constant.
-    offset: T,
-    /// X'WX; empty for probit.
-    gram: T,
-}
-
-const SCALARS: usize = 4;
-
-impl<'a> Parts<&'a [f64]> {
-    fn of(summary: &'a [f64], size: usize) -> Self {
-        let (scalars, rest) = summary.split_at(SCALARS);
-        let (response, rest) = rest.split_at(size);
-        let (offset, gram) = rest.split_at(size.min(rest.len()));
-        Self { scalars, response, offset, gram }
-    }
-}
-
-impl<'a> Parts<&'a mut [f64]> {
-    fn of_mut(summary: &'a mut [f64], size: usize) -> Self {
-        let (scalars, rest) = summary.split_at_mut(SCALARS);
-        let (response, rest) = rest.split_at_mut(size);
-        let (offset, gram) = rest.split_at_mut(size.min(rest.len()));
-        Self { scalars, response, offset, gram }
-    }
-}
-
-/// N(A^-1 `linear`, A^-1), where `factor` is the Cholesky factor of A.
-pub struct Gaussian<'a> {
-    pub factor: &'a Cholesky,
-    pub linear: &'a mut [f64],
-}
-
-/// The part of the coefficients' conditional that no latent draw changes.
-struct Constants {
-    linear: Vec<f64>,
-    /// Probit's whole precision, factored.
-    factor: Option<Cholesky>,
-}
-
 pub struct Binary {
     rows: Rows,
     kind: BinaryLink,
@@ -98,14 +59,6 @@ pub struct Workspace {
     scratch: Scratch,
     /// Allocated at the first draw of the coefficients; a block of rows never needs it.
     algebra: Option<Algebra>,
-}
-
-struct Algebra {
-    precision: Vec<f64>,
-    factor: Cholesky,
-    linear: Vec<f64>,
-    spare: Vec<f64>,
-    summary: Vec<f64>,
 }
 
 impl Binary {
@@ -167,72 +120,6 @@ impl Binary {
         } else {
             self.trials
         }
-    }
-
-    fn constants_from(&self, totals: &[f64]) -> Result<Constants> {
-        let size = self.rows.columns();
-        let mut linear = self.prior.linear_term();
-        axpy(1.0, &totals[1..=size], &mut linear);
-        if self.kind != BinaryLink::Probit {
-            return Ok(Constants { linear, factor: None });
-        }
-        let (mut factor, mut precision) = (Cholesky::new(size), self.prior.precision.clone());
-        axpy(1.0, &totals[1 + size..], &mut precision);
-        factor.factor(&precision)?;
-        Ok(Constants { linear, factor: Some(factor) })
-    }
-
-    /// The law of the working coefficients given the summary of the latent data.
-    pub fn conditional<'a>(
-        &'a self,
-        summary: &[f64],
-        workspace: &'a mut Workspace,
-    ) -> Result<Gaussian<'a>> {
-        let Algebra { precision, factor, linear, .. } = self.algebra(workspace);
-        let parts = Parts::of(summary, linear.len());
-        let factor = self.without_response(&parts, precision, factor, linear)?;
-        axpy(1.0, parts.response, linear);
-        Ok(Gaussian { factor, linear })
-    }
-
-    /// Factors the conditional precision, and writes the linear term less X'Wz.
-    fn without_response<'a>(
-        &'a self,
-        parts: &Parts<&[f64]>,
-        precision: &mut [f64],
-        factor: &'a mut Cholesky,
-        linear: &mut [f64],
-    ) -> Result<&'a Cholesky> {
-        let constants = self.constants.get_or_init(|| self.constants_from(&self.totals()));
-        let constants = constants.as_ref().map_err(Error::clone)?;
-        linear.copy_from_slice(&constants.linear);
-        if let Some(factor) = &constants.factor {
-            return Ok(factor);
-        }
-        axpy(-1.0, parts.offset, linear);
-        precision.copy_from_slice(&self.prior.precision);
-        axpy(1.0, parts.gram, precision);
-        factor.factor(precision)?;
-        Ok(factor)
-    }
-
-    fn algebra<'a>(&self, workspace: &'a mut Workspace) -> &'a mut Algebra {
-        let size = self.rows.columns();
-        let varying = if self.kind == BinaryLink::Probit { 0 } else { size };
-        workspace.algebra.get_or_insert_with(|| Algebra {
-            precision: vec![0.0; varying * varying],
-            factor: Cholesky::new(varying),
-            linear: vec![0.0; size],
-            spare: vec![0.0; size],
-            summary: vec![
-                0.0;
-                if self.sandwich == Sandwich::ResponsesAndPrecisions {
-                    self.summary_len()
-                } else {
-                    0
-                }
-            ],
-        })
     }
 }
 

@@ -4,14 +4,15 @@
 //! parameter is the coefficients followed by sigma. The check loss is homogeneous, so a row of
 //! weight w is stored times w, and only the power of sigma counts it w times.
 
-use super::rows::{laplace, Observations, Posterior, Rows, Scratch, Terms};
+mod smooth;
+
+use super::rows::{Observations, Rows, Scratch, Terms};
 use super::Regression;
 use crate::engine::Job;
 use crate::linalg::{axpy, dot, Cholesky};
-use crate::link::Link;
 use crate::model::{Augmentation, NormalPrior, Scaling};
 use crate::moves::{slice_step, Ellipsoid};
-use crate::{dist, Error, Generator, Result};
+use crate::{dist, Generator, Result};
 use std::ops::Range;
 
 /// How sigma moves between the draws of R and of the coefficients.
@@ -165,24 +166,6 @@ impl Quantile {
             - self.conditional_scale(summary, mean) / log_sigma.exp()
             - factor.log_determinant() / 2.0
     }
-
-    /// The sum of the check losses, plus the prior's scale.
-    fn loss(&self, posterior: &mut Posterior<Self>, coefficients: &[f64]) -> Result<f64> {
-        Ok((-posterior.log_likelihood(coefficients, &mut [], false)? / self.marginal_shape()).exp())
-    }
-
-    /// The check loss over -`sigma`, with its kink smoothed by a logistic kernel of scale `width`.
-    fn smoothed_terms(&self, terms: Terms, width: f64, sigma: f64) -> f64 {
-        let Terms { predictor, score, .. } = terms;
-        let sum: f64 = predictor.iter().sum();
-        predictor.iter_mut().for_each(|value| *value /= -width);
-        let smooth = Link::logit().log_likelihood_and_score(predictor, None, score);
-        for (curvature, score) in predictor.iter_mut().zip(score) {
-            *curvature = *score * (1.0 - *score) / (width * sigma);
-            *score = (self.level - *score) / sigma;
-        }
-        (self.level * sum + width * smooth) / sigma
-    }
 }
 
 impl Augmentation for Quantile {
@@ -326,40 +309,7 @@ impl Regression for Quantile {
         scales[0] = (-log_likelihood / shape).exp() / dist::gamma(shape, rng);
     }
 
-    /// Narrows the smoothing by stages, down to the posterior's own spread in a row's predictor:
-    /// the posterior's curvature is the loss's, averaged over that spread.
     fn approximate(&self, job: &Job) -> Result<Ellipsoid> {
-        let (size, observations) = (self.rows.columns(), self.totals[0]);
-        let mut posterior = Posterior::new(self);
-        let mut center = vec![0.0; size];
-        let first_loss = self.loss(&mut posterior, &center)?;
-        // A stored row's typical loss: between what sigma says and what the residuals say, which
-        // differ under a strong prior on sigma.
-        let row_loss = |loss: f64| {
-            let expected = observations * loss / self.marginal_shape();
-            (expected * (loss - self.scale_prior[1]).max(1e-3 * expected)).sqrt() / self.totals[1]
-        };
-        let narrowest = 0.55 * (size as f64 / (observations * self.balance())).sqrt();
-        let (mut loss, mut width) = (first_loss, row_loss(first_loss) / self.balance());
-        loop {
-            if self.scale_prior[1] == 0.0 && loss <= 1e-12 * first_loss {
-                return Err(Error::input(
-                    "The model fits the response exactly, so the posterior is improper. Give `prior_sigma` a positive scale.",
-                ));
-            }
-            let sigma = loss / self.marginal_shape();
-            let shape =
-                laplace(self, center, job, |terms| self.smoothed_terms(terms, width, sigma))?;
-            center = shape.center().to_vec();
-            let previous = std::mem::replace(&mut loss, self.loss(&mut posterior, &center)?);
-            let settled = width <= 1.5 * narrowest * row_loss(loss) && loss > 0.8 * previous;
-            if settled
-                || !loss.is_finite()
-                || loss <= 1e-13 * first_loss && self.scale_prior[1] > 0.0
-            {
-                return Ok(shape);
-            }
-            width = (width / 4.0).max(narrowest * row_loss(loss));
-        }
+        self.smoothed_laplace(job)
     }
 }
