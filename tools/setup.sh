@@ -96,6 +96,7 @@ need() {
   need_command xz xz-utils
   need_command pandoc pandoc
   need_command qpdf qpdf
+  need_command checkbashisms devscripts
   need_command mpirun openmpi-bin
   # Rmpi loads libmpi.so, a link that comes with the development files.
   if command -v dpkg > /dev/null && ! dpkg -s libopenmpi-dev > /dev/null 2>&1; then
