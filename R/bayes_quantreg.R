@@ -87,10 +87,11 @@ response_moments <- function(design) {
   if (!is.null(design$response_moments)) {
     return(design$response_moments)
   }
-  values <- cbind(1, design$y - (design$offset %||% 0))
-  colnames(values) <- c("(Intercept)", design$response_name)
-  moments <- column_scaling(values, design$weights, intercept = TRUE)
-  list(center = moments$center[[2]], scale = moments$scale[[2]])
+  values <- if (is.null(design$offset)) design$y else design$y - design$offset
+  values <- matrix(values, dimnames = list(NULL, design$response_name))
+  moments <- column_moments(values, design$weights)
+  scaling <- column_scaling(values, design$weights, intercept = FALSE, moments)
+  list(center = moments$mean[[1]], scale = scaling$scale[[1]])
 }
 
 scale_prior <- function(prior, response_scale) {

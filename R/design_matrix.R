@@ -50,8 +50,7 @@ design_matrix <- function(layout, frame, contrasts = NULL) {
   names <- replace(colnames(general), match(leader_term[!follows], assign), plain_labels[!follows])
   dimnames(general) <- NULL
   x <- if (any(follows)) {
-    columns <- lapply(seq_len(ncol(general)), function(column) general[, column])
-    unlist(c(columns, .subset(frame, layout$plain[follows]))[column_order], use.names = FALSE)
+    join_columns(general, .subset(frame, layout$plain[follows]), column_order)
   } else {
     as.vector(general)
   }
@@ -62,6 +61,15 @@ design_matrix <- function(layout, frame, contrasts = NULL) {
     x = x, term_labels = c(labels, plain_labels[follows])[term_order],
     assign = match(terms, term_order, nomatch = 0L), contrasts = attr(general, "contrasts")
   )
+}
+
+# The columns of `general` and the vectors `followers`, end to end in the given `order`.
+join_columns <- function(general, followers, order) {
+  if (!is.unsorted(order)) {
+    return(unlist(c(list(general), followers), use.names = FALSE))
+  }
+  columns <- lapply(seq_len(ncol(general)), function(column) general[, column])
+  unlist(c(columns, followers)[order], use.names = FALSE)
 }
 
 check_finite_columns <- function(x, frame) {

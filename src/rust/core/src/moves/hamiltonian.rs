@@ -66,7 +66,7 @@ impl Hamiltonian {
             *displacement = length * momentum;
         }
         shape.displace(&self.displacement, &mut self.position);
-        let value = target(&self.position, &mut self.gradient)?;
+        let value = target.at(&self.position, &mut self.gradient)?;
         shape.standardise_gradient(&self.gradient, &mut self.force);
         axpy(length / 2.0, &self.force, &mut self.momentum);
         Ok(value)

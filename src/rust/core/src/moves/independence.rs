@@ -1,10 +1,13 @@
 //! Independence Metropolis steps from a Gaussian approximation with heavy tails.
 
 use super::{accepts, Ellipsoid, LogDensity};
+use crate::engine::State;
 use crate::linalg::{axpy, dot};
 use crate::{dist, Generator, Result};
 use statrs::function::gamma::ln_gamma;
 
+/// Proposals do not depend on the chain's position, so this many share one pass over the data.
+pub const BATCH: usize = 16;
 /// The proposal mixes the Gaussian with this share of a Student-t, whose tails bound the ratio of
 /// target to proposal.
 const HEAVY_SHARE: f64 = 0.15;
@@ -17,6 +20,9 @@ const PROBE_STEPS: usize = 6;
 pub struct Independence {
     standard: Vec<f64>,
     candidate: Vec<f64>,
+    /// Proposals not yet used, one after another, and the target's log density at each.
+    waiting: Vec<f64>,
+    values: Vec<f64>,
     /// The Student-t's log weight and constant, relative to the Gaussian's.
     heavy_constant: f64,
 }
@@ -28,7 +34,13 @@ impl Independence {
             + ln_gamma(half_df + half_size)
             - ln_gamma(half_df)
             - half_size * half_df.ln();
-        Self { standard: vec![0.0; size], candidate: vec![0.0; size], heavy_constant }
+        Self {
+            standard: vec![0.0; size],
+            candidate: vec![0.0; size],
+            waiting: Vec::with_capacity(BATCH * size),
+            values: Vec::with_capacity(BATCH),
+            heavy_constant,
+        }
     }
 
     /// The proposal's log density at `self.standard`, up to a constant.
@@ -48,21 +60,57 @@ impl Independence {
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<bool> {
+        if self.values.is_empty() {
+            self.refill(shape, target, rng)?;
+        }
+        let last = self.values.len() - 1;
+        let (candidate, candidate_value) = (last * point.len().., self.values[last]);
         shape.standardise(point, &mut self.standard);
         let log_weight = *value - self.log_proposal();
-        dist::fill_standard_normal(&mut self.standard, rng);
-        if dist::uniform(rng) < HEAVY_SHARE {
-            let stretch = (HEAVY_DF / 2.0 / dist::gamma(HEAVY_DF / 2.0, rng)).sqrt();
-            self.standard.iter_mut().for_each(|entry| *entry *= stretch);
-        }
-        shape.place(&self.standard, &mut self.candidate);
-        let candidate_value = target(&self.candidate, &mut [])?;
+        shape.standardise(&self.waiting[candidate.clone()], &mut self.standard);
         let moved = accepts(candidate_value - self.log_proposal() - log_weight, rng);
         if moved {
-            point.copy_from_slice(&self.candidate);
+            point.copy_from_slice(&self.waiting[candidate.clone()]);
             *value = candidate_value;
         }
+        self.values.truncate(last);
+        self.waiting.truncate(candidate.start);
         Ok(moved)
+    }
+
+    fn refill(
+        &mut self,
+        shape: &Ellipsoid,
+        target: &mut impl LogDensity,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        for _ in 0..BATCH {
+            dist::fill_standard_normal(&mut self.standard, rng);
+            if dist::uniform(rng) < HEAVY_SHARE {
+                let stretch = (HEAVY_DF / 2.0 / dist::gamma(HEAVY_DF / 2.0, rng)).sqrt();
+                self.standard.iter_mut().for_each(|entry| *entry *= stretch);
+            }
+            shape.place(&self.standard, &mut self.candidate);
+            self.waiting.extend_from_slice(&self.candidate);
+        }
+        self.values.resize(BATCH, 0.0);
+        target.at_each(&self.waiting, &mut self.values)
+    }
+
+    /// Drops the waiting proposals. Must be called when the shape changes.
+    pub fn discard(&mut self) {
+        self.waiting.clear();
+        self.values.clear();
+    }
+
+    pub fn save(&self, state: State) -> State {
+        state.with("proposals", &self.waiting).with("proposal_densities", &self.values)
+    }
+
+    pub fn restore(&mut self, state: &State) -> Result<()> {
+        self.values = state.get("proposal_densities")?.to_vec();
+        self.waiting = vec![0.0; self.values.len() * self.standard.len()];
+        state.read("proposals", &mut self.waiting)
     }
 
     /// Roughly what the target's heaviest tail adds to the autocorrelation time: its mass times the
@@ -80,7 +128,7 @@ impl Independence {
                 .zip(&direction)
                 .for_each(|(entry, unit)| *entry = radius * unit);
             shape.place(&self.standard, &mut self.candidate);
-            target(&self.candidate, &mut []).map(|value| (value, value - self.log_proposal()))
+            target.at(&self.candidate, &mut []).map(|value| (value, value - self.log_proposal()))
         };
         let (peak, usual_weight) = at_radius(0.0)?;
         let mut delay = 0.0;
@@ -111,7 +159,7 @@ impl Independence {
             }
             resize(&mut self.standard, PROBE_RADIUS);
             shape.place(&self.standard, &mut self.candidate);
-            let value = target(&self.candidate, &mut gradient)?;
+            let value = target.at(&self.candidate, &mut gradient)?;
             if value > best.0 {
                 best = (value, self.standard.clone());
             }

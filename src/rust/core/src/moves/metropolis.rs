@@ -111,14 +111,14 @@ impl<'a> Metropolis<'a> {
         let Tuning { proposal, ref shape, stride, .. } = self.tuning;
         if proposal == Proposal::Hamiltonian {
             if self.known < Known::Gradient {
-                self.value = target(point, &mut self.gradient)?;
+                self.value = target.at(point, &mut self.gradient)?;
                 self.known = Known::Gradient;
             }
             let position = (point, &mut self.value, &mut self.gradient[..]);
             return self.hamiltonian.step(shape, stride, position, target, rng);
         }
         if self.known < Known::Value {
-            self.value = target(point, &mut [])?;
+            self.value = target.at(point, &mut [])?;
         }
         self.known = Known::Value;
         self.independence.step(shape, (point, &mut self.value), target, rng).map(f64::from)
@@ -145,12 +145,16 @@ impl<'a> Metropolis<'a> {
         }
         self.pilot.observe(&mut self.tuning, point, acceptance);
         let tail_delay = |shape: &Ellipsoid| self.independence.tail_delay(shape, target, rng);
-        self.pilot.conclude(&mut self.tuning, (index, horizon), tail_delay)
+        if self.pilot.conclude(&mut self.tuning, (index, horizon), tail_delay)? {
+            self.independence.discard();
+        }
+        Ok(())
     }
 
     pub fn save(&self, state: State) -> State {
         let Tuning { proposal, shape, stride, repeats } = &self.tuning;
-        state
+        self.independence
+            .save(state)
             .with("hamiltonian", &[f64::from(*proposal == Proposal::Hamiltonian)])
             .with("center", shape.center())
             .with("precision", shape.precision())
@@ -179,7 +183,8 @@ impl<'a> Metropolis<'a> {
             stride: Stride { leap: stride[0], turn: stride[1] },
             repeats: (state.number("repeats")? as usize).max(1),
         };
-        target(point, &mut self.gradient)?;
+        self.independence.restore(state)?;
+        target.at(point, &mut self.gradient)?;
         (self.value, self.known) = (state.number("log_density")?, Known::Gradient);
         Ok(())
     }

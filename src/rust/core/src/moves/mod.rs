@@ -13,16 +13,32 @@ mod tests;
 
 pub use ellipsoid::Ellipsoid;
 pub use haar::haar_scale;
+pub use independence::BATCH;
 pub use metropolis::{Metropolis, Proposal};
 pub use newton::maximise;
 pub use slice::slice_step;
 
 use crate::{dist, Generator, Result};
 
-/// A log density up to a constant. It fills the gradient unless that slice is empty.
-pub trait LogDensity: FnMut(&[f64], &mut [f64]) -> Result<f64> {}
+/// A log density up to a constant.
+pub trait LogDensity {
+    /// The value at `point`. Fills the gradient unless that slice is empty.
+    fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64>;
 
-impl<F: FnMut(&[f64], &mut [f64]) -> Result<f64>> LogDensity for F {}
+    /// The values at up to [`BATCH`] points that lie one after another.
+    fn at_each(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
+        for (point, value) in points.chunks_exact(points.len() / values.len()).zip(values) {
+            *value = self.at(point, &mut [])?;
+        }
+        Ok(())
+    }
+}
+
+impl<F: FnMut(&[f64], &mut [f64]) -> Result<f64>> LogDensity for F {
+    fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        self(point, gradient)
+    }
+}
 
 /// The Metropolis decision. A NaN ratio is a rejection.
 pub fn accepts(log_ratio: f64, rng: &mut Generator) -> bool {

@@ -83,16 +83,17 @@ impl Pilot {
         }
     }
 
-    /// Acts on the stage's observations if transition `index` of `horizon` is its last.
+    /// Acts on the stage's observations if transition `index` of `horizon` is its last, and says
+    /// whether it was.
     pub fn conclude(
         &mut self,
         tuning: &mut Tuning,
         (index, horizon): (u64, u64),
         tail_delay: impl FnOnce(&Ellipsoid) -> Result<f64>,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let (stage, percent) = STAGES[self.stage];
         if (index + 1) * 100 < percent * horizon {
-            return Ok(());
+            return Ok(false);
         }
         let count = self.moments.count;
         let mut efficiency = match tuning.proposal {
@@ -115,7 +116,7 @@ impl Pilot {
             if tuning.proposal == Proposal::Independence {
                 tuning.repeats = (GOOD_EFFICIENCY / efficiency).ceil().min(MOST_REPEATS) as usize;
             }
-            return Ok(());
+            return Ok(true);
         }
         self.stage += 1;
         if self.chooses && STAGES[self.stage].0 == Stage::Trial {
@@ -123,7 +124,7 @@ impl Pilot {
         }
         self.moments.clear();
         (self.held, self.held_squares) = (0.0, 0.0);
-        Ok(())
+        Ok(true)
     }
 
     fn refit(&mut self, tuning: &mut Tuning, effective_draws: f64) {

@@ -4,7 +4,7 @@ use super::chain::{Kernel, Recipe};
 use super::{Posterior, Regression};
 use crate::engine::{Iteration, State};
 use crate::model::DaStep;
-use crate::moves::{slice_step, Ellipsoid, Metropolis, Proposal};
+use crate::moves::{slice_step, Ellipsoid, LogDensity, Metropolis, Proposal};
 use crate::{dist, Generator, Result};
 
 /// The child of an iteration's stream that [`DaStep`] leaves free.
@@ -114,6 +114,23 @@ impl<'a, M: Regression> Rescale<'a, M> {
     }
 }
 
+/// The posterior as one iteration may evaluate it.
+struct Target<'a, 'm, M> {
+    posterior: &'a mut Posterior<'m, M>,
+    at: &'a Iteration<'a>,
+}
+
+impl<M: Regression> LogDensity for Target<'_, '_, M> {
+    fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        self.at.job.check()?;
+        self.posterior.log_density(point, gradient, self.at.parallel)
+    }
+
+    fn at_each(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
+        self.posterior.log_densities(points, values, self.at)
+    }
+}
+
 /// The occasional DA step frees the chain wherever the proposals fit the posterior badly.
 struct Mixture<'a, M: Regression> {
     model: &'a M,
@@ -133,10 +150,7 @@ impl<M: Regression> Kernel for Mixture<'_, M> {
             self.metropolis.forget();
         }
         let (coefficients, scales) = parameter.split_at_mut(self.model.rows().columns());
-        let mut target = |point: &[f64], gradient: &mut [f64]| {
-            at.job.check()?;
-            self.posterior.log_density(point, gradient, at.parallel)
-        };
+        let mut target = Target { posterior: &mut self.posterior, at };
         let value = self.metropolis.advance(coefficients, &mut target, at, rng)?;
         if M::SCALES > 0 {
             self.model.draw_scales(

@@ -8,9 +8,14 @@ use std::hash::{Hash, Hasher};
 
 /// Equal rows are merged only if that leaves a quarter of them at most, and no more than this.
 const MOST_DISTINCT: usize = 100_000;
+/// The search for equal rows is given up if hardly any of this many are.
+const TRIAL_ROWS: usize = 2000;
 
 pub fn signed_rows(data: &Observations) -> Rows {
-    let (mut sources, mut signs, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+    let distinct = merged(data);
+    let rows = distinct.as_ref().map_or(data.rows.len(), Vec::len);
+    let (mut sources, mut signs) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
+    let mut weights = Vec::new();
     let mut add = |(row, [successes, failures]): (usize, [f64; 2])| {
         for (sign, count) in [(1.0, successes), (-1.0, failures)] {
             if count > 0.0 {
@@ -23,7 +28,7 @@ pub fn signed_rows(data: &Observations) -> Rows {
             }
         }
     };
-    match merged(data) {
+    match distinct {
         Some(distinct) => distinct.into_iter().for_each(&mut add),
         None => data.rows.clone().map(|row| (row, counts(data, row))).for_each(&mut add),
     }
@@ -48,6 +53,9 @@ fn merged(data: &Observations) -> Option<Vec<(usize, [f64; 2])>> {
     let mut positions: HashMap<Key, usize> = HashMap::new();
     let mut distinct = Vec::new();
     for row in data.rows.clone() {
+        if row - data.rows.start == TRIAL_ROWS && distinct.len() > TRIAL_ROWS * 99 / 100 {
+            return None;
+        }
         let counts = counts(data, row);
         match positions.entry(Key { data, row }) {
             Entry::Vacant(_) if distinct.len() == most => return None,

@@ -1,10 +1,10 @@
 //! The rows of a regression, and passes over them.
 
 use super::Regression;
-use crate::engine::{Blocks, Job};
+use crate::engine::{Blocks, Iteration, Job};
 use crate::linalg::{GramScratch, Tile, Tiles};
 use crate::model::Scaling;
-use crate::moves::{maximise, Ellipsoid};
+use crate::moves::{maximise, Ellipsoid, BATCH};
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -179,8 +179,9 @@ pub struct Posterior<'a, M> {
 impl<'a, M: Regression> Posterior<'a, M> {
     pub fn new(model: &'a M) -> Self {
         let (rows, size) = (model.rows(), model.rows().columns());
-        let blocks =
-            Blocks::new(rows.design.count(), rows.work(16), 1 + size, || Scratch::new(rows));
+        let blocks = Blocks::new(rows.design.count(), rows.work(16), BATCH.max(1 + size), || {
+            Scratch::new(rows)
+        });
         Self { model, blocks, sums: vec![0.0; 1 + size], deviation: vec![0.0; size] }
     }
 
@@ -215,5 +216,30 @@ impl<'a, M: Regression> Posterior<'a, M> {
     ) -> Result<f64> {
         Ok(self.log_likelihood(coefficients, gradient, parallel)?
             + self.log_prior(coefficients, gradient))
+    }
+
+    /// The log posterior at up to [`BATCH`] points. Each tile serves them all while it is in cache.
+    pub fn log_densities(
+        &mut self,
+        points: &[f64],
+        values: &mut [f64],
+        at: &Iteration,
+    ) -> Result<()> {
+        let (model, points) = (self.model, points.chunks_exact(self.deviation.len()));
+        self.blocks.sum(at.parallel, values, |_, tiles, sums, scratch| {
+            for tile in tiles {
+                at.job.check()?;
+                for (point, sum) in points.clone().zip(sums.chunks_exact_mut(1)) {
+                    model.rows().accumulate(tile..tile + 1, point, sum, scratch, &|terms| {
+                        model.row_terms(terms)
+                    });
+                }
+            }
+            Ok(())
+        })?;
+        for (point, value) in points.zip(values) {
+            *value = model.log_likelihood(*value, &mut []) + self.log_prior(point, &mut []);
+        }
+        Ok(())
     }
 }

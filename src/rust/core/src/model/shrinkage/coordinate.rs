@@ -12,9 +12,6 @@ use crate::linalg::axpy;
 use crate::linalg::wide::{Aligned, Tridiagonal};
 use crate::{Generator, Result};
 
-/// Batches from which a second thread is asked to prepare most of them.
-const SHARED_FROM: usize = 8;
-
 /// A rough count of the operations in an iteration, on the scale of [`super::plan::Work`].
 pub(super) fn sweep_work(model: &Shrinkage) -> f64 {
     let design = &model.likelihood.data.design;
@@ -85,19 +82,8 @@ impl<'a> CoordinateChain<'a> {
             sigma: point.variance.sqrt(),
             streams: at.stream.child(1),
         };
-        let shared = at.parallel && batches.len() >= SHARED_FROM;
-        let middle = if shared { batches.len() / 4 } else { batches.len() };
-        let (early, late) = batches.split_at_mut(middle);
-        let mut begin = || {
-            pass.prepare(0, early);
-            pass.run(0, early, leaders, residual, rng);
-        };
-        if shared {
-            rayon::join(begin, || pass.prepare(middle, late));
-            pass.run(middle, late, leaders, residual, rng);
-        } else {
-            begin();
-        }
+        pass.prepare(batches);
+        pass.run(batches, leaders, residual, rng);
         for (coefficients, batch) in point.coefficients.chunks_mut(BATCH).zip(batches) {
             axpy(-1.0, &batch.shifts[..coefficients.len()], coefficients);
         }

@@ -1,7 +1,7 @@
 //! One pass of over-relaxed Gibbs draws over the coefficients, given a diagonal prior precision.
 //!
 //! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
-//! All else is known beforehand, so it can be worked out in vector code and on another thread.
+//! All else is known beforehand, so it can be worked out in vector code.
 
 use super::{Norm, Shrinkage};
 use crate::dist::{fill_standard_normal, inverse_gaussian, standard_normal};
@@ -94,10 +94,10 @@ impl Pass<'_> {
         self.sigma * (1.0 - MEMORY * MEMORY).sqrt()
     }
 
-    /// Fills the batches from number `first` on.
-    pub fn prepare(&self, first: usize, batches: &mut [Batch]) {
+    /// Fills the batches.
+    pub fn prepare(&self, batches: &mut [Batch]) {
         let (square, spread) = (self.lasso * self.lasso, self.spread());
-        for (number, Batch { shifts, gains }) in (first..).zip(batches) {
+        for (number, Batch { shifts, gains }) in batches.iter_mut().enumerate() {
             let (start, rng) = (number * BATCH, &mut self.streams.child(number as u64).generator());
             let length = BATCH.min(self.coefficients.len() - start);
             let (mut noise, mut latent) = ([0.0; BATCH], [0.0; BATCH]);
@@ -133,11 +133,10 @@ impl Pass<'_> {
         }
     }
 
-    /// Passes over the prepared batches from number `first` on. The `leaders` stand still in their
+    /// Passes over the prepared batches. The `leaders` stand still in their
     /// own batches and are visited between batches, by when the residual has moved on.
     pub fn run(
         &self,
-        first: usize,
         batches: &mut [Batch],
         leaders: &mut [f64],
         residual: &mut [f64],
@@ -145,7 +144,7 @@ impl Pass<'_> {
     ) {
         let design = &self.model.likelihood.data.design;
         let all = self.coefficients.len().div_ceil(BATCH);
-        for (number, batch) in (first..).zip(batches) {
+        for (number, batch) in batches.iter_mut().enumerate() {
             for (column, _) in
                 self.sweeps.leaders.iter().filter(|(column, _)| column / BATCH == number)
             {
