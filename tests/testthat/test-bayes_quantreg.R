@@ -6,7 +6,8 @@ spreading <- function(rows) {
 test_that("the fitted line has the stated share of responses below it", {
   data <- withr::with_seed(1, spreading(2000))
   fits <- bayes_quantreg(y ~ x, data, c(0.9, 0.1), seed = 1)
-  expect_equal(colMeans(data$y < fitted(fits)), c("0.9" = 0.9, "0.1" = 0.1), tolerance = 0.01)
+  # The line of least check loss misses the count by at most its number of coefficients.
+  expect_lte(max(abs(colSums(data$y < fitted(fits)) - c(1800, 200))), 2)
 })
 
 test_that("adjusted intervals cover where the posterior's fall short", {
