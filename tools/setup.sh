@@ -93,6 +93,7 @@ need() {
   [ "$1" = develop ] || return 0
   need_rust_linters
   need_command git git
+  need_command ps procps
   need_command xz xz-utils
   need_command pandoc pandoc
   need_command qpdf qpdf
