@@ -71,16 +71,16 @@ simulated_problem <- function(model, factor) {
   c(regression(y, x), model = model, lambda = 30)
 }
 
-# Two fits that differ only in their draws give the time of an iteration without the set-up.
+# Two fits that differ only in their draws give the time of an iteration without the set-up or
+# the warm-up. A draw is ten iterations.
 scale_time <- function(model) {
   times <- vapply(c(10, 1), function(factor) {
     problem <- simulated_problem(model, factor)
     fit_with <- function(draws) {
-      function() fit_damcmc(problem, draws = draws, warmup = 100, chains = 1, cores = 1, seed = 1)
+      function() fit_damcmc(problem, draws = draws, thin = 10, chains = 1, cores = 1, seed = 1)
     }
-    further <- 2000 / factor
-    fit_with(10)()
-    1000 * diff(median_seconds(list(fit_with(10), fit_with(10 + further)), 1)) / further
+    further <- 1000 / factor
+    100 * diff(median_seconds(list(fit_with(10), fit_with(10 + further)), 1)) / further
   }, 0)
   list(value = times[1], reference = times[2], unit = "ms/iteration", against = "the smaller size")
 }
