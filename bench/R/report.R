@@ -116,7 +116,8 @@ plot_speeds <- function(lines, path) {
   abline(v = ticks, h = seq_len(nrow(rows)), col = "grey92")
   axis(1, ticks, figure(ticks), lwd = 0)
   axis(2, rev(seq_len(nrow(rows))), rows$row, lwd = 0)
-  axis(4, rev(seq_len(nrow(rows))), paste0(figure(rows$ratio, 2), "x"), lwd = 0)
+  ratios <- ifelse(is.finite(rows$ratio), paste0(figure(rows$ratio, 2), "x"), "")
+  axis(4, rev(seq_len(nrow(rows))), ratios, lwd = 0)
   points(lines$speed, height, pch = ifelse(lines$cut, 1, 19), col = colours[2 - ours], lwd = 1.5)
   legend(
     "bottom", c("damcmc", "peers", "run cut short"),
