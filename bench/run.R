@@ -10,7 +10,8 @@ sections <- list(
   table = function(settings) run_rows("table", table_rows, settings),
   "held-out" = function(settings) run_rows("held-out", held_out_rows, settings),
   variates = measure_variates, cores = measure_cores, glm = measure_against_glm,
-  scale = measure_scale, memory = measure_memory, share = measure_share
+  scale = measure_scale, memory = measure_memory, share = measure_share,
+  models = measure_other_models
 )
 chosen <- if (settings$section == "all") names(sections) else strsplit(settings$section, ",")[[1]]
 if (!all(chosen %in% names(sections))) {

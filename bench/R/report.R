@@ -4,7 +4,7 @@ section_titles <- c(
   table = "Effective draws a second", "held-out" = "Effective draws a second on held-out data",
   variates = "Random variates", cores = "Two cores", glm = "A default fit against glm()",
   scale = "Ten times the data", memory = "Peak memory of a default fit",
-  share = "ESS as a share of the draws"
+  share = "ESS as a share of the draws", models = "Models without a peer"
 )
 
 report_lines <- function(out, sections = names(section_titles)) {
