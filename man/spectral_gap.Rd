@@ -73,6 +73,8 @@ The \code{eigenvalues} are those of a random matrix of transition densities betw
 fit's draws (Chakraborty and Khare 2019). To reduce their variance the rows are scaled to add to
 one, and isolated points in the tails are left out. Their standard errors are a lower bound: they
 reflect the choice of points, and not the upward bias that grows with the number of parameters.
+Eigenvalues after the first can be well too low. For a probit chain whose second is 0.31, the
+estimate falls short by about 0.09 with 500 points and 0.06 with 1,200.
 }
 
 \section{Chains}{

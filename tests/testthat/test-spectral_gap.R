@@ -55,7 +55,7 @@ test_that("probit's spectra match the discretised chains", {
   densities <- list(da = forward %*% backward, haar = to_angle %*% by_angle)
   fit <- bayes_probit(y ~ 0 + x, data, prior = prior_normal(0, 3), seed = 1)
   for (algorithm in names(densities)) {
-    spectrum <- spectral_gap(fit, k = 4, algorithm = algorithm, points = 500, seed = 1)
+    spectrum <- spectral_gap(fit, k = 4, algorithm = algorithm, points = 1200, seed = 1)
     expect_spectrum(spectrum, grid_eigenvalues(densities[[algorithm]], slope), leading = 2)
   }
 })
