@@ -2,7 +2,7 @@
 
 use crate::{entry, seconds};
 use damcmc_core::linalg::Tiles;
-use damcmc_core::link::Link;
+use damcmc_core::family::link::Link;
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use std::hint::black_box;
 

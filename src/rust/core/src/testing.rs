@@ -1,6 +1,7 @@
 //! Checks that the tests of all samplers share.
 
-use crate::engine::{Iteration, Job};
+use crate::chain::Iteration;
+use crate::job::Job;
 use crate::{Generator, Stream};
 
 /// Standard errors by which an estimate may miss. One comparison in 150,000 does so by chance.

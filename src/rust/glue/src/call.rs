@@ -2,7 +2,7 @@
 
 use crate::fields::Fields;
 use crate::value::Value;
-use damcmc_core::engine::{contain, supervise, Job};
+use damcmc_core::job::{contain, supervise, Job};
 use damcmc_core::{Error, Result};
 use extendr_api::prelude::{list, pairlist, Attributes, Robj};
 use extendr_api::Conversions;

@@ -3,7 +3,7 @@
 use crate::call::respond;
 use crate::fields::Fields;
 use crate::value::Value;
-use damcmc_core::model::mean_and_sd;
+use damcmc_core::data::mean_and_sd;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 
 #[extendr]

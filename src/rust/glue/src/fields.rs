@@ -1,7 +1,8 @@
 //! A read-only view of nested R lists that worker threads may use.
 
-use damcmc_core::engine::State;
-use damcmc_core::model::{NormalPrior, Scaling};
+use damcmc_core::chain::State;
+use damcmc_core::data::Scaling;
+use damcmc_core::prior::NormalPrior;
 use damcmc_core::{Error, Result};
 use extendr_api::prelude::{Attributes, Robj, Rtype, Types};
 use extendr_api::{AsStrIter, Conversions};

@@ -1,10 +1,11 @@
 //! Builds the mixed models from what `mixed_spec()` and `model_spec()` describe.
 
 use crate::fields::{malformed, Fields};
-use damcmc_core::engine::{Job, Sampler};
-use damcmc_core::model::mixed::{
-    Algorithm, ConditionalSampler, Covariance, CovariancePrior, Design, Family, Model,
-    Observations, Posterior, Priors, Structure, TermData,
+use damcmc_core::chain::Sampler;
+use damcmc_core::job::Job;
+use damcmc_core::random::{Covariance, CovariancePrior, Structure};
+use damcmc_core::sampler::gibbs::{
+    Algorithm, ConditionalSampler, Design, Family, Model, Observations, Posterior, Priors, TermData,
 };
 use damcmc_core::Result;
 

@@ -3,7 +3,7 @@
 use crate::call::respond_supervised;
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
-use damcmc_core::link::propriety::{Data, Verdict};
+use damcmc_core::family::link::propriety::{Data, Verdict};
 use damcmc_core::Result;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 

@@ -1,12 +1,13 @@
 //! Reads binary and quantile regressions.
 
 use crate::fields::{malformed, Fields};
-use damcmc_core::engine::{Job, Sampler};
-use damcmc_core::model::regression::{
+use damcmc_core::chain::Sampler;
+use damcmc_core::job::Job;
+use damcmc_core::prior::NormalPrior;
+use damcmc_core::sampler::marginal::{
     binary_sampler, in_row_space, quantile_sampler, Binary, BinaryLink, Observations, Quantile,
     Sandwich, ScaleStep,
 };
-use damcmc_core::model::NormalPrior;
 use damcmc_core::Result;
 
 /// All the rows of a spec.

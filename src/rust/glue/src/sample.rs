@@ -4,7 +4,9 @@ use crate::call::{respond, respond_supervised};
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
 use crate::{mixed, regression, shrinkage};
-use damcmc_core::engine::{run_chains, Job, Origin, Outcome, Output, Sampler, Schedule};
+use damcmc_core::chain::Sampler;
+use damcmc_core::engine::{run_chains, Origin, Outcome, Output, Schedule};
+use damcmc_core::job::Job;
 use damcmc_core::Result;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 

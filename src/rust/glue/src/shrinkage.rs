@@ -3,8 +3,9 @@
 use crate::call::respond_supervised;
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
-use damcmc_core::engine::{Job, Sampler};
-use damcmc_core::model::shrinkage::{
+use damcmc_core::chain::Sampler;
+use damcmc_core::job::Job;
+use damcmc_core::sampler::linear::{
     maximise_marginal, Algorithm, Data, Groups, Hyperprior, Norm, Observations, Penalty, Shrinkage,
     ShrinkageSampler, Term, VariancePrior,
 };

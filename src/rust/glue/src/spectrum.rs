@@ -4,10 +4,10 @@ use crate::call::respond_supervised;
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
 use crate::{mixed, regression, shrinkage};
+use damcmc_core::chain::Densities;
 use damcmc_core::diagnose::spectrum::{self, Entries};
-use damcmc_core::engine::Job;
-use damcmc_core::model::regression::{BinaryDensities, QuantileDensities};
-use damcmc_core::model::Densities;
+use damcmc_core::job::Job;
+use damcmc_core::sampler::marginal::{BinaryDensities, QuantileDensities};
 use damcmc_core::{Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 

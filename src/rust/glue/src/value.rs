@@ -1,6 +1,6 @@
 //! Results built on any thread and turned into R objects on R's.
 
-use damcmc_core::engine::State;
+use damcmc_core::chain::State;
 use extendr_api::prelude::{List, Robj};
 
 pub enum Value {

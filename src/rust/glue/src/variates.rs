@@ -3,7 +3,7 @@
 use crate::call::{interrupted, respond};
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
-use damcmc_core::dist::{fill_polya_gamma, fill_truncated_normal};
+use damcmc_core::variates::{fill_polya_gamma, fill_truncated_normal};
 use damcmc_core::{Error, Generator, Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use extendr_api::AsTypedSlice;

@@ -1,7 +1,7 @@
 //! Sums of lagged products: directly for the few lags that a good chain needs, and by the fast
 //! Fourier transform for a chain that crawls, which bounds the cost at n log n.
 
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::dot;
 use crate::Result;
 use nalgebra::Complex;

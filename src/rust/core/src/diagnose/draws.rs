@@ -1,6 +1,6 @@
 //! The kept draws, one variable at a time.
 
-use crate::engine::Job;
+use crate::job::Job;
 use crate::Result;
 use rayon::prelude::*;
 

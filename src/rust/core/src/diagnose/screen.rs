@@ -5,7 +5,7 @@
 
 use super::draws::{mean, variance, Draws};
 use super::split::{Split, SHORTEST_HALF};
-use crate::engine::Job;
+use crate::job::Job;
 use crate::Result;
 
 /// Batches in all chains together: enough to know a large ESS to about a fifth.

@@ -3,7 +3,7 @@
 
 use super::autocovariance::LaggedProducts;
 use super::draws::{mean, variance};
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::dot;
 use crate::Result;
 

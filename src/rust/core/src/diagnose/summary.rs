@@ -2,7 +2,7 @@
 
 use super::draws::{mean, variance, Draws};
 use super::split::Split;
-use crate::engine::Job;
+use crate::job::Job;
 use crate::Result;
 use statrs::function::erf::erfc_inv;
 

@@ -1,7 +1,8 @@
 //! Runs several chains side by side and stores their draws.
 
 use super::turns::take_turns;
-use super::{Chain, Iteration, Job, Sampler, State};
+use crate::chain::{Chain, Iteration, Sampler, State};
+use crate::job::Job;
 use crate::{Error, Result, Stream};
 use rayon::prelude::*;
 use std::ops::Range;

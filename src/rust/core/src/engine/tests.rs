@@ -1,6 +1,8 @@
 //! The engine's bookkeeping, seen through a chain whose draws are its iteration numbers.
 
 use super::*;
+use crate::chain::{Chain, Iteration, Sampler, State};
+use crate::job::Job;
 use crate::{Error, Result, Stream};
 
 struct Counter {

@@ -40,7 +40,7 @@ pub fn take_turns<T: Send>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::supervise;
+    use crate::job::supervise;
     use crate::Error;
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::dispatch::{arch, vectorize};
 use super::panels::Panels;
-use crate::dist::standard_normal;
+use crate::variates::standard_normal;
 use crate::{Error, Generator, Result};
 use pulp::Arch;
 

@@ -8,11 +8,11 @@ use super::point::Point;
 use super::problem::Problem;
 use super::sample::Sample;
 use super::Matrix;
-use crate::dist::fill_standard_normal;
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::axpy;
 use crate::linalg::sparse::SparseCholesky;
-use crate::model::mixed::{Block, Layout, Scratch};
+use crate::sampler::gibbs::{Block, Layout, Scratch};
+use crate::variates::fill_standard_normal;
 use crate::{Result, Stream};
 use rayon::prelude::*;
 

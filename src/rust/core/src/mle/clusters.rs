@@ -3,7 +3,7 @@
 //! The likelihood is a product over these clusters. Averaging within each keeps importance weights
 //! even however many there are.
 
-use crate::model::mixed::Design;
+use crate::sampler::gibbs::Design;
 
 pub(super) struct Clusters {
     pub count: usize,

@@ -2,7 +2,7 @@
 
 use super::problem::Entry;
 use super::Matrix;
-use crate::model::mixed::Term;
+use crate::random::Term;
 
 /// A square matrix for every level: by term, an array of level by row by column.
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use super::problem::{Entry, Problem};
 use super::sample::Sample;
 use super::transport::Transport;
 use super::{Matrix, Vector};
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::{axpy, dot};
 use crate::Result;
 

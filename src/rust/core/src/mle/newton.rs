@@ -6,7 +6,7 @@ use super::problem::Problem;
 use super::sample::Sample;
 use super::transport::Transport;
 use super::{Matrix, Vector};
-use crate::engine::Job;
+use crate::job::Job;
 use crate::{Error, Result};
 use rayon::prelude::*;
 

@@ -3,10 +3,11 @@
 use super::clusters::Clusters;
 use super::solve::conjugate_gradients;
 use super::{Matrix, Vector};
-use crate::engine::Job;
+use crate::family::link::Link;
+use crate::job::Job;
 use crate::linalg::axpy;
-use crate::link::Link;
-use crate::model::mixed::{Covariance, Design, Model, Term};
+use crate::random::{Covariance, Term};
+use crate::sampler::gibbs::{Design, Model};
 use crate::{Error, Result};
 
 /// The standard deviation that each term adds to a linear predictor at the start.

@@ -7,8 +7,9 @@ use super::problem::Problem;
 use super::sample::{Sample, CHAINS};
 use super::transport::Transport;
 use super::{Fit, Matrix, Status, Vector, Visit};
-use crate::engine::{Job, State};
-use crate::model::mixed::Moments;
+use crate::chain::State;
+use crate::job::Job;
+use crate::sampler::gibbs::Moments;
 use crate::{Result, Stream};
 
 /// The last sample is drawn within this many standard errors of the estimate.

@@ -2,9 +2,10 @@
 
 use super::point::Point;
 use super::problem::{Parameters, Problem};
-use crate::engine::{Chain, Iteration, Job};
+use crate::chain::{Chain, Iteration};
+use crate::job::Job;
 use crate::linalg::axpy;
-use crate::model::mixed::Conditional;
+use crate::sampler::gibbs::Conditional;
 use crate::{Result, Stream};
 use rayon::prelude::*;
 

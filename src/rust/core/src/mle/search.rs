@@ -6,7 +6,8 @@ use super::problem::{Parameters, Problem};
 use super::round::Round;
 use super::sample::{Plan, Sample, CHAINS};
 use super::Vector;
-use crate::engine::{Job, State};
+use crate::chain::State;
+use crate::job::Job;
 use crate::{Result, Stream};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

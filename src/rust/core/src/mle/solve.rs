@@ -1,6 +1,6 @@
 //! Linear systems that are known only by their products.
 
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::{axpy, dot};
 use crate::Result;
 

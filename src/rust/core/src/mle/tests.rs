@@ -4,10 +4,11 @@ use super::problem::Parameters;
 use super::sample::{Plan, Sample, CHAINS};
 use super::transport::Transport;
 use super::*;
-use crate::dist::{standard_normal, uniform};
-use crate::engine::Job;
-use crate::model::mixed::{Algorithm, Design, Family, Model, Observations, Structure, TermData};
-use crate::model::Scaling;
+use crate::data::Scaling;
+use crate::job::Job;
+use crate::random::Structure;
+use crate::sampler::gibbs::{Algorithm, Design, Family, Model, Observations, TermData};
+use crate::variates::{standard_normal, uniform};
 use crate::Stream;
 
 const ROWS: usize = 48;

@@ -11,7 +11,7 @@ use super::problem::{Entry, Parameters, Problem};
 use super::sample::Sample;
 use super::solve::conjugate_gradients;
 use super::{Matrix, Vector};
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::axpy;
 use crate::Result;
 use rayon::prelude::*;

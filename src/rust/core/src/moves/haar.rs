@@ -1,6 +1,6 @@
 //! The Haar PX-DA scale of Gaussian latent responses.
 
-use crate::{dist, Generator};
+use crate::{variates, Generator};
 
 /// Draws g from g^(`count` - 1) exp(-`quadratic` g^2 / 2 + `linear` g).
 ///
@@ -14,7 +14,7 @@ pub fn haar_scale(
     rng: &mut Generator,
 ) -> f64 {
     if quadratic > 1e-10 * squares {
-        dist::modified_half_normal(count, quadratic, linear, rng)
+        variates::modified_half_normal(count, quadratic, linear, rng)
     } else {
         1.0
     }

@@ -1,8 +1,9 @@
 //! Hamiltonian steps, for posteriors too far from Gaussian for independent proposals.
 
-use super::{accepts, Ellipsoid, LogDensity};
+use super::{accepts, LogDensity};
+use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot};
-use crate::{dist, Generator, Result};
+use crate::{variates, Generator, Result};
 
 const MOST_LEAPS: usize = 256;
 /// A rise in energy from which a path does not recover.
@@ -39,14 +40,14 @@ impl Hamiltonian {
     /// Starts a path at `point` with fresh momentum; returns the kinetic energy.
     fn launch(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         point: &[f64],
         gradient: &[f64],
         rng: &mut Generator,
     ) -> f64 {
         self.position.copy_from_slice(point);
         shape.standardise_gradient(gradient, &mut self.force);
-        dist::fill_standard_normal(&mut self.momentum, rng);
+        variates::fill_standard_normal(&mut self.momentum, rng);
         self.kinetic_energy()
     }
 
@@ -57,7 +58,7 @@ impl Hamiltonian {
     /// One leapfrog step; returns the log density at its end.
     fn leap(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         length: f64,
         target: &mut impl LogDensity,
     ) -> Result<f64> {
@@ -77,14 +78,14 @@ impl Hamiltonian {
     /// Random lengths avoid periodic paths, and let short leaps cross stiff regions.
     pub fn step(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         stride: Stride,
         (point, value, gradient): (&mut [f64], &mut f64, &mut [f64]),
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<f64> {
-        let length = stride.leap * (0.5 + 0.75 * dist::uniform(rng));
-        let time = stride.turn * (0.3 + 0.5 * dist::uniform(rng));
+        let length = stride.leap * (0.5 + 0.75 * variates::uniform(rng));
+        let time = stride.turn * (0.3 + 0.5 * variates::uniform(rng));
         let leaps = ((time / length).round() as usize).clamp(1, MOST_LEAPS);
         let start = *value - self.launch(shape, point, gradient, rng);
         let mut end_value = *value;
@@ -106,7 +107,7 @@ impl Hamiltonian {
     /// The time that a path from `point` takes to turn back, unless it diverges. For tuning only.
     pub fn time_to_turn(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         length: f64,
         (point, value, gradient): (&[f64], f64, &[f64]),
         target: &mut impl LogDensity,

@@ -1,9 +1,10 @@
 //! Independence Metropolis steps from a Gaussian approximation with heavy tails.
 
-use super::{accepts, Ellipsoid, LogDensity};
-use crate::engine::State;
+use super::{accepts, LogDensity};
+use crate::chain::State;
+use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot, norm};
-use crate::{dist, Generator, Result};
+use crate::{variates, Generator, Result};
 use statrs::function::gamma::ln_gamma;
 
 /// Proposals do not depend on the chain's position, so this many share one pass over the data.
@@ -57,7 +58,7 @@ impl Independence {
 
     /// The same at `self.candidate`. Its standard coordinates are found afresh, not kept from when
     /// they were drawn, so that a restored chain rounds as the saved one would have.
-    fn candidate_density(&mut self, shape: &Ellipsoid) -> f64 {
+    fn candidate_density(&mut self, shape: &GaussianApproximation) -> f64 {
         shape.standardise(&self.candidate, &mut self.standard);
         self.log_proposal(dot(&self.standard, &self.standard))
     }
@@ -65,7 +66,7 @@ impl Independence {
     /// Moves `point`, whose log density is `value`; returns whether it moved.
     pub fn step(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         (point, value): (&mut [f64], &mut f64),
         target: &mut impl LogDensity,
         rng: &mut Generator,
@@ -93,14 +94,14 @@ impl Independence {
 
     fn refill(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<()> {
         for _ in 0..BATCH {
-            dist::fill_standard_normal(&mut self.standard, rng);
-            if dist::uniform(rng) < HEAVY_SHARE {
-                let stretch = (HEAVY_DF / 2.0 / dist::gamma(HEAVY_DF / 2.0, rng)).sqrt();
+            variates::fill_standard_normal(&mut self.standard, rng);
+            if variates::uniform(rng) < HEAVY_SHARE {
+                let stretch = (HEAVY_DF / 2.0 / variates::gamma(HEAVY_DF / 2.0, rng)).sqrt();
                 self.standard.iter_mut().for_each(|entry| *entry *= stretch);
             }
             shape.place(&self.standard, &mut self.candidate);
@@ -138,7 +139,7 @@ impl Independence {
     /// Only the heaviest tail is probed. To be safe, half of all directions are taken to be as bad.
     pub fn tail_delay(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<f64> {
@@ -169,7 +170,7 @@ impl Independence {
     /// it finds a tail that the target bends towards smoothly, as a regression's posterior does.
     fn heaviest_tail(
         &mut self,
-        shape: &Ellipsoid,
+        shape: &GaussianApproximation,
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<Vec<f64>> {
@@ -181,7 +182,7 @@ impl Independence {
         let mut best = (f64::NEG_INFINITY, self.standard.clone());
         for step in 0..PROBE_STARTS * PROBE_STEPS {
             if step % PROBE_STEPS == 0 {
-                dist::fill_standard_normal(&mut self.standard, rng);
+                variates::fill_standard_normal(&mut self.standard, rng);
             }
             resize(&mut self.standard, PROBE_RADIUS);
             shape.place(&self.standard, &mut self.candidate);

@@ -3,8 +3,9 @@
 use super::hamiltonian::{Hamiltonian, Stride};
 use super::independence::Independence;
 use super::pilot::Pilot;
-use super::{Ellipsoid, LogDensity};
-use crate::engine::{Iteration, State};
+use super::LogDensity;
+use crate::chain::{Iteration, State};
+use crate::gaussian::GaussianApproximation;
 use crate::{Generator, Result};
 use std::borrow::Cow;
 
@@ -20,7 +21,7 @@ pub enum Proposal {
 /// What warm-up decides. It is fixed afterwards.
 pub(super) struct Tuning<'a> {
     pub proposal: Proposal,
-    pub shape: Cow<'a, Ellipsoid>,
+    pub shape: Cow<'a, GaussianApproximation>,
     pub stride: Stride,
     /// Independence proposals in one transition.
     pub repeats: usize,
@@ -46,7 +47,7 @@ pub struct Metropolis<'a> {
 
 impl<'a> Metropolis<'a> {
     /// Without a `proposal`, warm-up chooses one.
-    pub fn new(laplace: &'a Ellipsoid, proposal: Option<Proposal>) -> Self {
+    pub fn new(laplace: &'a GaussianApproximation, proposal: Option<Proposal>) -> Self {
         let size = laplace.center().len();
         Self {
             tuning: Tuning {
@@ -149,7 +150,8 @@ impl<'a> Metropolis<'a> {
             let acceptance = self.step(point, target, rng)?;
             self.pilot.observe(&mut self.tuning, point, acceptance);
         }
-        let tail_delay = |shape: &Ellipsoid| self.independence.tail_delay(shape, target, rng);
+        let tail_delay =
+            |shape: &GaussianApproximation| self.independence.tail_delay(shape, target, rng);
         if self.pilot.conclude(&mut self.tuning, (index, horizon), tail_delay)? {
             self.independence.discard();
         }
@@ -184,7 +186,7 @@ impl<'a> Metropolis<'a> {
         let hamiltonian = state.number("hamiltonian")? != 0.0;
         self.tuning = Tuning {
             proposal: if hamiltonian { Proposal::Hamiltonian } else { Proposal::Independence },
-            shape: Cow::Owned(Ellipsoid::new(center, precision)?),
+            shape: Cow::Owned(GaussianApproximation::new(center, precision)?),
             stride: Stride { leap: stride[0], turn: stride[1] },
             repeats: (state.number("repeats")? as usize).max(1),
         };

@@ -1,6 +1,5 @@
 //! Moves that the models share.
 
-mod ellipsoid;
 mod haar;
 mod hamiltonian;
 mod independence;
@@ -12,7 +11,6 @@ mod slice;
 #[cfg(test)]
 mod tests;
 
-pub use ellipsoid::Ellipsoid;
 pub use haar::haar_scale;
 pub use independence::BATCH;
 pub use metropolis::{Metropolis, Proposal};
@@ -20,7 +18,7 @@ pub use newton::maximise;
 pub use reflect::reflect;
 pub use slice::slice_step;
 
-use crate::{dist, Generator, Result};
+use crate::{variates, Generator, Result};
 
 /// A log density up to a constant.
 pub trait LogDensity {
@@ -44,5 +42,5 @@ impl<F: FnMut(&[f64], &mut [f64]) -> Result<f64>> LogDensity for F {
 
 /// The Metropolis decision. A NaN ratio is a rejection.
 pub fn accepts(log_ratio: f64, rng: &mut Generator) -> bool {
-    -dist::exponential(rng) < log_ratio
+    -variates::exponential(rng) < log_ratio
 }

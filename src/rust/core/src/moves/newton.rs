@@ -1,6 +1,6 @@
 //! Newton's method, for the mode and curvature from which chains start.
 
-use super::Ellipsoid;
+use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot, Cholesky};
 use crate::{Error, Result};
 
@@ -16,7 +16,7 @@ const CLOSE_ENOUGH: f64 = 1e-3;
 pub fn maximise(
     mut point: Vec<f64>,
     mut objective: impl FnMut(&[f64], &mut [f64]) -> Result<()>,
-) -> Result<Ellipsoid> {
+) -> Result<GaussianApproximation> {
     let size = point.len();
     let mut sums = vec![0.0; 1 + size + size * size];
     let mut trial_sums = sums.clone();
@@ -43,7 +43,7 @@ pub fn maximise(
         break;
     }
     factor_with_ridge(&mut factor, &mut sums[1 + size..], size)?;
-    Ellipsoid::new(point, sums.split_off(1 + size))
+    GaussianApproximation::new(point, sums.split_off(1 + size))
 }
 
 /// Factors `matrix`, first adding to its diagonal as little as makes that possible.

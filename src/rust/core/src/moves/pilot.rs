@@ -3,7 +3,8 @@
 //! Every decision rests on counts, never on the clock, so a seed fixes it.
 
 use super::metropolis::Tuning;
-use super::{Ellipsoid, Proposal};
+use super::Proposal;
+use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot};
 use crate::Result;
 use std::borrow::Cow;
@@ -118,7 +119,7 @@ impl Pilot {
         &mut self,
         tuning: &mut Tuning,
         (index, horizon): (u64, u64),
-        tail_delay: impl FnOnce(&Ellipsoid) -> Result<f64>,
+        tail_delay: impl FnOnce(&GaussianApproximation) -> Result<f64>,
     ) -> Result<bool> {
         if !self.is_stage_end((index, horizon)) {
             return Ok(false);

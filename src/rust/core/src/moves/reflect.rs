@@ -1,6 +1,6 @@
 //! Over-relaxed slice sampling of one coordinate (Neal 2003, section 6).
 
-use crate::dist::{exponential, uniform};
+use crate::variates::{exponential, uniform};
 use crate::Generator;
 
 /// A slice that spans more cells than this is left alone.
@@ -47,8 +47,8 @@ pub fn reflect(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dist::gamma;
     use crate::testing::{mean_and_error, TOLERANCE};
+    use crate::variates::gamma;
     use crate::Stream;
 
     #[test]

@@ -1,6 +1,6 @@
 //! Slice sampling of one coordinate (Neal 2003), for conditionals without a direct sampler.
 
-use crate::{dist, Generator};
+use crate::{variates, Generator};
 use rand::Rng;
 
 const MOST_WIDTHS: u32 = 64;
@@ -14,7 +14,7 @@ pub fn slice_step(
     mut log_density: impl FnMut(f64) -> f64,
     rng: &mut Generator,
 ) -> f64 {
-    let level = log_density(current) - dist::exponential(rng);
+    let level = log_density(current) - variates::exponential(rng);
     let mut lower = current - width * rng.random::<f64>();
     let mut upper = lower + width;
     let leftwards = rng.random_range(0..MOST_WIDTHS);

@@ -1,9 +1,11 @@
 //! The Metropolis moves: the law that they keep, and the proposal that warm-up chooses.
 
-use super::{maximise, Ellipsoid, LogDensity, Metropolis, Proposal};
-use crate::engine::{Iteration, Job, State};
+use super::{maximise, LogDensity, Metropolis, Proposal};
+use crate::chain::{Iteration, State};
+use crate::gaussian::GaussianApproximation;
+use crate::job::Job;
 use crate::linalg::dot;
-use crate::model::NormalPrior;
+use crate::prior::NormalPrior;
 use crate::testing::{iteration, mean_and_error, TOLERANCE};
 use statrs::consts::EULER_MASCHERONI;
 use std::f64::consts::PI;
@@ -65,7 +67,8 @@ fn one_heavy_tail(point: &[f64], gradient: &mut [f64]) -> crate::Result<f64> {
 /// the standard normal shape.
 fn independent_share(mut target: impl LogDensity, size: usize, warmup: u64, chains: u64) -> f64 {
     let standard = NormalPrior::independent(&vec![0.0; size], 1.0);
-    let (shape, job) = (Ellipsoid::new(standard.mean, standard.precision).unwrap(), Job::default());
+    let (shape, job) =
+        (GaussianApproximation::new(standard.mean, standard.precision).unwrap(), Job::default());
     let settles = |&seed: &u64| {
         let (mut metropolis, mut point) = (Metropolis::new(&shape, None), vec![0.5; size]);
         for index in 0..=warmup {

@@ -3,11 +3,11 @@
 use crate::fields::{malformed, Fields};
 use crate::value::Value;
 use crate::{regression, shrinkage};
+use damcmc_core::chain::Augmentation;
 use damcmc_core::engine::adda::{Block, Worker};
-use damcmc_core::engine::Job;
-use damcmc_core::model::regression::{Binary, Observations, Quantile, Regression};
-use damcmc_core::model::shrinkage::Shrinkage;
-use damcmc_core::model::Augmentation;
+use damcmc_core::job::Job;
+use damcmc_core::sampler::linear::Shrinkage;
+use damcmc_core::sampler::marginal::{Binary, Observations, Quantile, Regression};
 use damcmc_core::{Error, Result};
 use std::ops::Range;
 use std::sync::Arc;

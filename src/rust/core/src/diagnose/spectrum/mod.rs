@@ -6,8 +6,9 @@
 #[cfg(test)]
 mod tests;
 
-use crate::engine::{Iteration, Job};
-use crate::model::{Densities, Walker};
+use crate::chain::Iteration;
+use crate::chain::{Densities, Walker};
+use crate::job::Job;
 use crate::{Error, Result, Stream};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -1,7 +1,7 @@
 use super::*;
-use crate::dist::standard_normal;
-use crate::model::densities::log_normal_peak;
+use crate::chain::densities::log_normal_peak;
 use crate::testing::{mean_and_error, TOLERANCE};
+use crate::variates::standard_normal;
 use nalgebra::DMatrix;
 
 /// Y | x ~ N(x / 2, 1 / 8) and X | y ~ N(y, 1 / 4): X is N(0, 1 / 2), and the eigenvalues are 2^-i.

@@ -1,9 +1,9 @@
 //! The manager: chooses whom to wait for, and draws the parameter.
 
 use super::{Crew, Distributed, Order};
-use crate::engine::State;
+use crate::chain::State;
 use crate::linalg::axpy;
-use crate::{dist, Error, Result};
+use crate::{variates, Error, Result};
 use rand::seq::SliceRandom;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -133,7 +133,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
     fn choose(&mut self) -> (usize, usize) {
         let Policy { workers, quorum, epsilon, race, .. } = self.policy;
         let rng = &mut self.order.stream().child(3).generator();
-        let waits_for_all = self.order.iteration == 0 || dist::uniform(rng) < epsilon;
+        let waits_for_all = self.order.iteration == 0 || variates::uniform(rng) < epsilon;
         let needed = if waits_for_all { workers } else { quorum };
         let ordered = if race { workers } else { needed };
         self.order.racing = needed < ordered;

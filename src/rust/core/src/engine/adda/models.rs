@@ -1,9 +1,10 @@
 //! The models that can be distributed: how their chains start, and what a draw records.
 
-use crate::model::regression::Regression;
-use crate::model::shrinkage::Shrinkage;
-use crate::model::{Augmentation, NormalPrior};
-use crate::moves::Ellipsoid;
+use crate::chain::Augmentation;
+use crate::gaussian::GaussianApproximation;
+use crate::prior::NormalPrior;
+use crate::sampler::linear::Shrinkage;
+use crate::sampler::marginal::Regression;
 use crate::{Result, Stream};
 
 /// The precision of the working coefficients' starting values, for a response of unit spread.
@@ -30,7 +31,7 @@ impl<M: Regression + Send + 'static> Distributed for M {
     fn start(&self, init: Option<&[f64]>, spread: f64, stream: Stream) -> Result<Vec<f64>> {
         let size = self.scaling().columns();
         let null = NormalPrior::independent(&vec![0.0; size], START_PRECISION / (spread * spread));
-        let null = Ellipsoid::new(null.mean, null.precision)?;
+        let null = GaussianApproximation::new(null.mean, null.precision)?;
         let mut parameter = self.starting_point(init, &null, &mut stream.generator())?;
         parameter[init.map_or(size, <[f64]>::len)..].fill(spread);
         Ok(parameter)

@@ -1,10 +1,12 @@
 //! The manager against a crew whose timing is scripted, and the threads against faults.
 
 use super::*;
-use crate::engine::Job;
-use crate::link::Link;
-use crate::model::regression::{Binary, BinaryLink, Observations, Regression, Sandwich};
-use crate::model::{Augmentation, DaStep, NormalPrior, Scaling};
+use crate::chain::{Augmentation, DaStep};
+use crate::data::Scaling;
+use crate::family::link::Link;
+use crate::job::Job;
+use crate::prior::NormalPrior;
+use crate::sampler::marginal::{Binary, BinaryLink, Observations, Regression, Sandwich};
 use crate::testing::{iteration, mean_and_error, TOLERANCE};
 use crate::{Error, Result, Stream};
 use std::collections::VecDeque;

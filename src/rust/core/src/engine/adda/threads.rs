@@ -1,7 +1,7 @@
 //! A crew of threads in the manager's process.
 
 use super::{Answer, Crew, Listener, Order, Worker, PATIENCE};
-use crate::engine::contain;
+use crate::job::contain;
 use crate::{Error, Result};
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};

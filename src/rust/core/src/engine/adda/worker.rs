@@ -1,8 +1,8 @@
 //! A worker: redraws one block of the latent data, and gives up when the parameter has moved on.
 
 use super::Order;
-use crate::model::Augmentation;
-use crate::{dist, Result};
+use crate::chain::Augmentation;
+use crate::{variates, Result};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -70,7 +70,7 @@ impl<M: Augmentation> Block<M> {
     fn hold_back(&self, order: &Order) -> f64 {
         let work = self.work_per_unit() as f64 * self.units.len() as f64;
         let rng = &mut order.stream().child(4).child(self.index).generator();
-        HOLD_BACK * work.sqrt() * dist::exponential(rng)
+        HOLD_BACK * work.sqrt() * variates::exponential(rng)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::ordering::minimum_degree;
 use super::Pattern;
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::axpy;
 use crate::Result;
 

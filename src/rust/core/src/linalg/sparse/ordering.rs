@@ -1,7 +1,7 @@
 //! A minimum-degree order of elimination, which keeps a Cholesky factor sparse.
 
 use super::{Edge, Pattern};
-use crate::engine::Job;
+use crate::job::Job;
 use crate::Result;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::Job;
+use crate::job::Job;
 use crate::Stream;
 use nalgebra::{DMatrix, DVector};
 use rand::Rng;

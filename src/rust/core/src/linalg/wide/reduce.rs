@@ -2,7 +2,7 @@
 //!
 //! They never square the data, so a residual far smaller than the response keeps its digits.
 
-use crate::engine::Job;
+use crate::job::Job;
 use crate::linalg::{axpy, dot, norm};
 use crate::Result;
 

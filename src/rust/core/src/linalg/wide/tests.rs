@@ -1,6 +1,6 @@
 use super::norms::Norms;
 use super::*;
-use crate::dist::{exponential, standard_normal};
+use crate::variates::{exponential, standard_normal};
 use crate::{simd, Stream};
 use nalgebra::{DMatrix, DVector};
 

@@ -1,6 +1,6 @@
 //! A prior precision that is diagonal, or also ties each coefficient to its neighbours.
 
-use crate::dist::fill_standard_normal;
+use crate::variates::fill_standard_normal;
 use crate::Generator;
 use std::ops::Range;
 

@@ -1,0 +1,81 @@
+//! A Gaussian approximation that gives proposals their location and shape.
+
+use crate::linalg::{Cholesky, Tiles};
+use crate::Result;
+
+/// N(center, precision^-1), with the map to and from coordinates in which it is standard.
+#[derive(Clone)]
+pub struct GaussianApproximation {
+    center: Vec<f64>,
+    precision: Vec<f64>,
+    factor: Cholesky,
+    /// L^-T for the precision L L'. A product with it is much quicker than a triangular solve.
+    axes: Tiles,
+}
+
+impl GaussianApproximation {
+    /// Reads the lower triangle of `precision`.
+    pub fn new(center: Vec<f64>, precision: Vec<f64>) -> Result<Self> {
+        let size = center.len();
+        let mut factor = Cholesky::new(size);
+        factor.factor(&precision)?;
+        let mut inverse = vec![0.0; size * size];
+        for (index, column) in inverse.chunks_exact_mut(size).enumerate() {
+            column[index] = 1.0;
+            factor.solve_upper(column);
+        }
+        let axes = Tiles::from_fn(size, size, |row, column| inverse[row + column * size]);
+        Ok(Self { center, precision, factor, axes })
+    }
+
+    pub fn center(&self) -> &[f64] {
+        &self.center
+    }
+
+    pub fn precision(&self) -> &[f64] {
+        &self.precision
+    }
+
+    /// Moves `point` by a displacement given in standard coordinates.
+    pub fn displace(&self, standard: &[f64], point: &mut [f64]) {
+        self.axes.multiply_add(standard, point);
+    }
+
+    /// The point with the given standard coordinates.
+    pub fn place(&self, standard: &[f64], point: &mut [f64]) {
+        point.copy_from_slice(&self.center);
+        self.displace(standard, point);
+    }
+
+    /// The inverse of [`Self::place`].
+    pub fn standardise(&self, point: &[f64], standard: &mut [f64]) {
+        for ((standard, point), center) in standard.iter_mut().zip(point).zip(&self.center) {
+            *standard = point - center;
+        }
+        self.factor.multiply_upper(standard);
+    }
+
+    /// A gradient with respect to the standard coordinates.
+    pub fn standardise_gradient(&self, gradient: &[f64], standard: &mut [f64]) {
+        standard.fill(0.0);
+        self.axes.transpose_multiply_add(gradient, standard);
+    }
+
+    /// The Gaussian with this `mean` and `covariance` (lower triangle) in standard coordinates.
+    pub fn reshaped(&self, mean: &[f64], covariance: &[f64]) -> Result<Self> {
+        let size = mean.len();
+        let mut shape = Cholesky::new(size);
+        shape.factor(covariance)?;
+        let mut precision = vec![0.0; size * size];
+        for (index, column) in precision.chunks_exact_mut(size).enumerate() {
+            column[index] = 1.0;
+            self.factor.multiply_upper(column);
+            shape.solve_lower(column);
+            shape.solve_upper(column);
+            self.factor.multiply_lower(column);
+        }
+        let mut center = vec![0.0; size];
+        self.place(mean, &mut center);
+        Self::new(center, precision)
+    }
+}

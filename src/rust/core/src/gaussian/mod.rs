@@ -1,0 +1,5 @@
+//! Gaussian laws of the coefficients.
+
+mod approximation;
+
+pub use approximation::GaussianApproximation;

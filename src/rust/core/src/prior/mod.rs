@@ -1,0 +1,3 @@
+mod normal;
+
+pub use normal::NormalPrior;

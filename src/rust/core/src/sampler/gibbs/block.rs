@@ -1,0 +1,258 @@
+//! The Gaussian model of one block of effects and the coefficients, given everything else.
+//!
+//! With S = Z'WZ, C = Z'WX and t the likelihood's gradient at u = 0, the effects have precision
+//! H = S + Lambda^-1 (x) R^-1 and mean H^-1 t. Once S, C and t are summed, no step visits the rows.
+
+use super::coefficients::{overrelax, Coefficients};
+use super::layout::{Layout, Solver};
+use super::Design;
+use crate::job::Job;
+use crate::linalg::sparse::SparseCholesky;
+use crate::linalg::{axpy, dot};
+use crate::random::Covariance;
+use crate::variates::{fill_standard_normal, standard_normal};
+use crate::{Error, Generator, Result};
+
+/// Gauss-Seidel passes that approximate H^-1 C where H is not factored.
+const GUIDE_PASSES: usize = 2;
+
+/// Memory of a number for each row and for each effect, which carries nothing between uses.
+pub(crate) struct Scratch {
+    pub by_row: Vec<f64>,
+    pub by_effect: Vec<f64>,
+}
+
+/// Vectors are in the layout's order and matrices in its pattern.
+pub(crate) struct Block<'a> {
+    pub layout: &'a Layout,
+    /// S.
+    pub information: Vec<f64>,
+    /// C, column by column.
+    cross: Vec<f64>,
+    /// t.
+    pub linear: Vec<f64>,
+    pub effects: Vec<f64>,
+    pub factor: Option<SparseCholesky<'a>>,
+    /// The entries of each Lambda^-1 behind `factor`; NaN once it is out of date.
+    factored_at: Vec<f64>,
+    /// H, where it is not factored.
+    precision: Vec<f64>,
+    /// L^-1 C, or where there is no L an approximation to H^-1 C.
+    projected: Vec<f64>,
+    /// L'u - L^-1 t: standard normal, and independent of the coefficients and Lambda.
+    deviation: Vec<f64>,
+    pub work: [Vec<f64>; 2],
+}
+
+fn assemble(layout: &Layout, information: &[f64], covariances: &[Covariance], out: &mut [f64]) {
+    out.copy_from_slice(information);
+    for (&term, entries) in layout.terms.iter().zip(&layout.priors) {
+        let precision = covariances[term].precision();
+        for prior in entries {
+            out[prior.slot as usize] += prior.value * precision[prior.entry as usize];
+        }
+    }
+}
+
+impl<'a> Block<'a> {
+    pub fn new(design: &Design, layout: &'a Layout, coefficients: usize) -> Self {
+        let (size, slots) = (layout.order.len(), layout.pattern().slots());
+        let factor = match &layout.solver {
+            Solver::Factored(elimination) => Some(SparseCholesky::new(elimination)),
+            Solver::SingleSite(_) => None,
+        };
+        let entries = layout.terms.iter().map(|&term| design.terms[term].size().pow(2)).sum();
+        Self {
+            layout,
+            information: vec![0.0; slots],
+            cross: vec![0.0; size * coefficients],
+            linear: vec![0.0; size],
+            effects: vec![0.0; size],
+            precision: vec![0.0; if factor.is_some() { 0 } else { slots }],
+            factor,
+            factored_at: vec![f64::NAN; entries],
+            projected: vec![0.0; size * coefficients],
+            deviation: vec![0.0; size],
+            work: [vec![0.0; size], vec![0.0; size]],
+        }
+    }
+
+    /// Sums S and C for new weights.
+    pub fn reweigh(&mut self, design: &Design, weights: &[f64], scratch: &mut Scratch) {
+        self.factored_at.fill(f64::NAN);
+        self.information.fill(0.0);
+        for product in &self.layout.products {
+            let [first, second] = product.components.map(|(j, k)| &design.terms[j].components[k]);
+            for (row, (&slot, weight)) in product.slots.iter().zip(weights).enumerate() {
+                self.information[slot as usize] += weight * first.value(row) * second.value(row);
+            }
+        }
+        for (column, cross) in self.cross.chunks_exact_mut(self.effects.len()).enumerate() {
+            for tile in design.x.iter() {
+                let products = tile.column(column).iter().zip(&weights[tile.range()]);
+                let out = scratch.by_row[tile.range()].iter_mut();
+                out.zip(products).for_each(|(out, (x, weight))| *out = x * weight);
+            }
+            self.layout.sum_rows(design, &scratch.by_row, &mut scratch.by_effect, cross);
+        }
+    }
+
+    /// Sums t from the rows' residuals, and moves the coefficients' score to u = 0 likewise.
+    pub fn load(
+        &mut self,
+        design: &Design,
+        residual: &[f64],
+        effects: &[f64],
+        fixed: &mut Coefficients,
+        scratch: &mut Scratch,
+    ) {
+        self.layout.sum_rows(design, residual, &mut scratch.by_effect, &mut self.linear);
+        self.layout.gather(effects, &mut self.effects);
+        self.layout.pattern().multiply_add(&self.information, &self.effects, &mut self.linear);
+        for (index, cross) in self.cross.chunks_exact(self.effects.len()).enumerate() {
+            axpy(-fixed.shift[index], cross, &mut self.linear);
+            fixed.score[index] += dot(cross, &self.effects);
+        }
+    }
+
+    /// Stores the block's effects, and their changes in `changes`; undoes `load` for the score.
+    pub fn store(&self, effects: &mut [f64], changes: &mut [f64], fixed: &mut Coefficients) {
+        for (&effect, &value) in self.layout.order.iter().zip(&self.effects) {
+            changes[effect] = value - std::mem::replace(&mut effects[effect], value);
+        }
+        for (cross, score) in self.cross.chunks_exact(self.effects.len()).zip(&mut fixed.score) {
+            *score -= dot(cross, &self.effects);
+        }
+    }
+
+    /// Brings the factor up to date, and says whether H is positive definite.
+    pub fn try_factor(&mut self, covariances: &[Covariance], job: &Job) -> Result<bool> {
+        let wanted = || self.layout.terms.iter().flat_map(|&term| covariances[term].precision());
+        let Some(factor) = self.factor.as_mut() else { return Ok(false) };
+        if wanted().eq(&self.factored_at) {
+            return Ok(true);
+        }
+        self.factored_at.fill(f64::NAN);
+        let fill = |out: &mut [f64]| assemble(self.layout, &self.information, covariances, out);
+        let good = factor.factor(fill, job)?;
+        if good {
+            self.factored_at.iter_mut().zip(wanted()).for_each(|(slot, &entry)| *slot = entry);
+        }
+        Ok(good)
+    }
+
+    pub fn refactor(&mut self, covariances: &[Covariance], job: &Job) -> Result<()> {
+        self.try_factor(covariances, job)?.then_some(()).ok_or_else(|| {
+            Error::numerical(
+                "The precision of the random effects is singular to rounding. Centre and scale the random slopes, or use a more informative `prior_cov`.",
+            )
+        })
+    }
+
+    /// Remembers where the effects lie in their law, so that `draw` can over-relax them even after
+    /// Lambda has moved with them integrated out.
+    pub fn standardise(&mut self, covariances: &[Covariance], job: &Job) -> Result<()> {
+        self.refactor(covariances, job)?;
+        if let Some(factor) = &self.factor {
+            self.deviation.copy_from_slice(&self.effects);
+            factor.multiply_upper(&mut self.deviation);
+            self.work[0].copy_from_slice(&self.linear);
+            factor.solve_lower(&mut self.work[0]);
+            axpy(-1.0, &self.work[0], &mut self.deviation);
+        }
+        Ok(())
+    }
+
+    /// Moves the coefficients and the effects, over-relaxed by their two `correlations`. A factored
+    /// block must have been standardised unless the second is 0.
+    pub fn draw(
+        &mut self,
+        fixed: &mut Coefficients,
+        covariances: &[Covariance],
+        correlations: [f64; 2],
+        job: &Job,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        if self.factor.is_none() {
+            return self.draw_by_site(fixed, covariances, correlations, rng);
+        }
+        self.refactor(covariances, job)?;
+        let (Some(factor), size) = (&self.factor, self.effects.len()) else { return Ok(()) };
+        self.effects.copy_from_slice(&self.linear);
+        factor.solve_lower(&mut self.effects);
+        self.projected.copy_from_slice(&self.cross);
+        self.projected.chunks_exact_mut(size).for_each(|column| factor.solve_lower(column));
+        // The coefficients with the effects integrated out: a Schur complement.
+        fixed.condition();
+        let count = fixed.size();
+        for (column, first) in self.projected.chunks_exact(size).enumerate() {
+            job.check()?;
+            fixed.reduced_score[column] -= dot(first, &self.effects);
+            for (row, second) in self.projected.chunks_exact(size).enumerate().skip(column) {
+                fixed.reduced_precision[row + column * count] -= dot(first, second);
+            }
+        }
+        let change = fixed.draw(correlations[0], rng)?;
+        subtract_columns(&self.projected, change, &mut self.effects);
+        subtract_columns(&self.cross, change, &mut self.linear);
+        fill_standard_normal(&mut self.work[0], rng);
+        for ((out, &old), &noise) in self.effects.iter_mut().zip(&self.deviation).zip(&self.work[0])
+        {
+            *out += overrelax(old, correlations[1], noise);
+        }
+        factor.solve_upper(&mut self.effects);
+        Ok(())
+    }
+
+    fn draw_by_site(
+        &mut self,
+        fixed: &mut Coefficients,
+        covariances: &[Covariance],
+        correlations: [f64; 2],
+        rng: &mut Generator,
+    ) -> Result<()> {
+        assemble(self.layout, &self.information, covariances, &mut self.precision);
+        let (precision, linear) = (&self.precision, &self.linear);
+        let update = |site: usize, value: f64, others: f64| {
+            let (mean, root) = ((linear[site] - others) / precision[site], precision[site].sqrt());
+            mean + overrelax((value - mean) * root, correlations[1], standard_normal(rng)) / root
+        };
+        self.layout.pattern().relax(precision, &mut self.effects, &mut self.work[0], update);
+        self.prepare_guided_draw(fixed);
+        let change = fixed.draw(correlations[0], rng)?;
+        subtract_columns(&self.projected, change, &mut self.effects);
+        subtract_columns(&self.cross, change, &mut self.linear);
+        Ok(())
+    }
+
+    /// The Gaussian law of d in (beta + d, u - A d). It is exact for any A that depends on neither,
+    /// and the nearer A is to H^-1 C, the nearer this comes to integrating the effects out.
+    fn prepare_guided_draw(&mut self, fixed: &mut Coefficients) {
+        let (pattern, size, count) = (self.layout.pattern(), self.effects.len(), fixed.size());
+        let Self { precision, cross, projected, work: [product, _], .. } = self;
+        projected.fill(0.0);
+        for (guide, cross) in projected.chunks_exact_mut(size).zip(cross.chunks_exact(size)) {
+            for _ in 0..GUIDE_PASSES {
+                let solve = |site: usize, _, others: f64| (cross[site] - others) / precision[site];
+                pattern.relax(precision, guide, product, solve);
+            }
+        }
+        fixed.condition();
+        let columns = || projected.chunks_exact(size).zip(cross.chunks_exact(size)).enumerate();
+        for (column, (guide, cross)) in columns() {
+            product.iter_mut().zip(cross).for_each(|(out, entry)| *out = -entry);
+            pattern.multiply_add(precision, guide, product);
+            fixed.reduced_score[column] += dot(product, &self.effects) - dot(guide, &self.linear);
+            for (row, (other_guide, other_cross)) in columns().skip(column) {
+                fixed.reduced_precision[row + column * count] +=
+                    dot(product, other_guide) - dot(guide, other_cross);
+            }
+        }
+    }
+}
+
+/// `out -= matrix coefficients`.
+fn subtract_columns(matrix: &[f64], coefficients: &[f64], out: &mut [f64]) {
+    let columns = matrix.chunks_exact(out.len());
+    columns.zip(coefficients).for_each(|(column, &value)| axpy(-value, column, out));
+}

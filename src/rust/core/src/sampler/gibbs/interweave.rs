@@ -1,0 +1,123 @@
+//! The centred and non-centred updates of Lambda, which interweaving (Yu and Meng 2011) alternates.
+
+use super::block::Block;
+use crate::linalg::dot;
+use crate::moves::slice_step;
+use crate::random::{Covariance, CovariancePrior, Term};
+use crate::Generator;
+
+/// One slice step on each coordinate of Lambda.
+fn update_coordinates(
+    covariance: &mut Covariance,
+    prior: &CovariancePrior,
+    mut log_likelihood: impl FnMut(&Covariance) -> f64,
+    rng: &mut Generator,
+) {
+    for index in 0..covariance.coordinates().len() {
+        let current = covariance.coordinates()[index];
+        let log_density = |value: f64| {
+            covariance.edit(|coordinates| coordinates[index] = value);
+            prior.log_density(covariance) + log_likelihood(covariance)
+        };
+        let value = slice_step(current, 1.0, log_density, rng);
+        covariance.edit(|coordinates| coordinates[index] = value);
+    }
+}
+
+/// The memory for one term's updates.
+pub(super) struct Interweaver<'a> {
+    term: &'a Term,
+    prior: &'a CovariancePrior,
+    form: Vec<f64>,
+    before: Covariance,
+    /// The entries (row, column) of a lower-triangular map between the term's components.
+    entries: Vec<(usize, usize)>,
+    /// The log-likelihood's gradient and negated Hessian in those entries, and their change.
+    gradient: Vec<f64>,
+    curvature: Vec<f64>,
+    change: Vec<f64>,
+}
+
+impl<'a> Interweaver<'a> {
+    pub fn new(term: &'a Term, prior: &'a CovariancePrior) -> Self {
+        let size = term.size();
+        let entries: Vec<_> = (0..size).flat_map(|row| (0..=row).map(move |k| (row, k))).collect();
+        Self {
+            term,
+            prior,
+            form: vec![0.0; size * size],
+            before: Covariance::diagonal(&vec![1.0; size]),
+            gradient: vec![0.0; entries.len()],
+            curvature: vec![0.0; entries.len().pow(2)],
+            change: vec![0.0; entries.len()],
+            entries,
+        }
+    }
+
+    /// Lambda given the effects. `by_effect` is scratch.
+    pub fn centred(
+        &mut self,
+        block: &mut Block,
+        covariance: &mut Covariance,
+        by_effect: &mut [f64],
+        rng: &mut Generator,
+    ) {
+        for effect in self.term.effects() {
+            by_effect[effect] = block.effects[block.layout.position[effect]];
+        }
+        self.term.quadratic_form(by_effect, &mut self.form, &mut block.work[0]);
+        let log_likelihood = |at: &Covariance| at.log_likelihood(&self.form, self.term.levels());
+        update_coordinates(covariance, self.prior, log_likelihood, rng);
+    }
+
+    /// Lambda = LL' given L^-1 u. Each level's effects are multiplied by T = L_new L^-1, and the
+    /// likelihood is Gaussian in T.
+    pub fn noncentred(
+        &mut self,
+        block: &mut Block,
+        covariance: &mut Covariance,
+        rng: &mut Generator,
+    ) {
+        self.summarise(block);
+        self.before.copy_from(covariance);
+        let Self { term, before, entries, gradient, curvature, change, .. } = self;
+        let log_likelihood = |at: &Covariance| {
+            for (out, &(row, column)) in change.iter_mut().zip(&*entries) {
+                *out = at.factor_ratio(before, row, column) - f64::from(row == column);
+            }
+            let rows = curvature.chunks_exact(change.len()).zip(&*gradient).zip(&*change);
+            rows.map(|((row, slope), step)| step * (slope - 0.5 * dot(row, change))).sum()
+        };
+        update_coordinates(covariance, self.prior, log_likelihood, rng);
+        // Later components first, and each one's own scale before the others are added to it.
+        let position = &block.layout.position;
+        for &(row, column) in entries.iter().rev() {
+            let ratio = covariance.factor_ratio(before, row, column);
+            for (&to, &from) in position[term.span(row)].iter().zip(&position[term.span(column)]) {
+                let kept = if row == column { 0.0 } else { block.effects[to] };
+                block.effects[to] = kept + ratio * block.effects[from];
+            }
+        }
+    }
+
+    /// An entry of T moves the effects along the direction that copies one component into another.
+    fn summarise(&mut self, block: &mut Block) {
+        let Block { layout, information, linear, effects, work: [direction, product], .. } = block;
+        let moves = |(row, column): (usize, usize)| {
+            let sources = layout.position[self.term.span(column)].iter().map(|&from| effects[from]);
+            layout.position[self.term.span(row)].iter().copied().zip(sources)
+        };
+        let along = |entry, vector: &[f64]| moves(entry).map(|(to, u)| u * vector[to]).sum::<f64>();
+        let rows = self.curvature.chunks_exact_mut(self.entries.len());
+        for ((&entry, gradient), row) in self.entries.iter().zip(&mut self.gradient).zip(rows) {
+            direction.fill(0.0);
+            product.fill(0.0);
+            moves(entry).for_each(|(to, value)| direction[to] = value);
+            layout.pattern().multiply_add(information, direction, product);
+            *gradient = dot(direction, linear) - dot(product, effects);
+            row.iter_mut()
+                .zip(&self.entries)
+                .for_each(|(out, &other)| *out = along(other, product));
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! The chain that draws all coefficients at once, for any penalty.
+//!
+//! Plain, it is the two-block chain. Accelerated, it over-relaxes the Gaussian step, repeats that
+//! step while its factor is still good, and moves the penalties with `beta` and `sigma^2`
+//! integrated out.
+
+use super::gaussian::Gaussian;
+use super::leaders::LeaderMoves;
+use super::model::Point;
+use super::penalty::{Latent, Pair};
+use super::plan::Plan;
+use super::transport::Transport;
+use super::Shrinkage;
+use crate::chain::{Iteration, State};
+use crate::job::Blocks;
+use crate::linalg::wide::Panel;
+use crate::variates::{standard_normal, uniform};
+use crate::{Generator, Result};
+
+/// The acceptance rate at which proposals of nearly fixed length do best.
+const ACCEPTANCE: f64 = 0.35;
+const LATENT_NAMES: [&str; 2] = ["first_latent", "second_latent"];
+
+/// Latent values and penalties, with the conditional law that they give.
+struct Conditional {
+    latent: Latent,
+    /// The penalties when the Gaussian step's scale is 1.
+    base: Pair,
+    gaussian: Gaussian,
+}
+
+impl Conditional {
+    fn new(model: &Shrinkage) -> Self {
+        let (latent, base) = (model.penalty.typical_latent(), model.penalty.values());
+        Self { latent, base, gaussian: model.gaussian() }
+    }
+
+    fn assemble(&mut self, model: &Shrinkage) {
+        model.penalty.assemble(self.base, &self.latent, &mut self.gaussian.precision);
+        self.gaussian.precision.factor();
+    }
+
+    fn penalties(&self, model: &Shrinkage) -> Pair {
+        model.penalty.scaled(self.base, self.gaussian.scale())
+    }
+
+    /// The log posterior density of the penalties' logarithms, less the latent values' prior.
+    fn log_density(&self, model: &Shrinkage) -> f64 {
+        model.penalty.log_hyperprior(self.penalties(model))
+            + self.gaussian.log_evidence(&model.likelihood)
+    }
+}
+
+/// Whether the conditional law in memory belongs to the chain's position.
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Unset,
+    /// The latent values do, and the system is still to be factored at this scale.
+    Restored(f64),
+    Factored,
+}
+
+pub(super) struct BlockChain<'a> {
+    model: &'a Shrinkage,
+    plan: Plan,
+    current: Conditional,
+    /// Memory for a change of ratio, once one is proposed.
+    proposal: Option<(Conditional, Transport)>,
+    blocks: Blocks<Panel>,
+    lines: LeaderMoves,
+    standing: Standing,
+    /// The lengths of proposals for the log scale and the log ratio.
+    strides: Pair,
+}
+
+impl<'a> BlockChain<'a> {
+    pub fn new(model: &'a Shrinkage, plan: Plan) -> Self {
+        let (current, blocks) = (Conditional::new(model), model.likelihood.blocks());
+        let (standing, strides) = (Standing::Unset, [0.5; 2]);
+        Self {
+            model,
+            plan,
+            current,
+            proposal: None,
+            blocks,
+            lines: LeaderMoves::new(model),
+            standing,
+            strides,
+        }
+    }
+
+    pub fn step(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
+        let (model, rng) = (self.model, &mut at.stream.child(0).generator());
+        let mut point = Point::new(parameter);
+        let (phase, mut moved) = (at.index % self.plan.cycle, false);
+        if phase == 0 || self.standing == Standing::Unset {
+            self.refresh(&mut point, at, rng)?;
+            moved = self.plan.reshapes && self.reshape(at, rng)?;
+        } else if let Standing::Restored(scale) = self.standing {
+            self.factor(scale, at)?;
+        }
+        moved |= self.rescale(at, rng)?;
+        if moved {
+            *point.penalties = self.current.penalties(model);
+        } else if phase + 1 < self.plan.cycle && at.is_warmup() {
+            // Nothing reads a draw in the middle of a cycle of the warm-up.
+            return Ok(());
+        }
+        // A collapsed move leaves `beta` and `sigma^2` behind, so they must be drawn afresh.
+        let memory = if moved { 0.0 } else { self.plan.memory };
+        let gaussian = &mut self.current.gaussian;
+        gaussian.draw(&model.likelihood, memory, point.variance, point.coefficients, rng);
+        model.draw_intercept(&mut point, rng);
+        Ok(())
+    }
+
+    /// The law from which the last step drew.
+    pub fn gaussian(&self) -> &Gaussian {
+        &self.current.gaussian
+    }
+
+    /// Draws the penalties and then the latent values given the coefficients.
+    fn refresh(&mut self, point: &mut Point, at: &Iteration, rng: &mut Generator) -> Result<()> {
+        let (penalty, sigma) = (&self.model.penalty, point.variance.sqrt());
+        self.lines.apply(self.model, self.plan.leaders, point, rng);
+        penalty.update_given(point.coefficients, sigma, point.penalties, rng);
+        self.current.base = *point.penalties;
+        for ((term, lambda), latent) in
+            penalty.terms.iter().zip(*point.penalties).zip(&mut self.current.latent)
+        {
+            term.norm.draw_latent(0, point.coefficients, lambda / sigma, latent, rng);
+        }
+        self.factor(1.0, at)
+    }
+
+    fn factor(&mut self, scale: f64, at: &Iteration) -> Result<()> {
+        let likelihood = &self.model.likelihood;
+        self.current.assemble(self.model);
+        self.current.gaussian.prepare(likelihood, &mut self.blocks, at.parallel, at.job)?;
+        self.standing = Standing::Factored;
+        self.current.gaussian.factor(likelihood, scale)
+    }
+
+    /// A step of nearly fixed length in a random direction, which wastes no proposal on standing
+    /// still (Yang and Rodriguez 2013).
+    fn jump(&self, kind: usize, rng: &mut Generator) -> f64 {
+        let length = self.strides[kind] * (1.0 + 0.3 * standard_normal(rng));
+        length.copysign(uniform(rng) - 0.5)
+    }
+
+    fn accept(&mut self, kind: usize, log_ratio: f64, at: &Iteration, rng: &mut Generator) -> bool {
+        let chance = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };
+        if at.is_warmup() {
+            let change = (chance - ACCEPTANCE) / (1.0 + at.index as f64 / 4.0).sqrt();
+            self.strides[kind] = (self.strides[kind] * change.exp()).min(4.0);
+        }
+        uniform(rng) < chance
+    }
+
+    /// Multiplies the prior precision by a common factor, which leaves the law of the latent values
+    /// alone and needs no new `X Q^-1 X'`.
+    fn rescale(&mut self, at: &Iteration, rng: &mut Generator) -> Result<bool> {
+        let (model, mut moved) = (self.model, false);
+        for _ in 0..self.plan.rescales {
+            at.job.check()?;
+            let before = self.current.log_density(model);
+            let scale = self.current.gaussian.scale() * self.jump(0, rng).exp();
+            let factored = self.current.gaussian.factor(&model.likelihood, scale);
+            let log_ratio =
+                factored.map_or(f64::NAN, |()| self.current.log_density(model) - before);
+            if self.accept(0, log_ratio, at, rng) {
+                moved = true;
+            } else {
+                self.current.gaussian.revert();
+            }
+        }
+        Ok(moved)
+    }
+
+    /// Proposes a new ratio of the two penalties. If both are sampled it keeps the total prior
+    /// variance, which is what the data know best.
+    fn reshape(&mut self, at: &Iteration, rng: &mut Generator) -> Result<bool> {
+        let penalty = &self.model.penalty;
+        let (before, mut penalties) = (self.current.base, self.current.base);
+        let index = penalty.sampled().last().unwrap_or(0);
+        penalties[index] *= (2.0 * penalty.terms[index].norm.power() * self.jump(1, rng)).exp();
+        let log_ratio = self.propose(penalties, penalty.is_scalable(), at, rng)?;
+        let Some((proposal, _)) = &self.proposal else { return Ok(false) };
+        let prior = penalty.log_hyperprior(proposal.base) - penalty.log_hyperprior(before);
+        let accepted = self.accept(1, log_ratio + prior, at, rng);
+        if let (true, Some((proposal, _))) = (accepted, &mut self.proposal) {
+            std::mem::swap(&mut self.current, proposal);
+        }
+        Ok(accepted)
+    }
+
+    /// Builds the proposal for `penalties`. Returns the log of its weight, whose mean over the
+    /// posterior is the ratio of the marginal likelihoods there and here.
+    fn propose(
+        &mut self,
+        penalties: Pair,
+        keep_variance: bool,
+        at: &Iteration,
+        rng: &mut Generator,
+    ) -> Result<f64> {
+        let (model, current) = (self.model, &self.current);
+        let fresh = || (Conditional::new(model), Transport::new(&model.penalty));
+        let (proposal, transport) = self.proposal.get_or_insert_with(fresh);
+        let ends = [current.base, penalties];
+        proposal.latent.clone_from(&current.latent);
+        let prior = transport.carry(&model.penalty, ends, &mut proposal.latent, rng);
+        proposal.base = penalties;
+        proposal.assemble(model);
+        if keep_variance {
+            let variance = |of: &Conditional| of.gaussian.precision.total_variance();
+            proposal.base = model.penalty.scaled(penalties, variance(proposal) / variance(current));
+            proposal.assemble(model);
+        }
+        proposal.gaussian.prepare(&model.likelihood, &mut self.blocks, at.parallel, at.job)?;
+        let evidence = |of: &Conditional| of.gaussian.log_evidence(&model.likelihood);
+        let factored = proposal.gaussian.factor(&model.likelihood, 1.0);
+        Ok(factored.map_or(f64::NAN, |()| prior + evidence(proposal) - evidence(current)))
+    }
+
+    /// The log weight of [`Self::propose`] after a plain step, leaving the chain as it is.
+    pub fn log_weight(&mut self, penalties: Pair, at: &Iteration) -> Result<f64> {
+        let (likelihood, terms) = (&self.model.likelihood, &self.model.penalty.terms);
+        if terms.len() == 2 {
+            return self.propose(penalties, false, at, &mut at.stream.child(1).generator());
+        }
+        let scale = (penalties[0] / self.current.base[0]).powf(1.0 / terms[0].norm.power());
+        let gaussian = &mut self.current.gaussian;
+        let before = gaussian.log_evidence(likelihood);
+        gaussian.factor(likelihood, scale)?;
+        let after = gaussian.log_evidence(likelihood);
+        gaussian.revert();
+        Ok(after - before)
+    }
+
+    pub fn save(&self, state: State) -> State {
+        let state = state.with("strides", &self.strides);
+        if self.plan.cycle == 1 {
+            return state;
+        }
+        let Conditional { latent, base, gaussian } = &self.current;
+        let state = state.with("base", base).with("scale", &[gaussian.scale()]);
+        state.with(LATENT_NAMES[0], &latent[0]).with(LATENT_NAMES[1], &latent[1])
+    }
+
+    pub fn restore(&mut self, state: &State) -> Result<()> {
+        state.read("strides", &mut self.strides)?;
+        if state.has("scale") {
+            state.read("base", &mut self.current.base)?;
+            for (name, latent) in LATENT_NAMES.iter().zip(&mut self.current.latent) {
+                state.read(name, latent)?;
+            }
+            self.standing = Standing::Restored(state.number("scale")?);
+        }
+        Ok(())
+    }
+}

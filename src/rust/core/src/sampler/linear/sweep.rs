@@ -1,0 +1,192 @@
+//! One pass of over-relaxed Gibbs draws over the coefficients, given a diagonal prior precision.
+//!
+//! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
+//! All else is known beforehand, so vector code can work it out, on a second thread if there is one.
+
+use super::{Norm, Shrinkage};
+use crate::job::Pipeline;
+use crate::linalg::wide::QUAD;
+use crate::linalg::{axpy, dot};
+use crate::simd::arch;
+use crate::variates::{fill_standard_normal, inverse_gaussian, standard_normal};
+use crate::{Generator, Stream};
+
+/// Columns whose variates are drawn at a time, from a stream of their own.
+pub(super) const BATCH: usize = 256;
+/// At most one column in this many is a leader, so that their visits stay cheap.
+const LEADER_SHARE: usize = 64;
+/// The leaders are visited about this often in a sweep.
+const LEADER_VISITS: usize = 8;
+
+/// The autoregressive coefficient of each draw. A coefficient's own last value is part of the
+/// residual, so this leaves its draws only mildly antithetic.
+const MEMORY: f64 = -0.9;
+
+/// What the sweeps of all chains share.
+pub(super) struct Sweeps {
+    /// For each quad, the products of each column with the earlier ones.
+    products: Vec<[f64; 6]>,
+    /// The positions and entries of the columns that are visited several times in a sweep.
+    pub leaders: Vec<(usize, Vec<f64>)>,
+}
+
+impl Sweeps {
+    pub fn new(model: &Shrinkage) -> Self {
+        Self::with_leaders(model, model.penalty.columns / LEADER_SHARE)
+    }
+
+    pub fn with_leaders(model: &Shrinkage, count: usize) -> Self {
+        let design = &model.likelihood.data.design;
+        let entries = |column: usize| {
+            let mut entries = vec![0.0; design.height()];
+            design.read_column(column, &mut entries);
+            entries
+        };
+        let products = |quad: usize| {
+            let columns: [Vec<f64>; QUAD] =
+                std::array::from_fn(|index| entries(QUAD * quad + index));
+            [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)]
+                .map(|(a, b)| dot(&columns[a], &columns[b]))
+        };
+        let products = (0..design.quads()).map(products).collect();
+        let leaders =
+            model.leaders.iter().take(count).map(|leader| (leader.column, entries(leader.column)));
+        Self { products, leaders: leaders.collect() }
+    }
+}
+
+/// The known parts of the falls of a batch of coefficients. After the pass, `shifts` holds the
+/// falls themselves.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(super) struct Batch {
+    pub shifts: [f64; BATCH],
+    gains: [f64; BATCH],
+}
+
+impl Batch {
+    pub const ZERO: Self = Self { shifts: [0.0; BATCH], gains: [0.0; BATCH] };
+}
+
+/// One sweep's view of the model.
+pub(super) struct Pass<'a> {
+    pub model: &'a Shrinkage,
+    pub sweeps: &'a Sweeps,
+    /// The coefficients before the sweep.
+    pub coefficients: &'a [f64],
+    /// The prior precisions without the absolute term, whose latent values are drawn here.
+    pub prior: &'a [f64],
+    /// The penalty on absolute values, or zero.
+    pub lasso: f64,
+    pub sigma: f64,
+    pub streams: Stream,
+}
+
+/// The shift and the gain, where `noise` has the sd of the autoregression's innovation.
+#[inline(always)]
+fn fall(value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
+    let variance = 1.0 / (squares + prior);
+    let gain = (1.0 - MEMORY) * variance;
+    (gain * prior * value + variance.sqrt() * noise, gain)
+}
+
+impl Pass<'_> {
+    fn spread(&self) -> f64 {
+        self.sigma * (1.0 - MEMORY * MEMORY).sqrt()
+    }
+
+    /// Passes over the batches. The `leaders` stand still in their own batches and are visited
+    /// between batches, by when the residual has moved on.
+    pub fn run(
+        &self,
+        batches: &mut Pipeline<Batch>,
+        leaders: &mut [f64],
+        residual: &mut [f64],
+        parallel: bool,
+        rng: &mut Generator,
+    ) {
+        let design = &self.model.likelihood.data.design;
+        let between_visits = self.coefficients.len().div_ceil(BATCH).div_ceil(LEADER_VISITS);
+        let consume = |number: usize, batch: &mut Batch| {
+            let start = number * BATCH / QUAD;
+            let quads = start..(start + BATCH / QUAD).min(design.quads());
+            design.sweep(quads, residual, |quad, products| {
+                batch.settle(QUAD * (quad - start), products, &self.sweeps.products[quad])
+            });
+            if number % between_visits == 0 {
+                self.visit_leaders(leaders, residual, rng);
+            }
+        };
+        batches.run(parallel, |number, batch| self.prepare(number, batch), consume);
+    }
+
+    fn prepare(&self, number: usize, out: &mut Batch) {
+        let (square, spread) = (self.lasso * self.lasso, self.spread());
+        let (start, rng) = (number * BATCH, &mut self.streams.child(number as u64).generator());
+        let length = BATCH.min(self.coefficients.len() - start);
+        let (mut noise, mut latent) = ([0.0; BATCH], [0.0; BATCH]);
+        fill_standard_normal(&mut noise[..length], rng);
+        if self.lasso > 0.0 {
+            let rate = self.lasso / self.sigma;
+            Norm::Absolute.draw_latent(start, self.coefficients, rate, &mut latent[..length], rng);
+        }
+        let [values, priors, squares] =
+            [self.coefficients, self.prior, &self.model.likelihood.data.squares]
+                .map(|all| &all[start..][..length]);
+        *out = arch().dispatch(
+            #[inline(always)]
+            move || {
+                let mut batch = Batch::ZERO;
+                let known = values.iter().zip(priors).zip(squares).zip(latent.iter().zip(&noise));
+                for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
+                    batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
+                {
+                    (*shift, *gain) = fall(value, prior + square * latent, squares, spread * noise);
+                }
+                batch
+            },
+        );
+        for (column, _) in self.sweeps.leaders.iter().filter(|(at, _)| at / BATCH == number) {
+            (out.shifts[column % BATCH], out.gains[column % BATCH]) = (0.0, 0.0);
+        }
+    }
+
+    fn visit_leaders(&self, values: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
+        let (squares, spread) = (&self.model.likelihood.data.squares, self.spread());
+        for ((column, entries), value) in self.sweeps.leaders.iter().zip(values) {
+            let mut prior = self.prior[*column];
+            if self.lasso > 0.0 {
+                let mean = self.sigma / (self.lasso * value.abs());
+                prior += self.lasso * self.lasso * inverse_gaussian(mean, 1.0, rng);
+            }
+            let noise = spread * standard_normal(rng);
+            let (shift, gain) = fall(*value, prior, squares[*column], noise);
+            let fall = shift - gain * dot(entries, residual);
+            *value -= fall;
+            axpy(fall, entries, residual);
+        }
+    }
+}
+
+impl Batch {
+    /// The falls of the quad at `start`, from its products with the residual and within itself.
+    #[inline(always)]
+    fn settle(
+        &mut self,
+        start: usize,
+        with_residual: [f64; QUAD],
+        within: &[f64; 6],
+    ) -> [f64; QUAD] {
+        let (shifts, gains) =
+            (&mut self.shifts[start..start + QUAD], &self.gains[start..start + QUAD]);
+        let mut falls = [0.0; QUAD];
+        for index in 0..QUAD {
+            let earlier = &within[index * index.saturating_sub(1) / 2..][..index];
+            let add = |sum: f64, (product, fall): (&f64, f64)| sum + product * fall;
+            let product = earlier.iter().zip(falls).fold(with_residual[index], add);
+            falls[index] = shifts[index] - gains[index] * product;
+        }
+        shifts.copy_from_slice(&falls);
+        falls
+    }
+}

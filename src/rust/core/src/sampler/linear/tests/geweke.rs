@@ -1,0 +1,213 @@
+//! Every chain against the joint law of parameter and data.
+
+use super::super::block::BlockChain;
+use super::super::leaders::LeaderMoves;
+use super::super::model::Point;
+use super::super::plan::Plan;
+use super::super::sweep::Sweeps;
+use super::super::{Algorithm, Shrinkage, ShrinkageSampler};
+use super::*;
+use crate::chain::Augmentation;
+use crate::chain::{Iteration, Sampler, State};
+use crate::linalg::{axpy, dot};
+use crate::testing::{geweke_score, iteration, mean_and_error, TOLERANCE};
+use crate::variates::{exponential, gamma, uniform};
+use crate::Stream;
+
+const COLUMNS: usize = 3;
+const STEPS: usize = 8_000;
+
+/// `b` from the first term's own law, by rejection against the second.
+fn draw_standardised(penalty: &Penalty, lambdas: &[f64], rng: &mut Generator) -> Vec<f64> {
+    loop {
+        let mut b = normals(COLUMNS, rng);
+        if let Norm::Groups(groups) = &penalty.terms[0].norm {
+            for (members, weight) in groups.members.iter().zip(&groups.weights) {
+                let length = members.iter().map(|&j| b[j] * b[j]).sum::<f64>().sqrt();
+                let radius = gamma(members.len() as f64, rng) / (lambdas[0] * weight);
+                members.iter().for_each(|&j| b[j] *= radius / length);
+            }
+        } else {
+            b.iter_mut().for_each(|b| *b = b.signum() * exponential(rng) / lambdas[0]);
+        }
+        let second = match penalty.terms.get(1).map(|term| &term.norm) {
+            None => return b,
+            Some(Norm::Square) => dot(&b, &b) / 2.0,
+            Some(Norm::Differences) => b.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum(),
+            Some(_) => b.iter().map(|b| b.abs()).sum(),
+        };
+        if exponential(rng) > lambdas[1] * second {
+            return b;
+        }
+    }
+}
+
+/// A draw from the prior, laid out as it is recorded.
+fn draw_prior(penalty: &Penalty, rng: &mut Generator) -> Vec<f64> {
+    let mut lambda = |term: &Term| match term.hyperprior {
+        Some(prior) => (gamma(prior.shape, rng) / prior.rate).powf(1.0 / prior.power),
+        None => term.value,
+    };
+    let lambdas: Vec<f64> = penalty.terms.iter().map(&mut lambda).collect();
+    let variance = VARIANCE_PRIOR.scale / gamma(VARIANCE_PRIOR.shape, rng);
+    let coefficients =
+        draw_standardised(penalty, &lambdas, rng).into_iter().map(|b| b * variance.sqrt());
+    coefficients.chain([variance]).chain(penalty.sampled().map(|index| lambdas[index])).collect()
+}
+
+/// Scores `transition`, on the tall route with four rows or the wide one with two.
+fn score(
+    penalty: &Penalty,
+    tall: bool,
+    transition: impl Fn(Shrinkage, &mut [f64], &Iteration),
+) -> f64 {
+    let rows = if tall { 4 } else { 2 };
+    let design: Vec<f64> = normals(rows * COLUMNS, &mut Stream::new(7).generator())
+        .iter()
+        .map(|x| 0.3 + x / 2.0)
+        .collect();
+    let simulate = |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
+        let mut response: Vec<f64> =
+            normals(rows, rng).iter().map(|z| z * parameter[COLUMNS].sqrt()).collect();
+        design
+            .chunks(rows)
+            .zip(&*parameter)
+            .for_each(|(column, &beta)| axpy(beta, column, &mut response));
+        let model = Shrinkage::with_route(
+            data(&design, &response),
+            penalty.clone(),
+            VARIANCE_PRIOR,
+            tall,
+            at.job,
+        );
+        transition(model.unwrap(), parameter, at);
+    };
+    geweke_score(STEPS, |rng| draw_prior(penalty, rng), simulate)
+}
+
+/// Three iterations with every move switched on, which a model this small would not choose.
+fn run(algorithm: Algorithm, model: Shrinkage, parameter: &mut [f64], at: &Iteration) {
+    let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with_leaders(&model, 1));
+    let mut sampler = ShrinkageSampler::new(model, algorithm, at.job).unwrap();
+    sampler.sweeps = sweeps;
+    if algorithm == Algorithm::Collapsed {
+        sampler.plan = Plan { cycle: 2, leaders: 2, ..sampler.plan };
+    }
+    let mut chain = sampler.start(Some(parameter), at.stream).unwrap();
+    if algorithm == Algorithm::Collapsed {
+        // Long strides, as warm-up would choose, make an error in a collapsed move show.
+        let state = State::default().with("parameter", chain.save().get("parameter").unwrap());
+        chain = sampler.resume(&state.with("strides", &[1.6, 1.0])).unwrap();
+    }
+    for index in 0..3 {
+        chain.step(&Iteration { stream: at.stream.child(index), index, ..*at }).unwrap();
+    }
+    chain.record(parameter);
+}
+
+fn check(algorithm: Algorithm, routes: &[bool], applies: impl Fn(&Penalty) -> bool) {
+    for (name, norms) in families(COLUMNS) {
+        let mixed = (norms.len() == 2).then_some([false, true]);
+        for (case, sampled) in [[false; 2], [true; 2]].into_iter().chain(mixed).enumerate() {
+            let penalty = penalty(&norms, sampled, COLUMNS);
+            let routes = if case == 2 { &routes[routes.len() - 1..] } else { routes };
+            for &tall in routes.iter().filter(|_| applies(&penalty)) {
+                let score = score(&penalty, tall, |model, parameter, at| {
+                    run(algorithm, model, parameter, at)
+                });
+                assert!(score < TOLERANCE, "{name}, sampled {sampled:?}, tall {tall}: {score}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_two_block_chain_is_exact() {
+    check(Algorithm::Da, &[true, false], |_| true);
+}
+
+#[test]
+fn the_collapsed_chain_is_exact() {
+    check(Algorithm::Collapsed, &[true, false], |_| true);
+}
+
+#[test]
+fn the_coordinate_chain_is_exact() {
+    check(Algorithm::Coordinate, &[true, false], |penalty| !penalty.is_tied());
+}
+
+#[test]
+fn the_whitened_chain_is_exact() {
+    check(Algorithm::Whitened, &[true], Penalty::is_separable);
+}
+
+/// In a whole chain the Gaussian step follows these moves, and would hide most of an error.
+#[test]
+fn the_moves_of_the_leaders_are_exact() {
+    let transition = |model: Shrinkage, draw: &mut [f64], at: &Iteration| {
+        let mut parameter = model.initial_parameter(Some(draw), at.stream).unwrap();
+        BlockChain::new(&model, Plan::PLAIN).step(&mut parameter, at).unwrap();
+        let rng = &mut at.stream.child(9).generator();
+        LeaderMoves::new(&model).apply(&model, COLUMNS, &mut Point::new(&mut parameter), rng);
+        model.record(&parameter, draw);
+    };
+    for (index, (name, norms)) in families(COLUMNS).iter().enumerate() {
+        let score = score(&penalty(norms, [false; 2], COLUMNS), index % 2 == 0, transition);
+        assert!(score < TOLERANCE, "{name}: {score}");
+    }
+}
+
+#[test]
+fn stale_latent_values_keep_the_two_block_chain_exact() {
+    let transition = |model: Shrinkage, draw: &mut [f64], at: &Iteration| {
+        let (rng, mut workspace) = (&mut at.stream.generator(), model.workspace());
+        let mut parameter = model.initial_parameter(Some(draw), at.stream.child(0)).unwrap();
+        let mut shares = vec![vec![0.0; model.summary_len()]; COLUMNS];
+        for round in 0..6 {
+            let mut summary = vec![0.0; model.summary_len()];
+            for (unit, share) in shares.iter_mut().enumerate() {
+                if round == 0 || uniform(rng) < 0.4 {
+                    share.fill(0.0);
+                    model
+                        .draw_latent(unit..unit + 1, &parameter, share, &mut workspace, rng)
+                        .unwrap();
+                }
+                axpy(1.0, share, &mut summary);
+            }
+            model.draw_parameter(&summary, &mut parameter, &mut workspace, rng).unwrap();
+        }
+        model.record(&parameter, draw);
+    };
+    for (name, norms) in &families(COLUMNS)[..2] {
+        for sampled in [[true, false], [true; 2]].into_iter().take(norms.len()) {
+            let score = score(&penalty(norms, sampled, COLUMNS), false, transition);
+            assert!(score < TOLERANCE, "{name}, sampled {sampled:?}: {score}");
+        }
+    }
+}
+
+/// With columns of zeros the penalties keep their hyperprior. Given so many latent values they can
+/// do so only through the collapsed moves, whose maps this tests at a length that Geweke's cannot.
+#[test]
+fn uninformed_penalties_keep_their_hyperprior_and_mix() {
+    let (columns, draws, job) = (120, 6_000, Job::default());
+    for (name, norms) in families(columns).iter().filter(|(_, norms)| norms.len() == 2) {
+        let data = data(&vec![0.0; 2 * columns], &[1.0, -1.0]);
+        let model = Shrinkage::new(data, penalty(norms, [true; 2], columns), VARIANCE_PRIOR, &job);
+        let sampler = ShrinkageSampler::new(model.unwrap(), Algorithm::Collapsed, &job).unwrap();
+        let (mut chain, mut draw) =
+            (sampler.start(None, Stream::new(1)).unwrap(), vec![0.0; columns + 3]);
+        let step = |index| {
+            chain.step(&Iteration { warmup: 200, ..iteration(3, index, &job) }).unwrap();
+            chain.record(&mut draw);
+            (draw[columns + 1] / draw[columns + 2]).ln()
+        };
+        let ratios: Vec<f64> = (0..200 + draws).map(step).skip(200).collect();
+        let (mean, error) = mean_and_error(&ratios);
+        assert!(mean.abs() < TOLERANCE * error && error < 0.025, "{name}: {mean} ({error})");
+        // Twice the trigamma function at the shape, 4.
+        let variance = std::f64::consts::PI.powi(2) / 3.0 - 2.0 * (1.0 + 1.0 / 4.0 + 1.0 / 9.0);
+        let (square, error) = mean_and_error(&ratios.iter().map(|x| x * x).collect::<Vec<f64>>());
+        assert!((square - variance).abs() < TOLERANCE * error, "{name}: {square} ({error})");
+    }
+}

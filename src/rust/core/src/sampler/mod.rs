@@ -1,0 +1,5 @@
+//! The chains: one for any model, and two that are quicker where they apply.
+
+pub mod gibbs;
+pub mod linear;
+pub mod marginal;
