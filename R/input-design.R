@@ -46,7 +46,7 @@ NULL
 # response  "binomial" or "continuous"
 # extra     further expressions for the model frame, where variable_name() names them
 #
-# The design's `terms` and `frame` leave out followers (see formula.R); `term_labels` and `assign`
+# The design's `terms` and `frame` leave out followers (see input-formula.R); `term_labels` and `assign`
 # cover every column.
 build_design <- function(frame, call, env, response, formula = given_argument(frame, "formula"),
                          extra = NULL) {
