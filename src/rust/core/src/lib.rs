@@ -14,6 +14,7 @@ pub mod job;
 pub mod linalg;
 pub mod memory;
 pub mod mle;
+pub mod model;
 pub mod moves;
 pub mod prior;
 pub mod random;

@@ -1,8 +1,8 @@
 //! The map between the user's coefficients and the working ones that the chains move.
 
 /// Chains work on columns `(x - center) / scale`, which keeps their algebra well conditioned
-/// whatever the units. Centres are zero unless the first column is an intercept, whose own centre
-/// is 0 and scale 1.
+/// whatever the units. Centres are zero unless the family has thresholds or the first column is an
+/// intercept, whose own centre is 0 and scale 1.
 #[derive(Clone, Debug)]
 pub struct Scaling {
     pub center: Vec<f64>,
@@ -34,6 +34,12 @@ impl Scaling {
     pub fn to_working(&self, values: &mut [f64]) {
         self.shift_intercept(values, 1.0);
         values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
+    }
+
+    /// What centring takes from a linear predictor with these working coefficients.
+    pub fn shift(&self, working: &[f64]) -> f64 {
+        let slopes = working.iter().zip(&self.scale).map(|(value, scale)| value / scale);
+        slopes.zip(&self.center).map(|(slope, center)| slope * center).sum()
     }
 
     fn shift_intercept(&self, user: &mut [f64], sign: f64) {

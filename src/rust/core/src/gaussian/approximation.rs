@@ -1,5 +1,6 @@
 //! A Gaussian approximation that gives proposals their location and shape.
 
+use super::Metric;
 use crate::linalg::{Cholesky, Tiles};
 use crate::Result;
 
@@ -36,15 +37,10 @@ impl GaussianApproximation {
         &self.precision
     }
 
-    /// Moves `point` by a displacement given in standard coordinates.
-    pub fn displace(&self, standard: &[f64], point: &mut [f64]) {
-        self.axes.multiply_add(standard, point);
-    }
-
     /// The point with the given standard coordinates.
     pub fn place(&self, standard: &[f64], point: &mut [f64]) {
         point.copy_from_slice(&self.center);
-        self.displace(standard, point);
+        self.axes.multiply_add(standard, point);
     }
 
     /// The inverse of [`Self::place`].
@@ -53,12 +49,6 @@ impl GaussianApproximation {
             *standard = point - center;
         }
         self.factor.multiply_upper(standard);
-    }
-
-    /// A gradient with respect to the standard coordinates.
-    pub fn standardise_gradient(&self, gradient: &[f64], standard: &mut [f64]) {
-        standard.fill(0.0);
-        self.axes.transpose_multiply_add(gradient, standard);
     }
 
     /// The Gaussian with this `mean` and `covariance` (lower triangle) in standard coordinates.
@@ -77,5 +67,16 @@ impl GaussianApproximation {
         let mut center = vec![0.0; size];
         self.place(mean, &mut center);
         Self::new(center, precision)
+    }
+}
+
+impl Metric for GaussianApproximation {
+    fn displace(&self, standard: &mut [f64], point: &mut [f64]) {
+        self.axes.multiply_add(standard, point);
+    }
+
+    fn standardise_gradient(&self, gradient: &[f64], standard: &mut [f64]) {
+        standard.fill(0.0);
+        self.axes.transpose_multiply_add(gradient, standard);
     }
 }

@@ -3,3 +3,12 @@
 mod approximation;
 
 pub use approximation::GaussianApproximation;
+
+/// A linear map from coordinates in which a target is roughly a standard Gaussian.
+pub trait Metric {
+    /// Moves `point` by a displacement given in standard coordinates, which it may overwrite.
+    fn displace(&self, standard: &mut [f64], point: &mut [f64]);
+
+    /// A gradient with respect to the standard coordinates.
+    fn standardise_gradient(&self, gradient: &[f64], standard: &mut [f64]);
+}

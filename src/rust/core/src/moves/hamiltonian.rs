@@ -1,18 +1,18 @@
 //! Hamiltonian steps, for posteriors too far from Gaussian for independent proposals.
 
-use super::{accepts, LogDensity};
-use crate::gaussian::GaussianApproximation;
+use super::{accepts, LogDensity, Transition};
+use crate::gaussian::Metric;
 use crate::linalg::{axpy, dot};
 use crate::{variates, Generator, Result};
 
-const MOST_LEAPS: usize = 256;
+const MOST_STEPS: usize = 256;
 /// A rise in energy from which a path does not recover.
 const DIVERGED: f64 = 1000.0;
 
 /// The tuning of a Hamiltonian step, in standard coordinates.
 #[derive(Clone, Copy)]
 pub struct Stride {
-    pub leap: f64,
+    pub step_size: f64,
     /// The typical time after which a path turns back; pi for a standard Gaussian.
     pub turn: f64,
 }
@@ -40,13 +40,13 @@ impl Hamiltonian {
     /// Starts a path at `point` with fresh momentum; returns the kinetic energy.
     fn launch(
         &mut self,
-        shape: &GaussianApproximation,
+        metric: &impl Metric,
         point: &[f64],
         gradient: &[f64],
         rng: &mut Generator,
     ) -> f64 {
         self.position.copy_from_slice(point);
-        shape.standardise_gradient(gradient, &mut self.force);
+        metric.standardise_gradient(gradient, &mut self.force);
         variates::fill_standard_normal(&mut self.momentum, rng);
         self.kinetic_energy()
     }
@@ -56,9 +56,9 @@ impl Hamiltonian {
     }
 
     /// One leapfrog step; returns the log density at its end.
-    fn leap(
+    fn leapfrog(
         &mut self,
-        shape: &GaussianApproximation,
+        metric: &impl Metric,
         length: f64,
         target: &mut impl LogDensity,
     ) -> Result<f64> {
@@ -66,65 +66,68 @@ impl Hamiltonian {
         for (displacement, momentum) in self.displacement.iter_mut().zip(&self.momentum) {
             *displacement = length * momentum;
         }
-        shape.displace(&self.displacement, &mut self.position);
+        metric.displace(&mut self.displacement, &mut self.position);
         let value = target.at(&self.position, &mut self.gradient)?;
-        shape.standardise_gradient(&self.gradient, &mut self.force);
+        metric.standardise_gradient(&self.gradient, &mut self.force);
         axpy(length / 2.0, &self.force, &mut self.momentum);
         Ok(value)
     }
 
-    /// Moves `point`, with its log density and gradient; returns the acceptance probability.
+    /// Moves `point`, with its log density and gradient; says what happened.
     ///
-    /// Random lengths avoid periodic paths, and let short leaps cross stiff regions.
+    /// Random lengths avoid periodic paths, and let short steps cross stiff regions.
     pub fn step(
         &mut self,
-        shape: &GaussianApproximation,
+        metric: &impl Metric,
         stride: Stride,
         (point, value, gradient): (&mut [f64], &mut f64, &mut [f64]),
         target: &mut impl LogDensity,
         rng: &mut Generator,
-    ) -> Result<f64> {
-        let length = stride.leap * (0.5 + 0.75 * variates::uniform(rng));
+    ) -> Result<Transition> {
+        let length = stride.step_size * (0.5 + 0.75 * variates::uniform(rng));
         let time = stride.turn * (0.3 + 0.5 * variates::uniform(rng));
-        let leaps = ((time / length).round() as usize).clamp(1, MOST_LEAPS);
-        let start = *value - self.launch(shape, point, gradient, rng);
+        let steps = ((time / length).round() as usize).clamp(1, MOST_STEPS);
+        let start = *value - self.launch(metric, point, gradient, rng);
         let mut end_value = *value;
-        for _ in 0..leaps {
-            end_value = self.leap(shape, length, target)?;
-            if !end_value.is_finite() {
-                return Ok(0.0);
+        for _ in 0..steps {
+            end_value = self.leapfrog(metric, length, target)?;
+            let rise = start - end_value + self.kinetic_energy();
+            if !rise.is_finite() || rise > DIVERGED {
+                return Ok(Transition { acceptance: 0.0, accepted: false, diverged: true });
             }
         }
         let log_ratio = end_value - self.kinetic_energy() - start;
-        if accepts(log_ratio, rng) {
+        let accepted = accepts(log_ratio, rng);
+        if accepted {
             point.copy_from_slice(&self.position);
             gradient.copy_from_slice(&self.gradient);
             *value = end_value;
         }
-        Ok(if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() })
+        Ok(Transition { acceptance: log_ratio.min(0.0).exp(), accepted, diverged: false })
     }
 
     /// The time that a path from `point` takes to turn back, unless it diverges. For tuning only.
     pub fn time_to_turn(
         &mut self,
-        shape: &GaussianApproximation,
+        metric: &impl Metric,
         length: f64,
         (point, value, gradient): (&[f64], f64, &[f64]),
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<Option<f64>> {
-        let start = value - self.launch(shape, point, gradient, rng);
+        let start = value - self.launch(metric, point, gradient, rng);
         let mut travelled = vec![0.0; point.len()];
-        for leaps in 1..=MOST_LEAPS {
-            let rise = start - self.leap(shape, length, target)? + self.kinetic_energy();
+        for steps in 1..=MOST_STEPS {
+            axpy(length, &self.momentum, &mut travelled);
+            axpy(0.5 * length * length, &self.force, &mut travelled);
+            let rise = start - self.leapfrog(metric, length, target)? + self.kinetic_energy();
             if rise.is_nan() || rise > DIVERGED {
                 return Ok(None);
             }
-            axpy(1.0, &self.displacement, &mut travelled);
             if dot(&travelled, &self.momentum) < 0.0 {
-                return Ok(Some((leaps as f64 - 0.5) * length));
+                return Ok(Some((steps as f64 - 0.5) * length));
             }
         }
-        Ok(Some(MOST_LEAPS as f64 * length))
+        Ok(Some(MOST_STEPS as f64 * length))
     }
 }

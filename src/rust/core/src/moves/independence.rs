@@ -2,7 +2,7 @@
 
 use super::{accepts, LogDensity};
 use crate::chain::State;
-use crate::gaussian::GaussianApproximation;
+use crate::gaussian::{GaussianApproximation, Metric};
 use crate::linalg::{axpy, dot, norm};
 use crate::{variates, Generator, Result};
 use statrs::function::gamma::ln_gamma;

@@ -53,7 +53,7 @@ impl<'a> Metropolis<'a> {
             tuning: Tuning {
                 proposal: proposal.unwrap_or(Proposal::Independence),
                 shape: Cow::Borrowed(laplace),
-                stride: Stride { leap: (size as f64).powf(-0.25), turn: std::f64::consts::PI },
+                stride: Stride { step_size: (size as f64).powf(-0.25), turn: std::f64::consts::PI },
                 repeats: 1,
             },
             pilot: Pilot::new(size, proposal.is_none()),
@@ -117,7 +117,7 @@ impl<'a> Metropolis<'a> {
                 self.known = Known::Gradient;
             }
             let position = (point, &mut self.value, &mut self.gradient[..]);
-            return self.hamiltonian.step(shape, stride, position, target, rng);
+            return Ok(self.hamiltonian.step(&**shape, stride, position, target, rng)?.acceptance);
         }
         if self.known < Known::Value {
             self.value = target.at(point, &mut [])?;
@@ -137,8 +137,8 @@ impl<'a> Metropolis<'a> {
         if self.tuning.proposal == Proposal::Hamiltonian && index % 8 == 0 {
             let (tuning, position) = (&mut self.tuning, (&*point, self.value, &self.gradient[..]));
             let time = self.hamiltonian.time_to_turn(
-                &tuning.shape,
-                tuning.stride.leap,
+                &*tuning.shape,
+                tuning.stride.step_size,
                 position,
                 target,
                 rng,
@@ -165,7 +165,7 @@ impl<'a> Metropolis<'a> {
             .with("hamiltonian", &[f64::from(*proposal == Proposal::Hamiltonian)])
             .with("center", shape.center())
             .with("precision", shape.precision())
-            .with("stride", &[stride.leap, stride.turn])
+            .with("stride", &[stride.step_size, stride.turn])
             .with("repeats", &[*repeats as f64])
             .with("log_density", &[self.value])
     }
@@ -187,7 +187,7 @@ impl<'a> Metropolis<'a> {
         self.tuning = Tuning {
             proposal: if hamiltonian { Proposal::Hamiltonian } else { Proposal::Independence },
             shape: Cow::Owned(GaussianApproximation::new(center, precision)?),
-            stride: Stride { leap: stride[0], turn: stride[1] },
+            stride: Stride { step_size: stride[0], turn: stride[1] },
             repeats: (state.number("repeats")? as usize).max(1),
         };
         self.independence.restore(state)?;

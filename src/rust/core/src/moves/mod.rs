@@ -1,7 +1,9 @@
 //! Moves that the models share.
 
+mod adaptation;
 mod haar;
 mod hamiltonian;
+mod health;
 mod independence;
 mod metropolis;
 mod newton;
@@ -11,7 +13,10 @@ mod slice;
 #[cfg(test)]
 mod tests;
 
+pub use adaptation::Adaptation;
 pub use haar::haar_scale;
+pub use hamiltonian::{Hamiltonian, Stride};
+pub use health::{Health, Transition};
 pub use independence::BATCH;
 pub use metropolis::{Metropolis, Proposal};
 pub use newton::maximise;

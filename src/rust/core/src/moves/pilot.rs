@@ -73,7 +73,7 @@ impl Pilot {
         if tuning.proposal == Proposal::Hamiltonian {
             self.leaps_seen += 1.0;
             let gain = 1.5 * (self.leaps_seen + 2.0).powf(-0.6);
-            tuning.stride.leap *= (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
+            tuning.stride.step_size *= (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
         } else {
             if acceptance > 0.0 {
                 self.held_squares += self.held * self.held;

@@ -1,0 +1,68 @@
+//! Priors that are normal given their scales.
+
+use crate::linalg::wide::Tridiagonal;
+use crate::{Generator, Result};
+
+/// One chain's scales. Both vectors are saved with the chain.
+#[derive(Clone, Debug, Default)]
+pub struct MixingScales {
+    /// The sampled hyperparameters, free of constraints.
+    pub global: Vec<f64>,
+    /// The latent values, in whatever layout the prior likes.
+    pub local: Vec<f64>,
+}
+
+/// What the data say of one coefficient b: a likelihood `exp(linear b - precision b^2 / 2)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Evidence {
+    pub precision: f64,
+    pub linear: f64,
+}
+
+/// A prior under which b and its scales have the joint density `h(scales) exp(-b'Qb / 2)`.
+pub trait ScaleMixture: Send + Sync {
+    /// Dispersed scales at which to start a chain.
+    fn start(&self, rng: &mut Generator) -> MixingScales;
+
+    /// Whether Q ties each coefficient to the one before it.
+    fn is_tied(&self) -> bool {
+        false
+    }
+
+    /// Whether a coefficient can be exactly zero, which an infinite entry of Q stands for.
+    fn has_zeros(&self) -> bool {
+        false
+    }
+
+    /// Writes Q, without factoring it.
+    fn precision(&self, scales: &MixingScales, out: &mut Tridiagonal);
+
+    /// `log h`, up to terms that are free of the global scales.
+    fn log_density(&self, scales: &MixingScales) -> f64;
+
+    /// Moves all scales given b.
+    fn update(&self, coefficients: &[f64], scales: &mut MixingScales, rng: &mut Generator);
+
+    /// Whether [`Self::move_local`] is on offer. Then `local[j]` belongs to coefficient j alone.
+    fn moves_locally(&self) -> bool {
+        false
+    }
+
+    /// Moves one coefficient's local scale with the coefficient integrated out, by a reversible
+    /// step, and returns the new entry of Q.
+    fn move_local(
+        &self,
+        _index: usize,
+        _evidence: Evidence,
+        _scales: &mut MixingScales,
+        _rng: &mut Generator,
+    ) -> Option<f64> {
+        None
+    }
+
+    /// Writes the sampled hyperparameters as the user sees them, one for each global scale.
+    fn report(&self, scales: &MixingScales, out: &mut [f64]);
+
+    /// The inverse of [`Self::report`].
+    fn initialise(&self, reported: &[f64], scales: &mut MixingScales) -> Result<()>;
+}
