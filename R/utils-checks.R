@@ -74,14 +74,6 @@ check_function <- function(value, name) {
   value
 }
 
-# For methods whose `...` exists only to match their generic.
-check_no_dots <- function(...) {
-  if (...length() > 0) {
-    names <- complete_names(as.list(substitute(list(...)))[-1], "...")
-    abort("Unknown argument: ", quoted(names), ".")
-  }
-}
-
 check_fit <- function(fit, name = "fit") {
   if (inherits(fit, "damcmc_mle")) {
     abort(quoted(name), " must have chains, and a fit of glmm_mle() has none.")
