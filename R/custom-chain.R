@@ -51,7 +51,7 @@
 #' @export
 da_chain <- function(init, draw_latent, draw_param, sandwich = NULL, draws = 1000, warmup = 1000,
                      thin = 1, chains = 4, cores = getOption("mc.cores", 2), seed = NULL,
-                     progress = interactive()) {
+                     progress = interactive(), ...) {
   variables <- custom_variables(init)
   control <- sampler_control(environment())
   steps <- check_steps(draw_latent, draw_param, sandwich)

@@ -11,10 +11,12 @@
 #' @param seed A whole number that fixes the draws on a given machine. By default it is drawn from
 #'   R's generator, so [set.seed()] reproduces a fit.
 #' @param init Starting values, in the order of the fit's columns: one vector for all chains, or a
-#'   list with one for each. The coefficients alone suffice. By default the chains start dispersed
-#'   around a cheap estimate.
+#'   list with one for each. The coefficients alone suffice. Values are matched by name if their
+#'   names are the columns'. By default the chains start dispersed around a cheap estimate.
 #' @param engine `NULL` to run each chain in this process, or [adda()].
 #' @param progress Whether to show a progress bar with the time left.
+#' @param ... Nothing. An argument of another package, such as `iter`, gets an error that says what
+#'   to write in its place.
 #'
 #' @section Interrupting:
 #' Ctrl-C stops the chains. If they are past warm-up, the fit keeps the draws made so far, with a
@@ -26,6 +28,7 @@ NULL
 # Validates the shared arguments, which it finds in `frame`, the frame of a fitting function.
 # `model` is as in new_fit().
 sampler_control <- function(frame, model = NULL) {
+  refuse_unknown_arguments(frame)
   engine <- if (!is.null(frame$engine)) check_engine(frame, model)
   list(
     draws = check_count(frame$draws, "draws"),
@@ -59,7 +62,7 @@ chain_origins <- function(init, chains, variables, required) {
   if (length(init) != chains) {
     refuse("init", paste("one vector, or a list of", chains, "vectors, one for each chain"), init)
   }
-  lapply(unname(init), check_init, variables, required)
+  warn_once_each(lapply(unname(init), check_init, variables, required))
 }
 
 check_init <- function(values, variables, required) {
@@ -70,5 +73,13 @@ check_init <- function(values, variables, required) {
   }
   variables <- variables[seq_along(values)]
   if (setequal(names(values), variables) && !anyDuplicated(variables)) values <- values[variables]
+  given <- names(values) %||% variables
+  misplaced <- nzchar(given) & given != variables
+  if (any(misplaced)) {
+    warn(
+      "`init` is taken in order, since its names are not the fit's: ", quoted(given[misplaced]),
+      " stands for ", quoted(variables[misplaced]), "."
+    )
+  }
   as.double(values)
 }

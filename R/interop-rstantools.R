@@ -92,15 +92,6 @@ loo.damcmc_fit <- function(x, ..., save_psis = FALSE, cores = getOption("mc.core
   ))
 }
 
-# loo repeats its warnings for every row that it takes alone.
-warn_once_each <- function(code) {
-  seen <- character()
-  withCallingHandlers(code, warning = function(warning) {
-    if (conditionMessage(warning) %in% seen) invokeRestart("muffleWarning")
-    seen <<- c(seen, conditionMessage(warning))
-  })
-}
-
 # A function that gives loo one row's log-likelihood at a time, and computes a piece at a time.
 log_lik_reader <- function(prediction) {
   pieces <- row_pieces(prediction)

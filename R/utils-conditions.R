@@ -25,3 +25,12 @@ raise_interrupt <- function(message = "Interrupted.") {
   signalCondition(structure(list(), class = c("interrupt", "condition")))
   abort(message)
 }
+
+# For code that repeats a warning for every chain or row.
+warn_once_each <- function(code) {
+  seen <- character()
+  withCallingHandlers(code, warning = function(warning) {
+    if (conditionMessage(warning) %in% seen) invokeRestart("muffleWarning")
+    seen <<- c(seen, conditionMessage(warning))
+  })
+}
