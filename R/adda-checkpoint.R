@@ -27,7 +27,7 @@ open_checkpoint <- function(fit, spec, request) {
   }
   contents <- read_checkpoint(path, checkpoint_identity(fit, spec))
   seed <- if (request$earlier > 0 || isTRUE(fit$engine$seeded)) request$seed
-  key <- fingerprint(spec$quantile, request$earlier, request$origins, seed)
+  key <- fingerprint(fit$settings$quantile, request$earlier, request$origins, seed)
   saved <- contents$runs[[key]]
   if (isTRUE(saved$progress$completed > request$draws)) {
     refuse_checkpoint(path, "holds ", saved$progress$completed, " `draws`, more than are asked for")

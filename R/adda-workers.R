@@ -96,7 +96,7 @@ worker_clear <- function(desk) {
 #
 # `engine$slowdown` is for tests and benchmarks: how many times as long each worker's draws take.
 deal_blocks <- function(crew, fit, spec) {
-  by_rows <- spec$kind != "shrinkage"
+  by_rows <- fit$family != "gaussian"
   shards <- fit$design$shards
   ends <- if (is.null(shards)) block_ends(fit$design, by_rows, crew$size) else c(0, shards$ends)
   local <- is.null(crew$link)

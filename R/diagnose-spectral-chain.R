@@ -75,7 +75,7 @@ compiled_spectral_chain <- function(fit, algorithm, options) {
   spec$algorithm <- algorithm
   spec$rescales <- fit$model == "logit" && algorithm == "haar"
   counts <- if (fit$family %in% c("probit", "robit")) row_counts(fit$design)
-  latent <- if (spec$kind == "shrinkage") ncol(spec$x) else sum(counts %||% nrow(spec$x))
+  latent <- if (fit$family == "gaussian") ncol(spec$x) else sum(counts %||% nrow(spec$x))
   if (latent > 1e7) no_estimate("An iteration would draw over ten million latent values.")
   in_turn <- fit$settings$algorithm == "auto" && length(fit$design$random) > 1
   list(
@@ -87,11 +87,11 @@ compiled_spectral_chain <- function(fit, algorithm, options) {
 
 # The draws as points of the core's `Densities`.
 spectral_draws <- function(fit, spec) {
-  if (spec$kind == "mixed") {
+  if (length(spec$lambda) > 0) {
     return(fit$draws)
   }
-  draws <- working_draws(fit$draws, spec)
-  if (spec$kind != "shrinkage") {
+  draws <- working_draws(fit$draws, spec, fit$settings[["shift"]] %||% 0)
+  if (fit$family != "gaussian") {
     return(draws)
   }
   columns <- which(penalised_columns(fit$design))
@@ -100,10 +100,10 @@ spectral_draws <- function(fit, spec) {
 }
 
 # The coefficients of the columns (x - center) / scale.
-working_draws <- function(draws, spec) {
+working_draws <- function(draws, spec, shift) {
   size <- length(spec$scale)
   stacked <- matrix(draws[, , seq_len(size)], ncol = size)
-  stacked[, 1] <- stacked[, 1] + stacked %*% spec$center - (spec[["shift"]] %||% 0)
+  stacked[, 1] <- stacked[, 1] + stacked %*% spec$center - shift
   array(stacked * rep(spec$scale, each = nrow(stacked)), c(dim(draws)[1:2], size))
 }
 

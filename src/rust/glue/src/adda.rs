@@ -24,7 +24,7 @@ use std::time::{Duration, Instant};
 fn adda_model(request: Robj) -> Robj {
     let mut built = None;
     let report = respond_supervised(&request, |request, job| {
-        built.insert(Model::new(request, job)?).report(request, job)
+        built.insert(Model::new(request, job)?).report(job)
     });
     match built {
         Some(model) => list!(handle = Handle::Model(model).into_robj(), report = report).into(),

@@ -63,8 +63,12 @@ impl<'a> Fields<'a> {
         found.map_or(&Self::Missing, |(_, item)| item)
     }
 
+    pub fn is_given(&self) -> bool {
+        !matches!(self, Self::Missing)
+    }
+
     pub fn has(&self, name: &str) -> bool {
-        !matches!(self.get(name), Self::Missing)
+        self.get(name).is_given()
     }
 
     pub fn as_reals(&self) -> Option<&'a [f64]> {

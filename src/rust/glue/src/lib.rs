@@ -11,12 +11,13 @@ mod call;
 mod design;
 mod diagnose;
 mod fields;
+mod kinds;
 mod mixed;
 mod mle;
+mod model;
+mod penalties;
 mod propriety;
-mod regression;
 mod sample;
-mod shrinkage;
 mod spectrum;
 mod value;
 mod variates;
@@ -28,9 +29,9 @@ extendr_module! {
     use design;
     use diagnose;
     use mle;
+    use penalties;
     use propriety;
     use sample;
-    use shrinkage;
     use spectrum;
     use variates;
 }

@@ -2,22 +2,22 @@
 
 use crate::call::{respond, respond_supervised};
 use crate::fields::{malformed, Fields};
+use crate::mixed;
+use crate::model::model;
 use crate::value::Value;
-use crate::{mixed, regression, shrinkage};
 use damcmc_core::chain::Sampler;
 use damcmc_core::engine::{run_chains, Origin, Outcome, Output, Schedule};
 use damcmc_core::job::Job;
+use damcmc_core::sampler::choose;
 use damcmc_core::Result;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 
 /// Builds the sampler that `model_spec()` describes.
 pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
-    match spec.text("kind")? {
-        "binary" | "quantile" => regression::sampler(spec, job),
-        "shrinkage" => shrinkage::sampler(spec, job),
-        "mixed" => mixed::sampler(spec, job),
-        _ => Err(malformed("kind")),
+    if spec.has("lambda") || spec.text("kind") == Ok("mixed") {
+        return mixed::sampler(spec, job);
     }
+    choose(model(spec)?, spec.text("algorithm")?, job)
 }
 
 pub fn schedule(request: &Fields) -> Result<Schedule> {

@@ -2,28 +2,30 @@
 
 use crate::call::respond_supervised;
 use crate::fields::{malformed, Fields};
+use crate::mixed;
+use crate::model::model;
 use crate::value::Value;
-use crate::{mixed, regression, shrinkage};
 use damcmc_core::chain::Densities;
 use damcmc_core::diagnose::spectrum::{self, Entries};
 use damcmc_core::job::Job;
-use damcmc_core::sampler::marginal::{BinaryDensities, QuantileDensities};
+use damcmc_core::sampler::linear;
+use damcmc_core::sampler::marginal::{self, Augmented, BinaryDensities, QuantileDensities};
 use damcmc_core::{Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 
 fn densities(spec: &Fields, job: &Job) -> Result<Box<dyn Densities>> {
-    Ok(match spec.text("kind")? {
-        "binary" => {
-            let model = regression::binary(spec, &regression::observations(spec)?)?;
-            Box::new(BinaryDensities::new(model, spec.flag("rescales")?, job)?)
+    if spec.has("lambda") {
+        return Ok(Box::new(mixed::conditional(spec, job)?));
+    }
+    let (model, algorithm) = (model(spec)?, spec.text("algorithm")?);
+    if !model.prior.mixtures.is_empty() {
+        return Ok(Box::new(linear::augmented(&model, job)?));
+    }
+    Ok(match marginal::augmented(&model, algorithm)? {
+        Augmented::Binary(binary) => {
+            Box::new(BinaryDensities::new(*binary, spec.flag("rescales")?, job)?)
         }
-        "quantile" => {
-            let model = regression::quantile(spec, &regression::observations(spec)?)?;
-            Box::new(QuantileDensities(model))
-        }
-        "shrinkage" => Box::new(shrinkage::model(spec, job)?),
-        "mixed" => Box::new(mixed::conditional(spec, job)?),
-        _ => return Err(malformed("kind")),
+        Augmented::Quantile(quantile) => Box::new(QuantileDensities(*quantile)),
     })
 }
 

@@ -91,6 +91,10 @@ impl<'a> Observations<'a> {
         self.offset.map_or(0.0, |offset| offset[row])
     }
 
+    pub fn has_whole_weights(&self) -> bool {
+        self.weights.is_none_or(|weights| weights.iter().all(|weight| weight.fract() == 0.0))
+    }
+
     /// The rows in use that have a positive weight, each with that weight.
     pub fn counted(&self) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         self.rows.clone().map(|row| (row, self.weight(row))).filter(|&(_, weight)| weight > 0.0)

@@ -1,13 +1,13 @@
 //! Builds the model of a manager or of a worker.
 
 use crate::fields::{malformed, Fields};
+use crate::model::model;
 use crate::value::Value;
-use crate::{regression, shrinkage};
 use damcmc_core::chain::Augmentation;
 use damcmc_core::engine::adda::{Block, Worker};
 use damcmc_core::job::Job;
-use damcmc_core::sampler::linear::Shrinkage;
-use damcmc_core::sampler::marginal::{Binary, Observations, Quantile, Regression};
+use damcmc_core::sampler::linear::{self, Shrinkage};
+use damcmc_core::sampler::marginal::{self, Augmented, Binary, Quantile, Regression};
 use damcmc_core::{Error, Result};
 use std::ops::Range;
 use std::sync::Arc;
@@ -39,11 +39,6 @@ fn range(request: &Fields, name: &str) -> Result<Option<Range<usize>>> {
     }
 }
 
-fn observations<'a>(request: &Fields<'a>) -> Result<Observations<'a>> {
-    let all = regression::observations(request.get("spec"))?;
-    Ok(Observations { rows: range(request, "rows")?.unwrap_or(all.rows.clone()), ..all })
-}
-
 fn pooled<M: Regression>(mut model: M, request: &Fields) -> Result<Arc<M>> {
     if let Some(totals) = request.optional_reals("totals")? {
         model.pool(totals)?;
@@ -56,33 +51,32 @@ impl Model {
     /// manager's is given the sum of its workers' `request$totals`.
     pub fn new(request: &Fields, job: &Job) -> Result<Self> {
         let spec = request.get("spec");
-        Ok(match spec.text("kind")? {
-            "binary" => {
-                let model = regression::binary(spec, &observations(request)?)?;
-                if let Some(trials) = model.excessive_trials() {
+        let mut whole = model(spec)?;
+        if !whole.prior.mixtures.is_empty() {
+            return Ok(Self::Shrinkage(Arc::new(linear::augmented(&whole, job)?)));
+        }
+        whole.data.rows = range(request, "rows")?.unwrap_or(whole.data.rows);
+        Ok(match marginal::augmented(&whole, spec.text("algorithm")?)? {
+            Augmented::Binary(binary) => {
+                if let Some(trials) = binary.excessive_trials() {
                     return Err(Error::input(format!(
                         "It would draw a latent value for each of {trials:.0} trials in every iteration. \
                          Leave `engine` out: the default chain's cost does not grow with the counts."
                     )));
                 }
-                Self::Binary(pooled(model, request)?)
+                Self::Binary(pooled(*binary, request)?)
             }
-            "quantile" => Self::Quantile(pooled(
-                regression::quantile(spec, &observations(request)?)?,
-                request,
-            )?),
-            "shrinkage" => Self::Shrinkage(Arc::new(shrinkage::model(spec, job)?)),
-            _ => return Err(malformed("kind")),
+            Augmented::Quantile(quantile) => Self::Quantile(pooled(*quantile, request)?),
         })
     }
 
     /// The length of a summary, a regression's `totals`, and in `doubt` the reason why its rows alone
     /// would give an improper posterior.
-    pub fn report(&self, request: &Fields, job: &Job) -> Result<Value> {
+    pub fn report(&self, job: &Job) -> Result<Value> {
         let (totals, doubt) = match self {
             Self::Binary(model) => (model.totals(), None),
             Self::Quantile(model) => {
-                let improper_prior = request.get("spec").get("prior_sigma").number("scale")? == 0.0;
+                let improper_prior = model.scale_prior()[1] == 0.0;
                 let checked = (improper_prior && model.units() > 0).then(|| model.approximate(job));
                 match checked {
                     Some(Err(Error::Input(reason))) => (model.totals(), Some(reason)),

@@ -2,11 +2,11 @@
 
 use super::*;
 use crate::chain::{Augmentation, DaStep};
-use crate::data::Scaling;
+use crate::data::Observations;
 use crate::family::link::Link;
 use crate::job::Job;
 use crate::prior::NormalPrior;
-use crate::sampler::marginal::{Binary, BinaryLink, Observations, Regression, Sandwich};
+use crate::sampler::marginal::{Binary, BinaryLink, Regression, Sandwich};
 use crate::testing::{iteration, mean_and_error, TOLERANCE};
 use crate::{Error, Result, Stream};
 use std::collections::VecDeque;
@@ -22,16 +22,8 @@ const PRIOR_MEAN: f64 = 0.5;
 const PRIOR_PRECISION: f64 = 0.25;
 
 fn model(kind: BinaryLink, rows: Range<usize>) -> Binary {
-    let (scaling, offset) = (Scaling::identity(1), Some(&OFFSET[..]));
-    let data = Observations {
-        design: &DESIGN,
-        response: &RESPONSE,
-        trials: None,
-        weights: None,
-        offset,
-        scaling,
-        rows,
-    };
+    let data =
+        Observations { offset: Some(&OFFSET), rows, ..Observations::dense(&DESIGN, &RESPONSE) };
     let prior = NormalPrior::independent(&[PRIOR_MEAN], PRIOR_PRECISION);
     Binary::new(&data, prior, kind, Sandwich::of(kind, "haar")).unwrap()
 }

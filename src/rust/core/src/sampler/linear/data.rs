@@ -1,6 +1,6 @@
 //! The data of a linear model, reduced to as many rows as the design has rank.
 
-use crate::data::Scaling;
+use crate::data::{Matrix, Observations, Scaling};
 use crate::job::Job;
 use crate::linalg::dot;
 use crate::linalg::wide::{triangle, Columns, Reflections};
@@ -8,17 +8,6 @@ use crate::{Error, Result};
 
 /// The share of the response's length below which a residual is rounding error.
 const EXACT_FIT: f64 = 1e-13;
-
-/// The data as the user gave them.
-pub struct Observations<'a> {
-    /// The design by columns, the first being the intercept's if there is one.
-    pub design: &'a [f64],
-    /// The response less any offset.
-    pub response: &'a [f64],
-    pub weights: Option<&'a [f64]>,
-    pub intercept: bool,
-    pub scaling: Scaling,
-}
 
 /// With the intercept integrated out, the residual sum of squares at `beta` is
 /// `leftover + |response - design beta|^2`.
@@ -38,7 +27,7 @@ pub struct Data {
     pub(super) scaling: Scaling,
 }
 
-/// The centred, scaled and weighted penalised columns, followed by the response.
+/// The centred, scaled and weighted penalised columns, followed by the response less any offset.
 struct Working<'a> {
     source: &'a Observations<'a>,
     /// The rows that count, each with the root of its weight.
@@ -49,33 +38,41 @@ struct Working<'a> {
 
 impl Working<'_> {
     fn read(&self, first: usize, column: usize, out: &mut [f64]) {
-        let Observations { design, response, intercept, scaling, .. } = self.source;
-        let (values, center, scale) = if column == self.columns {
-            (*response, self.mean, 1.0)
+        let (source, rows) = (self.source, out.iter_mut().zip(&self.rows[first..]));
+        if column == self.columns {
+            rows.for_each(|(out, &(row, root))| *out = root * (response(source, row) - self.mean));
+            return;
+        }
+        let column = column + usize::from(source.intercept);
+        let (center, factor) = (source.scaling.center[column], 1.0 / source.scaling.scale[column]);
+        if let Matrix::Dense(design) = source.x {
+            let values = &design[column * source.y.len()..];
+            rows.for_each(|(out, &(row, root))| *out = root * (values[row] - center) * factor);
         } else {
-            let column = column + usize::from(*intercept);
-            (&design[column * response.len()..], scaling.center[column], scaling.scale[column])
-        };
-        let factor = 1.0 / scale;
-        for (out, &(row, root)) in out.iter_mut().zip(&self.rows[first..]) {
-            *out = root * (values[row] - center) * factor;
+            for (out, &(row, root)) in rows {
+                *out = root * (source.entry(row, column) - center) * factor;
+            }
         }
     }
 }
 
+fn response(source: &Observations, row: usize) -> f64 {
+    source.y[row] - source.offset(row)
+}
+
 impl Data {
     pub fn new(source: &Observations, job: &Job) -> Result<Self> {
-        let (all, width) = (source.response.len(), source.scaling.columns());
-        let weight = |row: usize| source.weights.map_or(1.0, |weights| weights[row]);
-        let counted = (0..all).filter(|&row| weight(row) > 0.0);
-        let rows: Vec<(usize, f64)> = counted.map(|row| (row, weight(row).sqrt())).collect();
-        let skip = usize::from(source.intercept);
-        if source.design.len() != all * width || width <= skip || rows.is_empty() {
+        source.check()?;
+        let (width, skip) = (source.columns(), usize::from(source.intercept));
+        let rows: Vec<(usize, f64)> =
+            source.counted().map(|(row, weight)| (row, weight.sqrt())).collect();
+        if width <= skip || rows.is_empty() {
             return Err(Error::input("The design needs a row and a column to penalise."));
         }
-        let count: f64 = (0..all).map(weight).sum();
-        let origin = source.response[rows[0].0];
-        let excess: f64 = (0..all).map(|row| weight(row) * (source.response[row] - origin)).sum();
+        let count: f64 = source.counted().map(|(_, weight)| weight).sum();
+        let origin = response(source, rows[0].0);
+        let excess: f64 =
+            source.counted().map(|(row, weight)| weight * (response(source, row) - origin)).sum();
         let level = source.intercept.then_some((origin + excess / count, count));
         let mean = level.map_or(0.0, |(mean, _)| mean);
         let working = Working { source, rows, columns: width - skip, mean };

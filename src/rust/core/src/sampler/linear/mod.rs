@@ -11,6 +11,7 @@ mod da;
 mod data;
 mod densities;
 mod empirical;
+mod entry;
 mod gaussian;
 mod leaders;
 mod likelihood;
@@ -28,8 +29,9 @@ mod transport;
 mod variance;
 mod whitened;
 
-pub use data::{Data, Observations};
+pub use data::Data;
 pub use empirical::{maximise_marginal, Maximum};
+pub use entry::{augmented, covers, sampler};
 pub use model::{Shrinkage, VariancePrior};
 pub use penalty::Penalty;
 pub use sampler::{Algorithm, ShrinkageSampler};

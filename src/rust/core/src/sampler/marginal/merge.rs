@@ -2,8 +2,8 @@
 //!
 //! The links are symmetric, so a failure at x is a success at -x.
 
-use super::rows::Rows;
-use super::Observations;
+use super::rows::{gather, Rows};
+use crate::data::Observations;
 use std::collections::hash_map::{Entry, HashMap};
 use std::hash::{Hash, Hasher};
 
@@ -37,14 +37,14 @@ pub fn signed_rows(data: &Observations) -> Rows {
         sources.iter().zip(&signs).map(|(&row, sign)| sign * offset[row as usize]).collect()
     };
     Rows {
-        design: data.gather(&sources, &signs),
+        design: gather(data, &sources, &signs),
         offset: data.offset.map(signed),
         weights: (!weights.is_empty()).then_some(weights),
     }
 }
 
 fn counts(data: &Observations, row: usize) -> [f64; 2] {
-    let (successes, trials) = (data.response[row], data.trials.map_or(1.0, |trials| trials[row]));
+    let (successes, trials) = (data.y[row], data.trials(row));
     [successes, trials - successes].map(|count| count * data.weight(row))
 }
 

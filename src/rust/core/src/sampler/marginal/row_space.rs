@@ -3,9 +3,9 @@
 //! In coordinates t where the prior is standard normal, the likelihood sees only t's projection on
 //! the span of the rows. A chain runs on that projection, and the rest of t is drawn from the prior.
 
-use super::Observations;
+use super::rows::check_sizes;
 use crate::chain::{Chain, Iteration, Sampler, State};
-use crate::data::Scaling;
+use crate::data::{Matrix, Observations, Scaling};
 use crate::job::Job;
 use crate::linalg::{axpy, dot, norm, split_along, Cholesky};
 use crate::prior::NormalPrior;
@@ -63,16 +63,15 @@ pub fn in_row_space(
     job: &Job,
     build: impl FnOnce(&Observations, NormalPrior) -> Result<Box<dyn Sampler>>,
 ) -> Result<Box<dyn Sampler>> {
-    data.check(prior.mean.len())?;
-    let (rows, columns) = (data.response.len(), data.scaling.columns());
+    check_sizes(data, &prior)?;
+    let (rows, columns) = (data.y.len(), data.scaling.columns());
     let root = Root::new(&prior.precision, columns)?;
     let mut offset = data.offset.map_or_else(|| vec![0.0; rows], <[f64]>::to_vec);
     let (mut basis, mut design) = (Vec::<Vec<f64>>::new(), vec![0.0; rows * rows]);
     for row in 0..rows {
         job.check()?;
-        let mut entries: Vec<f64> = (0..columns)
-            .map(|column| data.scaling.entry(column, data.entry(row, column)))
-            .collect();
+        let mut entries: Vec<f64> =
+            (0..columns).map(|column| data.working_entry(row, column)).collect();
         offset[row] += dot(&entries, &prior.mean);
         root.apply(&mut entries, Cholesky::solve_lower, |entry, root| entry / root);
         let (coordinates, rest) = split_along(&basis, &entries);
@@ -88,8 +87,10 @@ pub fn in_row_space(
     if basis.is_empty() {
         basis.push((0..columns).map(|column| f64::from(column == 0)).collect());
     }
-    let (design, scaling) = (&design[..rows * basis.len()], Scaling::identity(basis.len()));
-    let projected = Observations { design, offset: Some(&offset), scaling, ..data.clone() };
+    let (x, scaling) =
+        (Matrix::Dense(&design[..rows * basis.len()]), Scaling::identity(basis.len()));
+    let projected =
+        Observations { x, intercept: false, offset: Some(&offset), scaling, ..data.clone() };
     let inner = build(&projected, NormalPrior::independent(&vec![0.0; basis.len()], 1.0))?;
     Ok(Box::new(Projected { inner, root, basis, mean: prior.mean, scaling: data.scaling.clone() }))
 }

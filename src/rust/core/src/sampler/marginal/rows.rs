@@ -1,6 +1,9 @@
 //! The rows of a regression, and passes over them.
 
+use crate::data::{Matrix, Observations};
 use crate::linalg::{GramScratch, Tile, Tiles};
+use crate::prior::NormalPrior;
+use crate::{Error, Result};
 use std::ops::Range;
 
 /// Working rows, whose predictor is `design * coefficients + offset`.
@@ -8,6 +11,26 @@ pub struct Rows {
     pub design: Tiles,
     pub offset: Option<Vec<f64>>,
     pub weights: Option<Vec<f64>>,
+}
+
+pub(super) fn check_sizes(data: &Observations, prior: &NormalPrior) -> Result<()> {
+    data.check()?;
+    let agree = prior.mean.len() == data.columns() && data.columns() > 0;
+    agree.then_some(()).ok_or_else(|| Error::input("The sizes of the data and the prior disagree."))
+}
+
+/// Working rows: row `sources[i]` of the design times `factors[i]`.
+pub(super) fn gather(data: &Observations, sources: &[u32], factors: &[f64]) -> Tiles {
+    let (height, width, length) = (sources.len(), data.columns(), data.y.len());
+    match data.x {
+        Matrix::Dense(values) => Tiles::from_fn(height, width, |row, column| {
+            let value = values[sources[row] as usize + column * length];
+            factors[row] * data.scaling.entry(column, value)
+        }),
+        _ => Tiles::from_fn(height, width, |row, column| {
+            factors[row] * data.working_entry(sources[row] as usize, column)
+        }),
+    }
 }
 
 /// Memory for the work on one tile.

@@ -3,9 +3,10 @@
 
 use super::calibrated::Calibration;
 use super::chain::RegressionSampler;
+use super::samplers::{binary_sampler, quantile_sampler};
 use super::*;
 use crate::chain::{Iteration, Sampler};
-use crate::data::Scaling;
+use crate::data::Observations;
 use crate::family::link::Link;
 use crate::prior::NormalPrior;
 use crate::testing::{geweke_score, TOLERANCE};
@@ -32,8 +33,7 @@ fn predictor(parameter: &[f64], row: usize) -> f64 {
 }
 
 fn observations<'a>(response: &'a [f64], trials: Option<&'a [f64]>) -> Observations<'a> {
-    let (scaling, offset) = (Scaling::identity(2), Some(&OFFSET[..]));
-    Observations { design: &DESIGN, response, trials, weights: None, offset, scaling, rows: 0..4 }
+    Observations { trials, offset: Some(&OFFSET), ..Observations::dense(&DESIGN, response) }
 }
 
 fn step(sampler: &dyn Sampler, parameter: &mut [f64], at: &Iteration) {

@@ -4,8 +4,8 @@ mod constants;
 mod geweke;
 mod routes;
 
-use super::{Data, Groups, Hyperprior, Norm, Observations, Penalty, Term, VariancePrior};
-use crate::data::Scaling;
+use super::{Data, Groups, Hyperprior, Norm, Penalty, Term, VariancePrior};
+use crate::data::Observations;
 use crate::job::Job;
 use crate::variates::standard_normal;
 use crate::Generator;
@@ -44,7 +44,5 @@ fn normals(count: usize, rng: &mut Generator) -> Vec<f64> {
 
 /// Data without an intercept, on their own scale.
 fn data(design: &[f64], response: &[f64]) -> Data {
-    let scaling = Scaling::identity(design.len() / response.len());
-    let source = Observations { design, response, weights: None, intercept: false, scaling };
-    Data::new(&source, &Job::default()).unwrap()
+    Data::new(&Observations::dense(design, response), &Job::default()).unwrap()
 }

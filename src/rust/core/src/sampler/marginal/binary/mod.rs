@@ -13,9 +13,9 @@ use conditional::Constants;
 
 use super::merge::signed_rows;
 use super::posterior::laplace;
-use super::rows::{Rows, Scratch, Terms};
-use super::{Observations, Regression};
-use crate::data::Scaling;
+use super::rows::{check_sizes, Rows, Scratch, Terms};
+use super::Regression;
+use crate::data::{Observations, Scaling};
 use crate::family::link::Link;
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
@@ -66,7 +66,7 @@ impl Binary {
         kind: BinaryLink,
         sandwich: Sandwich,
     ) -> Result<Self> {
-        data.check(prior.mean.len())?;
+        check_sizes(data, &prior)?;
         let link = match kind {
             BinaryLink::Logit => Link::logit(),
             BinaryLink::Probit => Link::probit(),

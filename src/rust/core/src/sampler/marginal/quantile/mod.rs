@@ -7,9 +7,9 @@
 mod augmentation;
 mod smooth;
 
-use super::rows::{Rows, Terms};
-use super::{Observations, Regression};
-use crate::data::Scaling;
+use super::rows::{check_sizes, gather, Rows, Terms};
+use super::Regression;
+use crate::data::{Observations, Scaling};
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
 use crate::linalg::{dot, Tiles};
@@ -55,18 +55,16 @@ impl Quantile {
         shift: f64,
         step: ScaleStep,
     ) -> Result<Self> {
-        data.check(prior.mean.len())?;
+        check_sizes(data, &prior)?;
         let counted = data.rows.clone().filter(|&row| data.weight(row) > 0.0);
         let (sources, weights): (Vec<u32>, Vec<f64>) =
             counted.map(|row| (row as u32, data.weight(row))).unzip();
         let offset = |(&row, weight): (&u32, &f64)| {
-            weight
-                * (shift - data.response[row as usize]
-                    + data.offset.map_or(0.0, |offset| offset[row as usize]))
+            weight * (shift - data.y[row as usize] + data.offset(row as usize))
         };
         let offset = sources.iter().zip(&weights).map(offset).collect();
         let rows =
-            Rows { design: data.gather(&sources, &weights), offset: Some(offset), weights: None };
+            Rows { design: gather(data, &sources, &weights), offset: Some(offset), weights: None };
         prior.mean[0] -= shift;
         let (prior_linear, scaling, observations) =
             (prior.linear_term(), data.scaling.clone(), weights.iter().sum());
@@ -84,6 +82,11 @@ impl Quantile {
         };
         model.totals = model.totals();
         Ok(model)
+    }
+
+    /// The shape and scale of sigma's inverse gamma prior.
+    pub fn scale_prior(&self) -> [f64; 2] {
+        self.scale_prior
     }
 
     /// The variance of a Bernoulli variable at the quantile's level.
