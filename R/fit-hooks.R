@@ -1,12 +1,29 @@
 # What the methods of a fit ask of its model. A model overrides these in its own file.
 
-# A matrix of `draws`, which index the stacked draws, by the rows of `design`.
+# A matrix of `draws`, which index the stacked draws, by the rows of `design`. If the law has
+# `predictors`, an array with one such matrix for each.
 linear_predictor <- function(fit, design, draws, ...) UseMethod("linear_predictor")
 
 #' @export
 linear_predictor.damcmc_fit <- function(fit, design, draws, ...) {
-  predictor <- tcrossprod(stacked_draws(fit, draws, seq_len(ncol(design$x))), design$x)
-  if (is.null(design$offset)) predictor else predictor + rep(design$offset, each = length(draws))
+  law <- response_law(fit)
+  fixed_predictor(stacked_draws(fit, draws, seq_len(count_coefficients(design, law))), design, law)
+}
+
+# The part of it that a matrix of draws by `coefficients` and the offset make.
+fixed_predictor <- function(coefficients, design, law) {
+  x <- design$x
+  product <- if (is.matrix(x)) tcrossprod else function(...) as.matrix(Matrix::tcrossprod(...))
+  predictor <- if (is.null(law$predictors)) {
+    product(coefficients, x)
+  } else {
+    parts <- lapply(seq_along(law$predictors) - 1, function(before) {
+      product(coefficients[, before * ncol(x) + seq_len(ncol(x)), drop = FALSE], x)
+    })
+    shape <- c(nrow(coefficients), nrow(x), length(parts))
+    array(unlist(parts), shape, list(NULL, NULL, law$predictors))
+  }
+  if (is.null(design$offset)) predictor else predictor + by_draw(design$offset, predictor)
 }
 
 # The stacked draws from which predictions can be made.

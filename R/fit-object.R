@@ -15,10 +15,10 @@ check_format <- function(fit) {
 # A fit that has no draws yet.
 #
 # model      becomes the class damcmc_<model>; `parents` name classes between it and damcmc_fit
-# family     the law of a response: "logit", "probit", "robit", "gaussian" or "quantile"
+# family     a name in family_table()
 # title      the model in words, for printing
 # prior      a named list of resolved priors, each with a `label` for printing
-# settings   whatever else model_spec() needs, with the `algorithm` that the user asked for
+# settings   the family's, the `algorithm` that the user asked for, and whatever else the spec needs
 # variables  the columns of the draws: the design's columns first, unless those are held fixed
 # extra      NULL, or list(size, every): bulky quantities kept for every `every`-th draw
 new_fit <- function(model, family, title, call, design, prior, settings,
@@ -30,9 +30,6 @@ new_fit <- function(model, family, title, call, design, prior, settings,
   )
   structure(fit, class = paste0("damcmc_", c(model, parents, "fit")))
 }
-
-# The list from which Rust builds the fit's sampler; its `kind` picks the builder.
-model_spec <- function(fit) UseMethod("model_spec")
 
 # Runs a new fit's chains. A user's `init` needs at least the first `required` variables.
 sample_fit <- function(fit, control, required = ncol(fit$design$x)) {

@@ -1,18 +1,49 @@
 # The response, which is the first variable of a model frame.
 
-# Gives `y`, `trials` and `weights`, the `event` in words, and the `coding` that reads new rows the
-# same way: the kind of response, its two `values` if it was text, and whether it held proportions.
+# The `coding` says how to read it, and reads new rows the same way. Its `kind` names one of
+# response_readers(), which may add to it: the `values` of a factor, say.
+#
+# A reader is a function(response, values, name, frame). It is given the `weights` and `coding` in
+# `response`, and adds `y` and whichever of `trials`, `upper` and the `event` in words it has.
 read_response <- function(frame, coding) {
-  name <- names(frame)[1]
-  values <- frame[[1]]
   response <- list(weights = frame_weights(frame), coding = coding)
-  if (coding$kind == "continuous") {
-    response$y <- numeric_variable(frame, name)
-  } else if (is.matrix(values)) {
+  response <- response_readers()[[coding$kind]](response, frame[[1]], names(frame)[1], frame)
+  for (count in c("trials", "weights")) {
+    if (isTRUE(all(response[[count]] == 1))) response[[count]] <- NULL
+  }
+  response
+}
+
+read_continuous <- function(response, values, name, frame) {
+  response$y <- numeric_variable(frame, name)
+  response
+}
+
+# A Surv object as the two ends between which each response lies, which are equal if it is known.
+interval_ends <- function(values) {
+  type <- attr(values, "type")
+  if (!type %in% c("right", "left", "interval")) {
+    abort("A Surv() response must be censored on the left, on the right or in an interval.")
+  }
+  values <- unclass(values)
+  time <- values[, 1]
+  # As for the type "interval": 0 is censored on the right, 1 known, 2 on the left, 3 on both sides.
+  status <- if (type == "left") 2 - values[, "status"] else values[, "status"]
+  cbind(
+    "(lower)" = ifelse(status == 2, -Inf, time),
+    "(upper)" = ifelse(status == 0, Inf, ifelse(status == 3, values[, 2], time))
+  )
+}
+
+is_interval <- function(values) identical(colnames(values), c("(lower)", "(upper)"))
+
+read_binomial <- function(response, values, name, frame) {
+  if (is_interval(values)) abort("A binary model cannot take ", quoted(name), ", which is censored.")
+  if (is.matrix(values)) {
     response[c("y", "trials")] <- read_counts(values, name, frame)
     response$event <- c(colnames(values)[1][nzchar(colnames(values)[1])], "the first column")[1]
   } else if (is.factor(values)) {
-    outcomes <- coding$values %||% binary_values(values, name)
+    outcomes <- response$coding$values %||% binary_values(values, name)
     response$y <- match(text_key(levels(values)), text_key(outcomes))[values] - 1
     rule <- paste("one of", quoted_text(outcomes))
     refuse_rows(is.na(response$y) & !is.na(values), values, name, rule, frame)
@@ -21,9 +52,6 @@ read_response <- function(frame, coding) {
   } else {
     response <- read_proportions(response, numeric_variable(frame, name), name, frame)
     response$event <- if (is.logical(values)) "TRUE" else "1"
-  }
-  for (count in c("trials", "weights")) {
-    if (isTRUE(all(response[[count]] == 1))) response[[count]] <- NULL
   }
   response
 }
@@ -93,6 +121,9 @@ read_proportions <- function(response, values, name, frame) {
       name, paste(c(utils::head(found), if (length(found) > 6) "..."), collapse = ", ")
     )
   }
+  rule <- "whole numbers of trials when the response holds proportions"
+  refuse_rows(!is_count(trials), trials, "weights", rule, frame)
+  trials <- round(trials)
   response$y <- round(values * trials)
   rule <- "proportions that give whole numbers of successes when multiplied by `weights`"
   refuse_rows(abs(values * trials - response$y) > 1e-3 + 1e-7 * trials, values, name, rule, frame)

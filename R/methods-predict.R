@@ -42,7 +42,7 @@ predict.damcmc_fit <- function(object, newdata = NULL, type = "link", interval =
   if (!check_flag(summary, "summary")) {
     return(draws_by_rows(prediction, if (interval == "prediction") simulated_values else quantity))
   }
-  linear <- type == "link" || !is_binomial(object)
+  linear <- type == "link" || is_linear(prediction$law)
   if (all(linear, interval == "none", !se.fit)) prediction <- at_mean(prediction, object)
   table <- summarise_rows(prediction, quantity, se.fit, probs, interval == "prediction")
   if (is.null(newdata)) table <- stats::napredict(object$design$na.action, table)
@@ -61,7 +61,7 @@ at_mean <- function(prediction, fit) {
   if (!inherits(fit, "damcmc_glmm")) {
     means <- colMeans(stacked_draws(fit, prediction$draws, coefficient_columns(fit)))
     prediction$draws <- 1
-    prediction$predictor <- function(rows) t(rows$x %*% means + (rows$offset %||% 0))
+    prediction$predictor <- function(rows) fixed_predictor(t(means), rows, prediction$law)
   }
   prediction
 }
@@ -94,19 +94,17 @@ fitted.damcmc_fit <- function(object, ...) {
 #' @export
 residuals.damcmc_fit <- function(object, type = "response", ...) {
   check_has_rows(object, "residuals")
-  scaled <- if (object$family != "quantile") c("pearson", "deviance")
-  type <- match_choice(type, "type", c("response", scaled))
+  law <- response_law(object)
+  type <- match_choice(type, "type", c("response", names(law$residuals)))
   design <- object$design
   object$design$na.action <- NULL
   fitted <- stats::predict(object, newdata = NULL, type = "response", ...)
   observed <- design$y / pmax(design$trials %||% 1, 1)
-  counts <- row_counts(design) %||% rep(1, length(fitted))
-  family <- if (is_binomial(object)) stats::binomial() else stats::gaussian()
-  error <- observed - fitted
-  residuals <- switch(type,
-    response = error,
-    pearson = error * sqrt(counts / pmax(family$variance(fitted), .Machine$double.xmin)),
-    deviance = sign(error) * sqrt(pmax(family$dev.resids(observed, fitted, counts), 0))
-  )
+  residuals <- if (type == "response") {
+    observed - fitted
+  } else {
+    counts <- row_counts(design) %||% rep(1, length(fitted))
+    law$residuals[[type]](observed, fitted, counts, lapply(family_draws(object), mean))
+  }
   stats::naresid(design$na.action, residuals)
 }

@@ -19,7 +19,7 @@ check_has_rows <- function(fit, method, remedy = "") {
   }
 }
 
-# Gives the `design` and the stacked `draws` to predict for, the response's `law`, the error `scale`
+# Gives the `design` and the stacked `draws` to predict for, the response's `law`, its `parameters`
 # in those draws, and a function that gives the linear `predictor` for a piece of the design.
 new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE, ...) {
   check_has_design(fit, method)
@@ -38,7 +38,7 @@ new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE
   }
   list(
     design = prediction_design(fit, newdata, usable, response, ...), draws = usable,
-    law = response_law(fit), scale = error_scale(fit, usable),
+    law = response_law(fit), parameters = family_draws(fit, usable),
     predictor = function(rows) linear_predictor(fit, rows, usable, ...)
   )
 }
@@ -80,10 +80,12 @@ draws_by_rows <- function(prediction, quantity) {
 
 link_values <- function(prediction, predictor, rows) predictor
 
-fitted_values <- function(prediction, predictor, rows) prediction$law$fitted(predictor)
+fitted_values <- function(prediction, predictor, rows) {
+  prediction$law$fitted(predictor, prediction$parameters)
+}
 
 simulated_values <- function(prediction, predictor, rows) {
-  prediction$law$simulate(predictor, rows, prediction$scale)
+  prediction$law$simulate(predictor, rows, prediction$parameters)
 }
 
 # Simulated responses on the scale of the fitted values.
@@ -92,6 +94,6 @@ simulated_shares <- function(prediction, predictor, rows) {
 }
 
 log_lik_values <- function(prediction, predictor, rows) {
-  values <- prediction$law$log_density(predictor, rows, prediction$scale)
+  values <- prediction$law$log_density(predictor, rows, prediction$parameters)
   if (is.null(rows$weights)) values else values * by_draw(rows$weights, predictor)
 }

@@ -151,7 +151,7 @@ fit_glmm <- function(family, frame, call, env) {
     model, family,
     paste0(c(probit = "Probit", logit = "Logit")[[family]], " mixed model", parts$subtitle),
     call, design, parts$prior, c(list(algorithm = algorithm), parts$settings), parts$variables,
-    extra = if (!held) effect_layout(design, control, keep_effects), parents = "glmm"
+    extra = if (!held) effect_layout(design$random, control, keep_effects), parents = "glmm"
   )
   sample_fit(fit, control, required = if (held) length(fit$variables) else ncol(design$x))
 }
@@ -184,8 +184,8 @@ conditional_parts <- function(frame, design) {
 holds_parameters <- function(fit) !is.null(fit$settings$lambda)
 
 # How many draws of the effects to keep: what fits in `numbers`, but at least `fewest`.
-effect_layout <- function(design, control, keep_all, numbers = 5e5, fewest = 100) {
-  size <- sum(effect_counts(design$random))
+effect_layout <- function(terms, control, keep_all, numbers = 5e5, fewest = 100) {
+  size <- sum(effect_counts(terms))
   draws <- control$draws * control$chains
   every <- if (keep_all) 1 else min(ceiling(draws * size / numbers), draws %/% fewest)
   list(size = size, every = max(1, every))

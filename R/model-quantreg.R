@@ -82,18 +82,6 @@ check_quantiles <- function(quantile) {
   vapply(unname(quantile), check_number, 0, "quantile", lower = 0, upper = 1, open = TRUE)
 }
 
-# The mean and standard deviation of the response less the offset; a constant one has scale 1.
-response_moments <- function(design) {
-  if (!is.null(design$response_moments)) {
-    return(design$response_moments)
-  }
-  values <- if (is.null(design$offset)) design$y else design$y - design$offset
-  values <- matrix(values, dimnames = list(NULL, design$response_name))
-  moments <- column_moments(values, design$weights)
-  scaling <- column_scaling(values, design$weights, intercept = FALSE, moments)
-  list(center = moments$mean[[1]], scale = scaling$scale[[1]])
-}
-
 scale_prior <- function(prior, response_scale) {
   origin <- if (is.null(prior)) " (default)"
   prior <- prior %||% prior_inv_gamma(0.01, 1e-6 * response_scale)

@@ -6,7 +6,7 @@ metropolis_algorithms <- c("independence", "hamiltonian")
 regression_prior <- function(prior, design, family, df = NULL, ...) {
   prior <- coefficient_prior(prior, design, ...)
   check <- if (is.null(design$shards)) check_propriety else check_sharded_propriety
-  if (prior$flat) check(design, family, df)
+  if (prior$flat) check(design, family, list(df = df))
   prior
 }
 

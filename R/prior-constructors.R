@@ -99,6 +99,12 @@ check_prior <- function(prior, name, kinds) {
   prior
 }
 
+# The prior in force, as a fit keeps it: the one `given`, or else the `default`.
+labelled_prior <- function(given, default = NULL) {
+  prior <- given %||% default
+  c(unclass(prior), label = paste0(prior_label(prior), if (is.null(given)) " (default)"))
+}
+
 prior_label <- function(prior) {
   family <- c(
     normal = "normal", flat = "flat", gamma = "gamma", inv_gamma = "inverse gamma",

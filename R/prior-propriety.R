@@ -1,26 +1,31 @@
 # Whether a flat prior on the coefficients gives a proper posterior.
 
 # A list of the `kind` of verdict ("proper", "few_rows", "collinear", "separated" or "unproven") and
-# the `columns` to blame or the number of `rows`. `family` is as in new_fit(); `df` is robit's.
-judge_propriety <- function(design, family, df = NULL) {
-  binary <- family %in% c("logit", "probit", "robit")
-  checked(.Call(wrap__judge_propriety, list(
+# the `columns` to blame or the number of `rows`. Without `successes` only the rank is judged. The
+# tails of their link fall as the power `df`.
+judge_columns <- function(design, successes = NULL, trials = NULL, df = Inf) {
+  verdict <- checked(.Call(wrap__judge_propriety, list(
     x = design$x, rows = nrow(design$x), columns = ncol(design$x), intercept = design$intercept,
-    successes = if (binary) design$y, trials = design$trials, weights = design$weights,
-    df = if (family == "robit") df else Inf
+    successes = successes, trials = trials, weights = design$weights, df = df
   )))
+  c(verdict, df = df)
+}
+
+# The verdict of the `family` with these `settings`, both as a fit keeps them.
+judge_propriety <- function(design, family, settings = list()) {
+  family_law(family, settings, design$coding)$propriety(design)
 }
 
 # Stops unless the posterior is proper.
-check_propriety <- function(design, family, df = NULL) {
-  verdict <- judge_propriety(design, family, df)
+check_propriety <- function(design, family, settings = list()) {
+  verdict <- judge_propriety(design, family, settings)
   if (verdict$kind == "proper") {
     return(invisible(design))
   }
   if (verdict$kind == "unproven") {
     abort(
-      "A flat prior may give an improper posterior: propriety cannot be shown. With `df` = ", df,
-      " the robit link has heavy tails, and too few rows hold back the coefficients of ",
+      "A flat prior may give an improper posterior: propriety cannot be shown. With `df` = ",
+      verdict$df, " the robit link has heavy tails, and too few rows hold back the coefficients of ",
       quoted(colnames(design$x)[verdict$columns]),
       ". Use a proper prior such as `prior = prior_normal()`, or a larger `df`.",
       class = "damcmc_improper"

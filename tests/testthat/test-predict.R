@@ -64,20 +64,3 @@ test_that("pieces of rows join up, and a result too large is refused", {
   expect_refused(predict(fit, summary = FALSE), "GB", "`draws`")
   expect_equal(fitted(fit), colMeans(expected))
 })
-
-test_that("each law simulates from its own density", {
-  withr::local_seed(1)
-  predictor <- matrix(0.7, 20000)
-  for (law in list(normal_law(), asymmetric_laplace_law(0.8))) {
-    density <- function(y) exp(drop(law$log_density(t(0 * y + 0.7), list(y = y), 2)))
-    simulated <- law$simulate(predictor, NULL, 2)
-    for (cut in c(-2, 0.7, 3)) {
-      chance <- integrate(density, -Inf, cut)$value
-      error <- sqrt(chance * (1 - chance) / 20000)
-      expect_lt(abs(mean(simulated < cut) - chance), tolerance_in_errors * error)
-    }
-  }
-  expect_equal(integrate(density, -Inf, 0.7)$value, 0.8, tolerance = 1e-6)
-  counts <- binomial_law(plogis)$simulate(predictor, list(trials = 5), NULL)
-  expect_lt(abs(standardised_error(counts, 5 * plogis(0.7))), tolerance_in_errors)
-})

@@ -14,7 +14,7 @@ expect_improper <- function(code, pattern) {
 test_that("ordinary data pass for every family", {
   design <- flat_design(case ~ age + parity + education + spontaneous + induced, infert)
   for (family in c("logit", "probit", "quantile")) expect_no_error(check_propriety(design, family))
-  for (df in c(1, 4, 7, 30)) expect_no_error(check_propriety(design, "robit", df))
+  for (df in c(1, 4, 7, 30)) expect_no_error(check_propriety(design, "robit", list(df = df)))
 })
 
 test_that("separation names its columns and no others", {
@@ -24,7 +24,7 @@ test_that("separation names its columns and no others", {
   design <- flat_design(am ~ qsec + I(carb > 4), mtcars)
   expect_improper(check_propriety(design, "probit"), "by `I\\(carb > 4\\)TRUE`, so")
   design <- flat_design(am ~ wt, mtcars[mtcars$am == 1, ])
-  expect_improper(check_propriety(design, "robit", 7), "same outcome.*Intercept")
+  expect_improper(check_propriety(design, "robit", list(df = 7)), "same outcome.*Intercept")
 })
 
 test_that("collinearity names its columns and no others", {
@@ -48,8 +48,8 @@ test_that("only rows with weight and trials count", {
 
 test_that("robit needs more overlap than logit", {
   design <- flat_design(y ~ dose, data.frame(y = c(0, 0, 1, 0, 1, 1), dose = 1:6))
-  expect_no_error(check_propriety(design, "robit", 2.5))
-  expect_improper(check_propriety(design, "robit", 2), "cannot be shown.*`dose`")
+  expect_no_error(check_propriety(design, "robit", list(df = 2.5)))
+  expect_improper(check_propriety(design, "robit", list(df = 2)), "cannot be shown.*`dose`")
 })
 
 test_that("the fitting functions run the check for a flat prior", {

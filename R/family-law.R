@@ -1,0 +1,69 @@
+# A law: all that the package knows of a family. It holds functions, so a fit never keeps it.
+
+response_law <- function(fit) family_law(fit$family, fit$settings, fit$design$coding)
+
+family_law <- function(name, settings = list(), coding = NULL) {
+  c(list(name = name), family_table()[[name]]$law(settings, coding))
+}
+
+# Below, `predictor` is a matrix of draws by rows, or with several linear predictors an array of
+# draws by rows by those. `rows` is their design, and `parameters` is from family_draws().
+#
+# title        the model in words
+# response     the name of its reader in response_readers()
+# link         as make.link() gives it
+# fitted       function(predictor, parameters): a mean, a quantile or a probability; with
+#              `categories`, an array of draws by rows by those
+# log_density, simulate   function(predictor, rows, parameters): a matrix of draws by rows
+# parameters   a named list of family_parameter(), in the order of their columns in the draws
+# residuals    a named list of function(observed, fitted, counts, parameters), beside "response"
+# propriety    function(design): a verdict on a flat prior; see judge_columns()
+# location     function(design): the `center` and `scale` of the linear predictor's default prior
+# noise        function(design): the standard deviation of a normal response that would say as much
+#              about the linear predictor as an average one does, in units of sigma if there is one
+# vectors      function(fit): the vectors that Rust's family wants beside its parameters
+# discrete     whether a response is a count or a category
+# categories   the labels of a categorical response
+# predictors   the labels of the linear predictors, if they are those of categories
+# thresholds   the names of the cut points that stand in place of an intercept
+new_law <- function(title, response, log_density, simulate, link = stats::make.link("identity"),
+                    fitted = function(predictor, parameters) predictor, parameters = list(),
+                    residuals = list(), propriety = judge_columns, location = unit_location,
+                    noise = function(design) 1, vectors = function(fit) list(), discrete = FALSE,
+                    categories = NULL, predictors = NULL, thresholds = NULL) {
+  as.list(environment())
+}
+
+# Whether the fitted value is the linear predictor itself.
+is_linear <- function(law) identical(law$link$name, "identity")
+
+unit_location <- function(design) list(center = 0, scale = 1)
+
+# The mean and standard deviation of the response less the offset; a constant one has scale 1.
+response_moments <- function(design) {
+  if (!is.null(design$response_moments)) {
+    return(design$response_moments)
+  }
+  values <- if (is.null(design$offset)) design$y else design$y - design$offset
+  values <- matrix(values, dimnames = list(NULL, design$response_name))
+  moments <- column_moments(values, design$weights)
+  scaling <- column_scaling(values, design$weights, intercept = FALSE, moments)
+  list(center = moments$mean[[1]], scale = scaling$scale[[1]])
+}
+
+# The Pearson and deviance residuals of a family of stats.
+glm_residuals <- function(family) {
+  list(
+    pearson = function(observed, fitted, counts, parameters) {
+      (observed - fitted) * sqrt(counts / pmax(family$variance(fitted), .Machine$double.xmin))
+    },
+    deviance = function(observed, fitted, counts, parameters) {
+      sign(observed - fitted) * sqrt(pmax(family$dev.resids(observed, fitted, counts), 0))
+    }
+  )
+}
+
+# A vector with an entry for each row, spread over a matrix of draws by rows.
+by_draw <- function(values, predictor) rep(values, each = nrow(predictor))
+
+is_binomial <- function(fit) fit$design$coding$kind == "binomial"
