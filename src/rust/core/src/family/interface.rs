@@ -35,7 +35,7 @@ pub struct Wanted<'a> {
 /// How the weights of a family's normal mixture change from one draw to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weights {
-    /// They are the rows' own weights, over sigma^2 if there is a sigma.
+    /// They are the rows' own weights, over the square of [`Family::sigma`].
     Proportional,
     Latent,
 }
@@ -82,7 +82,8 @@ pub trait Family: Send + Sync {
     fn log_likelihood(&self, rows: Rows, eta: &[f64], parameters: &[f64], wanted: Wanted) -> f64;
 
     /// The parameters' log prior, plus those terms of all rows' log likelihoods that are free of
-    /// the linear predictors. Adds its derivatives to `gradient` unless that is empty.
+    /// the linear predictors, up to a constant. Adds its derivatives to `gradient` unless that is
+    /// empty.
     fn log_rest(&self, _parameters: &[f64], _gradient: &mut [f64]) -> f64 {
         0.0
     }
@@ -96,6 +97,11 @@ pub trait Family: Send + Sync {
     /// Whether the first parameter is log sigma.
     fn has_sigma(&self) -> bool {
         false
+    }
+
+    /// Sigma, whether it is sampled or fixed; 1 for a family that has none.
+    fn sigma(&self, _parameters: &[f64]) -> f64 {
+        1.0
     }
 
     /// `None` unless these data have a normal mixture that is exact and affordable.

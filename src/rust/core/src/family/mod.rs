@@ -3,8 +3,18 @@
 //! Every [`Family`] gives its log likelihood with first derivatives. One that is a mixture of
 //! normal laws also draws its latent data, given which each row is a weight and a residual.
 
+mod binary;
+mod elementary;
+mod gaussian;
+mod impute;
 mod interface;
+mod kernel;
 pub mod link;
+mod positive;
+mod quantile;
+mod stirling;
+mod student;
+mod summaries;
 mod table;
 mod working;
 

@@ -1,6 +1,6 @@
 //! Sums over rows, shared by all links.
 
-use super::elementary::Factor;
+use crate::family::elementary::Factor;
 use crate::linalg::dispatch::unrolled;
 use crate::linalg::lanes::Lanes;
 use pulp::Simd;
@@ -30,6 +30,8 @@ const RUN: usize = 128;
 
 /// The rows of one sum. Without `SCORE`, `score` is empty.
 pub struct Rows<'a, const SCORE: bool> {
+    /// 1 or -1, by which the margins are still to be multiplied.
+    pub sign: f64,
     pub margins: &'a [f64],
     pub weights: Option<&'a [f64]>,
     pub score: &'a mut [f64],
@@ -93,7 +95,8 @@ impl<const SCORE: bool> Rows<'_, SCORE> {
         partial: &mut Partial<S>,
     ) -> usize {
         let (simd, margins) = (partial.total.0, &self.margins[row..]);
-        let mut term = law.term(Lanes::<S, N>::load_or(simd, margins, f64::INFINITY));
+        let margins = Lanes::<S, N>::load_or(simd, margins, self.sign * f64::INFINITY);
+        let mut term = law.term(margins * self.sign);
         if !MULTIPLY {
             let weight = match self.weights {
                 Some(weights) => Lanes::load(simd, &weights[row..self.margins.len()]),
@@ -111,7 +114,7 @@ impl<const SCORE: bool> Rows<'_, SCORE> {
             }
         });
         if SCORE {
-            term.score.store(&mut self.score[row..self.margins.len()]);
+            (term.score * self.sign).store(&mut self.score[row..self.margins.len()]);
         }
         N * S::F64_LANES
     }

@@ -1,7 +1,7 @@
 //! The logistic law: `log F(m) = min(m, 0) - log(1 + exp(-|m|))`.
 
-use super::elementary::{exp_minus, Factor};
 use super::law::{Law, Term};
+use crate::family::elementary::{exp_minus, Factor};
 use crate::linalg::lanes::Lanes;
 use pulp::Simd;
 

@@ -5,7 +5,6 @@
 //! the rounding of the tail's logarithm), except that a tail below 1e-304 counts as zero. NaN gives
 //! NaN.
 
-mod elementary;
 mod law;
 mod logit;
 mod pointwise;
@@ -24,6 +23,9 @@ use pointwise::Pointwise;
 use probit::Probit;
 use pulp::Simd;
 use robit::Robit;
+
+/// A quantile is sought up to the hyperbolic sine of this, about 1,500.
+const QUANTILE_REACH: f64 = 8.0;
 
 /// A symmetric distribution function `F`.
 #[derive(Clone, Debug)]
@@ -81,7 +83,7 @@ impl Link {
 
     /// The sum of `weight * log F(margin)`.
     pub fn log_likelihood(&self, margins: &[f64], weights: Option<&[f64]>) -> f64 {
-        self.sum(Rows::<false> { margins, weights, score: &mut [] })
+        self.sum(Rows::<false> { sign: 1.0, margins, weights, score: &mut [] })
     }
 
     /// As [`Self::log_likelihood`], and sets `score` to each term's derivative.
@@ -91,23 +93,57 @@ impl Link {
         weights: Option<&[f64]>,
         score: &mut [f64],
     ) -> f64 {
-        self.sum(Rows::<true> { margins, weights, score })
+        self.sum(Rows::<true> { sign: 1.0, margins, weights, score })
     }
 
     /// Writes each margin's `log F`.
     pub fn fill_log_cdf(&self, margins: &[f64], out: &mut [f64]) {
-        self.fill(Pointwise { margins, log_cdf: &mut out[..margins.len()], score: None });
+        let log_cdf = &mut out[..margins.len()];
+        self.fill(Pointwise { sign: 1.0, margins, log_cdf, score: None });
     }
 
     /// Writes each margin's `log F`, its derivative and minus its second derivative.
     pub fn pointwise(&self, margins: &[f64], [log_cdf, score, curvature]: [&mut [f64]; 3]) {
         let (log_cdf, score) = (&mut log_cdf[..margins.len()], &mut score[..margins.len()]);
-        self.fill(Pointwise { margins, log_cdf, score: Some(score) });
+        self.fill(Pointwise { sign: 1.0, margins, log_cdf, score: Some(score) });
         with_law!(self, |law| {
             for ((out, &margin), &score) in curvature.iter_mut().zip(margins).zip(&*score) {
                 *out = law.curvature(margin, score);
             }
         });
+    }
+
+    /// The sum of `weight * log F(sign * eta)`. Unless they are empty, `pointwise` is set to its
+    /// terms and `score` to their derivatives in `eta`.
+    pub fn signed_log_likelihood(
+        &self,
+        (sign, margins): (f64, &[f64]),
+        weights: Option<&[f64]>,
+        [pointwise, score]: [&mut [f64]; 2],
+    ) -> f64 {
+        if pointwise.is_empty() && score.is_empty() {
+            return self.sum(Rows::<false> { sign, margins, weights, score });
+        }
+        if pointwise.is_empty() {
+            return self.sum(Rows::<true> { sign, margins, weights, score });
+        }
+        let log_cdf = &mut pointwise[..margins.len()];
+        self.fill(Pointwise { sign, margins, log_cdf, score: score.get_mut(..margins.len()) });
+        if let Some(weights) = weights {
+            log_cdf.iter_mut().zip(weights).for_each(|(term, weight)| *term *= weight);
+            score.iter_mut().zip(weights).for_each(|(score, weight)| *score *= weight);
+        }
+        log_cdf.iter().sum()
+    }
+
+    /// The margin at which `F` is `probability`, by bisection; slow, for first guesses.
+    pub fn quantile(&self, probability: f64) -> f64 {
+        let (mut angle, target) = (0.0_f64, probability.ln());
+        for halvings in 1..50 {
+            let step = QUANTILE_REACH * 0.5_f64.powi(halvings);
+            angle += step.copysign(target - self.log_cdf(angle.sinh()));
+        }
+        angle.sinh()
     }
 
     fn fill(&self, mut rows: Pointwise) {

@@ -6,6 +6,8 @@ use pulp::Simd;
 
 /// The slices have one length.
 pub struct Pointwise<'a> {
+    /// 1 or -1, by which the margins are still to be multiplied.
+    pub sign: f64,
     pub margins: &'a [f64],
     pub log_cdf: &'a mut [f64],
     pub score: Option<&'a mut [f64]>,
@@ -26,10 +28,10 @@ impl Pointwise<'_> {
     /// Fills `N` registers of rows, and returns how many rows they hold.
     #[inline(always)]
     fn step<S: Simd, L: Law, const N: usize>(&mut self, simd: S, law: &L, row: usize) -> usize {
-        let term = law.term(Lanes::<S, N>::load(simd, &self.margins[row..]));
+        let term = law.term(Lanes::<S, N>::load(simd, &self.margins[row..]) * self.sign);
         term.factor.ln().mul_add(L::POWER, term.lead).store(&mut self.log_cdf[row..]);
         if let Some(score) = &mut self.score {
-            term.score.store(&mut score[row..]);
+            (term.score * self.sign).store(&mut score[row..]);
         }
         N * S::F64_LANES
     }

@@ -1,8 +1,8 @@
 //! The standard normal law.
 
-use super::elementary::polynomial;
 use super::law::{Law, Term};
 use super::tail::{Tail, MIDDLE, TERMS};
+use crate::family::elementary::polynomial;
 use crate::linalg::lanes::Lanes;
 use pulp::Simd;
 

@@ -5,9 +5,9 @@
 //! the normal's as `df` grows. So the normal's change of variable suits it too, and one polynomial,
 //! fitted when the link is made, serves every margin.
 
-use super::elementary::{polynomial, Factor};
 use super::law::{Law, Term};
 use super::tail::{Tail, MIDDLE, TERMS};
+use crate::family::elementary::{polynomial, Factor};
 use crate::linalg::lanes::Lanes;
 use pulp::Simd;
 use std::array::from_fn;

@@ -1,8 +1,8 @@
 //! What the normal and Student laws share: a tail `F(-|m|) = exp(-decay) ratio`, whose ratio falls
 //! slowly from 1/2 and is a polynomial in a bounded function of the margin.
 
-use super::elementary::{exp_minus, Factor};
 use super::law::Term;
+use crate::family::elementary::{exp_minus, Factor};
 use crate::linalg::lanes::Lanes;
 use pulp::Simd;
 

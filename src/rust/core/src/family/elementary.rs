@@ -80,6 +80,18 @@ pub fn exp_minus<S: Simd, const N: usize>(
     decay.above(MAX_DECAY).select(0.0, polynomial(reduced, &EXP).mul_add(reduced, 1.0) * power)
 }
 
+/// `exp(x)`; zero below 1e-304 and infinite above 1e304.
+#[inline(always)]
+pub fn exp<S: Simd, const N: usize>(x: Lanes<S, N>) -> Lanes<S, N> {
+    x.above(MAX_DECAY).select(f64::INFINITY, exp_minus(-x, None))
+}
+
+/// `log(1 + x)` for `x >= 0`.
+#[inline(always)]
+pub fn ln_1p<S: Simd, const N: usize>(x: Lanes<S, N>) -> Lanes<S, N> {
+    x.equals(f64::INFINITY).select(x, Factor::one_plus(x).ln())
+}
+
 /// A positive number that also knows its distance from 1, so that its logarithm is accurate there.
 #[derive(Clone, Copy)]
 pub struct Factor<S: Simd, const N: usize> {
