@@ -25,12 +25,19 @@ plain_column <- function(values) {
     loadNamespace("bit64")
     return(as.double(values))
   }
+  if (inherits(values, "Surv")) {
+    return(interval_ends(values))
+  }
   if (inherits(values, "POSIXlt")) as.POSIXct(values) else values
 }
 
-# A variable of the model frame: a bare vector or matrix, a factor or a time.
+# A variable of the model frame: a bare vector or matrix, a sparse matrix, a factor or a time.
 plain_variable <- function(values, name) {
-  values <- plain_column(values)
+  values <- plain_column(load_storage(values))
+  if (is_sparse(values) && ncol(values) > 1) {
+    return(as_sparse_columns(values))
+  }
+  if (inherits(values, "Matrix")) values <- as.matrix(values)
   if (is.factor(values) || is_time(values)) {
     return(values)
   }

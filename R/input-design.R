@@ -1,60 +1,43 @@
-#' Data arguments of every model
-#'
-#' The fitting functions read their data as [glm()] does, and name and order the coefficients as it
-#' does.
-#'
-#' @param formula A model formula, or a string that spells one.
-#' @param data A data frame, tibble, data table or list. Variables that it lacks are looked up where
-#'   the formula was written. With `engine = adda()` it may be a function of the shard number.
-#' @param subset The rows to use: a condition on the columns of `data`, or row numbers or names.
-#' @param weights Frequency weights: whole numbers that say how many times each row counts. With a
-#'   response of proportions they are the numbers of trials.
-#' @param na.action What to do with rows that have a missing value in a variable of the model. The
-#'   default, `getOption("na.action")`, drops them. With [na.exclude()], fitted values and residuals
-#'   have `NA` in their place.
-#' @param offset A known term of the linear predictor, added to any [offset()] in the formula.
-#' @param x,y In place of `formula` and `data`: a matrix of predictors without the intercept's
-#'   column, and the response.
-#' @param prior The prior on the coefficients: [prior_normal()], [prior_flat()], or `NULL` for the
-#'   weakly informative default described in [priors].
-#'
-#' @section Binary responses:
-#' A binary response may be 0 and 1, logical, a factor or text with two values,
-#' `cbind(successes, failures)`, or proportions with the trials as `weights`. The event is the
-#' second level of a factor, or the later of two texts in the alphabet, and `print()` shows it.
-#' Values that differ only in case or outer spaces are one value. A factor that has several such
-#' spellings counts as text, and so does one in which the locale put `"Yes"` before `"no"`.
-#'
-#' @section Predictors:
-#' Text becomes a factor. Blank text is missing, and values that differ only in outer spaces are one
-#' level. Values that differ in case stay apart, with a message. Text that is mostly numbers, such
-#' as `"1,5"` or numbers mixed with `"n/a"`, is refused; write `factor(x)` if it does stand for
-#' categories. Dates count in days and times in seconds. Labelled columns count as their codes.
-#' `Inf` and `NaN` are refused.
-#'
-#' @section Size limits:
-#' A design matrix, prior precision or set of draws that would take more than
-#' `getOption("damcmc.max_gb", 8)` gigabytes is refused before it is allocated. A formula may have
-#' any number of plain numeric columns, and up to 10,000 other terms.
-#'
-#' @name model_arguments
-NULL
-
 # The validated data of a model, as plain R data.
+
+# The design of any model: with `random` terms if the formula has any. `...` is for build_design().
+model_design <- function(frame, call, env, response, ...) {
+  formula <- given_argument(frame, "formula")
+  structure <- given_argument(frame, "structure")
+  if (!is.null(formula) && has_bar(as_model_formula(formula, env)[[3]])) {
+    return(mixed_design(frame, call, env, structure, response, ...))
+  }
+  if (!is.null(structure)) abort("`structure` needs random effects such as (1 | g) in `formula`.")
+  build_design(frame, call, env, response, ...)
+}
+
+# frame           the frame of the fitting function; `call` is its call and `env` its caller
+# response        the name of the family's reader
+# extra           further expressions for the model frame, where variable_name() names them
+# takes           those of `all_inputs` that the caller can use
+# drop_intercept  codes and centres the columns as for an intercept, but leaves its column out
 #
-# frame     the frame of the fitting function; `call` is its call and `env` its caller
-# response  "binomial" or "continuous"
-# extra     further expressions for the model frame, where variable_name() names them
-#
-# The design's `terms` and `frame` leave out followers (see input-formula.R); `term_labels` and `assign`
-# cover every column.
+# The design's `terms` and `frame` leave out followers (see input-formula.R); `term_labels` and
+# `assign` cover every column.
 build_design <- function(frame, call, env, response, formula = given_argument(frame, "formula"),
-                         extra = NULL) {
+                         extra = NULL, takes = character(), drop_intercept = FALSE) {
   data <- given_argument(frame, "data")
+  contrasts <- given_argument(frame, "contrasts")
   if (is.function(data)) {
+    if (!is.null(contrasts)) abort("With sharded data, set `contrasts` on the factors themselves.")
     return(sharded_design(frame, call, env, response, formula))
   }
-  assemble_design(read_rows(frame, call, env, formula, data, extra), response)
+  read <- read_rows(frame, call, env, formula, data, extra)
+  if (drop_intercept) read$model$layout <- layout_for_thresholds(read$model$layout)
+  assemble_design(read, response, takes, contrasts)
+}
+
+layout_for_thresholds <- function(layout) {
+  if (attr(layout$terms, "intercept") == 0) {
+    warn("The thresholds stand for the intercept, so `formula` cannot remove it.")
+    attr(layout$terms, "intercept") <- 1L
+  }
+  c(layout, dropped_intercept = TRUE)
 }
 
 # The model frame of the rows to fit, `kept`, with what it was made from. `calls` are evaluated in
@@ -69,10 +52,10 @@ read_rows <- function(frame, call, env, formula, data, extra = NULL, calls = NUL
   model$values[["(offset)"]] <- by_row$offset$value
   rows <- NROW(model$values[[1]])
   model$values[["(row)"]] <- seq_len(rows)
-  kept <- select_rows(
-    bind_variables(model$values, rows, source$data), by_row$subset$value,
-    given_argument(frame, "na.action") %||% getOption("na.action"), model$predictors
-  )
+  na_action <- given_argument(frame, "na.action") %||% getOption("na.action")
+  kept <- with_matrices_aside(bind_variables(model$values, rows, source$data), function(frame) {
+    select_rows(frame, by_row$subset$value, na_action, model$predictors)
+  })
   whole <- as_model_formula(given_argument(frame, "formula") %||% source$formula, env)
   list(
     kept = kept, model = model, source = source, by_row = by_row, rows = rows, extra = extra,
@@ -80,12 +63,14 @@ read_rows <- function(frame, call, env, formula, data, extra = NULL, calls = NUL
   )
 }
 
-assemble_design <- function(read, response) {
+assemble_design <- function(read, response, takes = character(), contrasts = NULL) {
   kept <- read$kept
   source <- read$source
   rows <- read$rows
-  design <- frame_design(kept, read$model$layout, response)
-  if (ncol(design$x) == 0 && is.null(read$extra)) {
+  coding <- list(kind = response)
+  if (is.character(read$model$values[[1]])) coding$text <- TRUE
+  design <- frame_design(kept, read$model$layout, coding, takes, contrasts)
+  if (ncol(design$x) == 0 && is.null(read$extra) && !isTRUE(design$dropped_intercept)) {
     abort("`formula` has no coefficients to estimate.")
   }
   recipes <- lapply(read$model$calls, new_recipe, source$data, environment(source$formula), rows)
@@ -109,72 +94,6 @@ source_columns <- function(recipes, kept, source, rows) {
   })
   columns <- Filter(function(values) is.atomic(values) && NROW(values) == rows, columns)
   lapply(columns, take_rows, kept[["(row)"]])
-}
-
-# The value of an argument of the fitting function, or NULL if it was not given.
-given_argument <- function(frame, name) {
-  if (exists(name, frame, inherits = FALSE) && !eval(call("missing", as.name(name)), frame)) {
-    frame[[name]]
-  }
-}
-
-# Evaluates `subset`, `weights` or `offset` in the data, and then where the call was written or,
-# failing that, where the formula was.
-row_argument <- function(name, frame, call, source, env) {
-  expression <- call[[name]]
-  if (is.name(expression) && grepl("^[.][.][0-9]+$", as.character(expression))) {
-    # The argument came through a wrapper's dots.
-    typed <- do.call(substitute, list(as.name(name), frame))
-    if (any(free_names(typed)$variables %in% names(source$data))) expression <- typed
-  }
-  outside <- setdiff(all.vars(expression), names(source$data))
-  visible <- function(place) sum(vapply(outside, exists, NA, envir = place))
-  if (visible(environment(source$formula)) > visible(env)) env <- environment(source$formula)
-  value <- if (!is.null(expression)) evaluate_in_data(expression, name, source$data, env)
-  if (!is.null(value)) list(value = plain_variable(value, name), call = expression, env = env)
-}
-
-# The `formula` and `data` to read. With `x` and `y` they are made up, and a matrix stays whole.
-model_source <- function(formula, data, x, y, env) {
-  if (is.null(x) && is.null(y)) {
-    return(list(formula = as_model_formula(formula, env), data = as_columns(data, "data")))
-  }
-  if (any(is.null(x), is.null(y), !is.null(formula), !is.null(data))) {
-    abort("Give either `formula` and `data`, or both `x` and `y`.")
-  }
-  matrix_source(x, y, env)
-}
-
-matrix_source <- function(x, y, env) {
-  if (!is.data.frame(x)) x <- as_predictor_matrix(x, "x")
-  if (NROW(y) != nrow(x)) abort("`y` has ", NROW(y), " rows where `x` has ", nrow(x), ".")
-  names <- make.unique(c("(Intercept)", matrix_names(x), "y"))[-1]
-  response <- names[length(names)]
-  columns <- c(if (is.data.frame(x)) x, list(y))
-  names(columns) <- if (is.data.frame(x)) names else response
-  row_names <- rownames(x)
-  if (is.null(row_names) || anyDuplicated(row_names)) row_names <- .set_row_names(nrow(x))
-  list(
-    formula = new_formula(as.name(response), quote(.), env), data = new_frame(columns, row_names),
-    x = if (is.matrix(x)) x, x_names = names[-length(names)]
-  )
-}
-
-as_predictor_matrix <- function(x, name) {
-  if (inherits(x, "Matrix")) {
-    check_memory(prod(dim(x)), paste0("`", name, "` as a dense matrix"), "Use fewer columns")
-    x <- as.matrix(x)
-  }
-  if (!(is.numeric(x) || is.logical(x)) || length(dim(x)) > 2) {
-    refuse(name, "a numeric matrix or a data frame", x)
-  }
-  if (!is.matrix(x)) as.matrix(x) else if (is.object(x)) unclass(x) else x
-}
-
-matrix_names <- function(x) {
-  names <- as_utf8(colnames(x) %||% character(ncol(x)))
-  blank <- is.na(names) | !nzchar(names)
-  replace(names, blank, paste0("x", which(blank)))
 }
 
 # The model's `layout`, the `values` of all its variables, response first, the `calls` behind those
@@ -209,17 +128,21 @@ read_matrix_model <- function(source) {
 }
 
 # The numbers that a sampler needs, from the rows that were kept.
-frame_design <- function(frame, layout, kind) {
-  response <- read_response(frame, list(kind = kind))
+frame_design <- function(frame, layout, coding, takes, contrasts) {
+  if (!"fractional" %in% takes) whole_weights(frame)
+  response <- read_response(frame, coding)
   counts <- row_counts(response)
   if (!is.null(counts) && sum(counts) == 0) {
     abort("No rows are left: all have zero `weights` or zero trials.")
   }
-  columns <- design_matrix(layout, frame)
+  contrasts <- read_contrasts(contrasts, layout$terms, frame)
+  storage <- choose_storage(layout, frame, contrasts, takes)
+  columns <- design_matrix(layout, frame, contrasts, storage)
   check_finite_columns(columns$x, frame)
-  intercept <- attr(layout$terms, "intercept") == 1
+  centred <- attr(layout$terms, "intercept") == 1
+  intercept <- centred && !isTRUE(layout$dropped_intercept)
   factors <- Filter(is.factor, .subset(frame, names(term_variables(layout$terms))))
-  c(response, columns, layout, column_scaling(columns$x, counts, intercept), list(
+  c(response, columns, layout, column_scaling(columns$x, counts, intercept, centred = centred), list(
     offset = frame_offset(frame, layout$terms), intercept = intercept,
     response_name = names(frame)[1], xlevels = lapply(factors, levels),
     na.action = attr(frame, "na.action")

@@ -74,8 +74,8 @@ formula_summands <- function(formula, data) {
   parts <- sum$parts
   if (is_bar(formula[[3]]) || any(vapply(parts, is_random_term, NA))) {
     abort(
-      "`formula` has a `|`. Random effects such as (1 | g) need probit_glmm_pxda() or ",
-      "pg_logit_glmm(); a logical `or` goes inside I()."
+      "`formula` has a `|`. Random effects such as (1 | g) need bayes_glm(), probit_glmm_pxda() ",
+      "or pg_logit_glmm(); a logical `or` goes inside I()."
     )
   }
   is_name <- vapply(parts, is.name, NA)

@@ -60,7 +60,7 @@ evaluate_variables <- function(variables, data, env) {
 
 # Joins variables of `rows` rows each into a frame, with the row names of `data` if they fit.
 bind_variables <- function(values, rows, data) {
-  odd <- which(lengths(values) != rows | vapply(values, is.matrix, NA))
+  odd <- which(lengths(values) != rows | lengths(lapply(values, dim)) > 0)
   odd <- odd[vapply(values[odd], NROW, 0) != rows]
   if (length(odd) > 0) {
     abort(
@@ -132,6 +132,23 @@ apply_na_action <- function(frame, na_action) {
   kept
 }
 
+# Calls `select(frame)` with a stand-in for each matrix that is too large to copy: a column that is
+# NA in the matrix's incomplete rows. "(x)" comes back whole, and "(x rows)" says which to take.
+with_matrices_aside <- function(frame, select) {
+  large <- vapply(frame, is_sparse, NA) | names(frame) == "(x)" & lengths(frame) > 2^20
+  aside <- .subset(frame, large)
+  kept <- select(change_variables(frame, large, function(values, name) {
+    ifelse(incomplete_rows(values), NA, 0)
+  }))
+  if ("(x)" %in% names(aside)) kept[["(x rows)"]] <- kept[["(row)"]]
+  change_variables(kept, names(aside), function(values, name) {
+    if (any(incomplete_rows(aside[[name]])[kept[["(row)"]]])) {
+      abort("`na.action` left missing values in ", quoted(shown_name(name)), ". Use na.omit.")
+    }
+    if (name == "(x)") aside[[name]] else take_rows(aside[[name]], kept[["(row)"]])
+  })
+}
+
 # The rows to fit. The response, which comes first, keeps its unused levels: they say what a
 # response that never varies stands for.
 select_rows <- function(frame, subset, na_action, predictors) {
@@ -161,7 +178,7 @@ check_finite <- function(values, name, frame) {
 
 numeric_variable <- function(frame, name) {
   values <- frame[[name]]
-  if (!(is.numeric(values) || is.logical(values) || is_time(values)) || is.matrix(values)) {
+  if (!(is.numeric(values) || is.logical(values) || is_time(values)) || NCOL(values) > 1) {
     found <- if (is.factor(values)) {
       levels <- levels(values)
       example <- c(levels[is.na(suppressWarnings(as.double(levels)))], levels)[1]
@@ -174,15 +191,27 @@ numeric_variable <- function(frame, name) {
   check_finite(as.double(values), shown_name(name), frame)
 }
 
+# Weights that are whole but for rounding are made so.
 frame_weights <- function(frame) {
   if (is.null(frame[["(weights)"]])) {
     return(NULL)
   }
   weights <- numeric_variable(frame, "(weights)")
-  rule <- "frequencies: whole numbers of at least 0"
-  refuse_rows(!is_count(weights), weights, "weights", rule, frame)
-  round(weights)
+  refuse_rows(weights < 0 | weights > 2^53, weights, "weights", "from 0 to 2^53", frame)
+  whole <- all(is_count(weights), na.rm = TRUE) && any(weights > 0.5, na.rm = TRUE)
+  if (whole) round(weights) else weights
 }
+
+whole_weights <- function(frame) {
+  weights <- frame_weights(frame)
+  if (!is.null(weights)) {
+    rule <- "whole numbers here, where they count rows or trials"
+    refuse_rows(weights != round(weights), weights, "weights", rule, frame)
+  }
+  weights
+}
+
+has_fractional_weights <- function(design) any(design$weights %% 1 != 0)
 
 is_count <- function(values) values >= 0 & values <= 2^53 & abs(values - round(values)) < 1e-7
 

@@ -1,61 +1,87 @@
-# From a model frame to the design matrix and the moments of its columns.
+# From a model frame to the design matrix.
 
 # model.matrix() for `terms` whose variables are in `frame` already, with the contrasts of a fit.
 term_matrix <- function(terms, frame, contrasts = NULL) {
-  frame <- new_frame(.subset(frame, names(term_variables(terms))), .set_row_names(nrow(frame)))
-  frame <- change_variables(frame, vapply(frame, is.factor, NA), function(values, name) {
-    # A factor of one level gives a constant column, where model.matrix() would stop.
-    single <- if (nlevels(values) == 1) matrix(1, dimnames = rep(list(levels(values)), 2))
-    attr(values, "contrasts") <- contrasts[[name]] %||% single %||% attr(values, "contrasts")
-    values
+  variables <- lapply(.subset(frame, names(term_variables(terms))), function(values) {
+    if (is_sparse(values)) as.matrix(values) else values
   })
+  frame <- new_frame(with_contrasts(variables, contrasts), .set_row_names(nrow(frame)))
   attr(frame, "terms") <- terms
   flags <- intersect(names(contrasts), names(frame)[vapply(frame, is.logical, NA)])
   stats::model.matrix(terms, frame, if (length(flags) > 0) contrasts[flags])
 }
 
-check_design_memory <- function(layout, frame) {
+variable_width <- function(values) max(nlevels(values), NCOL(values))
+
+# About how many columns the terms give, if their variables have these `widths`.
+count_columns <- function(layout, widths) {
   factors <- attr(layout$terms, "factors")
-  variables <- .subset(frame, names(term_variables(layout$terms)))
-  widths <- vapply(variables, function(values) max(nlevels(values), NCOL(values)), 0)
   wide <- widths > 1
   general <- if (length(factors) > 0) exp(log(widths[wide]) %*% (factors[wide, , drop = FALSE] > 0))
-  columns <- round(sum(general)) + length(layout$plain) - length(unique(layout$leader))
+  round(sum(general)) + length(layout$plain) - length(unique(layout$leader))
+}
+
+# `cell` is the size of an entry, in doubles.
+check_design_memory <- function(layout, frame, cell = 1) {
+  widths <- vapply(.subset(frame, names(term_variables(layout$terms))), variable_width, 0)
+  columns <- count_columns(layout, widths)
   check_memory(
-    max(nrow(frame), widths) * columns,
+    max(nrow(frame), widths) * cell * columns,
     paste("A design matrix of", nrow(frame), "rows and about", columns, "columns"),
-    paste0("Use fewer rows or terms", if (any(wide)) {
+    paste0("Use fewer rows or terms", if (any(widths > 1)) {
       paste0(" (", quoted(names(which.max(widths))), " has ", max(widths), " levels or columns)")
     })
   )
 }
 
 # Gives `x`, the `term_labels`, each column's term in `assign`, and the `contrasts` used.
-design_matrix <- function(layout, frame, contrasts = NULL) {
-  check_design_memory(layout, frame)
+# `storage` is "sparse", "integer" where the values allow it, or NULL for dense doubles.
+design_matrix <- function(layout, frame, contrasts = NULL, storage = NULL) {
   if (!is.null(frame[["(x)"]])) {
-    x <- cbind(1, frame[["(x)"]])
-    dimnames(x) <- list(NULL, c("(Intercept)", layout$plain))
-    return(list(x = x, term_labels = layout$plain, assign = seq_len(ncol(x)) - 1L))
+    return(given_matrix(layout, frame, storage))
   }
-  general <- term_matrix(layout$terms, frame, contrasts)
+  general <- general_columns(layout, frame, contrasts, storage)
   plain_labels <- if (layout$from_matrix) layout$plain else term_label(layout$plain)
   labels <- attr(layout$terms, "term.labels")
-  assign <- attr(general, "assign")
+  assign <- general$assign
   follows <- layout$plain != layout$leader
   leader_term <- match(term_label(layout$leader), labels)
   # order() is stable, so followers come after their leader, in their own order.
   term_order <- order(c(seq_along(labels), leader_term[follows]))
   column_order <- order(c(assign, leader_term[follows]))
-  names <- replace(colnames(general), match(leader_term[!follows], assign), plain_labels[!follows])
-  x <- join_columns(general, .subset(frame, layout$plain[follows]), column_order)
-  dim(x) <- c(nrow(frame), length(column_order))
+  names <- replace(general$names, match(leader_term[!follows], assign), plain_labels[!follows])
+  followers <- .subset(frame, layout$plain[follows])
+  if (is.null(general$blocks)) {
+    x <- join_columns(general$x, followers, column_order)
+    dim(x) <- c(nrow(frame), length(column_order))
+  } else {
+    x <- join_blocks(general$blocks, followers, column_order)
+  }
   dimnames(x) <- list(NULL, c(names, plain_labels[follows])[column_order])
   terms <- c(assign, length(labels) + seq_len(sum(follows)))[column_order]
+  assign <- match(terms, term_order, nomatch = 0L)
+  if (isTRUE(layout$dropped_intercept)) {
+    x <- x[, -1, drop = FALSE]
+    assign <- assign[-1]
+  }
   list(
-    x = x, term_labels = c(labels, plain_labels[follows])[term_order],
-    assign = match(terms, term_order, nomatch = 0L), contrasts = attr(general, "contrasts")
+    x = x, term_labels = c(labels, plain_labels[follows])[term_order], assign = assign,
+    contrasts = general$contrasts
   )
+}
+
+# The columns of all terms but the followers: as `blocks` if sparse, and otherwise as `x`.
+general_columns <- function(layout, frame, contrasts, storage) {
+  if ("sparse" %in% storage) {
+    return(term_blocks(layout$terms, frame, contrasts))
+  }
+  whole <- "integer" %in% storage && all(vapply(.subset(frame, layout$plain), is.integer, NA))
+  check_design_memory(layout, frame, if (whole) 0.5 else 1)
+  x <- term_matrix(layout$terms, frame, contrasts)
+  if (whole && all(x == round(x) & abs(x) <= .Machine$integer.max, na.rm = TRUE)) {
+    storage.mode(x) <- "integer"
+  }
+  list(x = x, names = colnames(x), assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
 }
 
 # The columns of `general` and the vectors `followers`, end to end in the given `order`.
@@ -68,26 +94,33 @@ join_columns <- function(general, followers, order) {
   unlist(c(columns, followers)[order], use.names = FALSE)
 }
 
-check_finite_columns <- function(x, frame) {
-  for (column in which(!is.finite(colSums(x)))) {
-    check_finite(x[, column], colnames(x)[column], frame)
+# The design of the argument `x`, in one copy.
+given_matrix <- function(layout, frame, storage) {
+  x <- frame[["(x)"]]
+  rows <- frame[["(x rows)"]] %||% seq_len(nrow(x))
+  intercept <- !isTRUE(layout$dropped_intercept)
+  if (is_sparse(x)) {
+    if (!identical(rows, seq_len(nrow(x)))) x <- x[rows, , drop = FALSE]
+    x <- as_storage(if (intercept) cbind(rep(1, nrow(x)), x) else x, storage, "x")
+  } else {
+    cell <- if (!is.double(x) && "integer" %in% storage) 0.5 else 1
+    size <- paste("A design matrix of", length(rows), "rows and", ncol(x) + intercept, "columns")
+    check_memory(cell * length(rows) * ncol(x), size, "Use fewer rows or columns")
+    x <- as_storage(x, storage, "x")[rows, c(if (intercept) NA, seq_len(ncol(x))), drop = FALSE]
+    if (intercept) x[, 1] <- 1L
   }
+  dimnames(x) <- list(NULL, c(if (intercept) "(Intercept)", layout$plain))
+  list(x = x, term_labels = layout$plain, assign = seq_len(ncol(x)) - intercept)
 }
 
-# The mean and standard deviation of each column, were each row repeated `counts` times.
-column_moments <- function(x, counts = NULL) {
-  checked(.Call(wrap__column_moments, list(x = x, rows = nrow(x), counts = counts)))
-}
-
-# The `center` and `scale` that define the working columns, and which columns are `constant`.
-column_scaling <- function(x, counts, intercept, moments = column_moments(x, counts)) {
-  # A spread of a few roundings is no variation.
-  constant <- moments$sd <= 4 * .Machine$double.eps * abs(moments$mean)
-  scale <- replace(moments$sd, constant, 1)
-  extreme <- !(is.finite(scale) & scale > 1e-100 & scale < 1e100 & abs(moments$mean) < 1e100)
-  if (any(extreme)) {
-    abort("The values of ", quoted(colnames(x)[extreme]), " are too large or small: rescale them.")
+# The storage of a new design, among those that its caller `takes`. A formula gives integers only
+# where they are as many as markers are.
+choose_storage <- function(layout, frame, contrasts, takes) {
+  if (!is.null(frame[["(x)"]])) {
+    takes
+  } else if ("sparse" %in% takes && prefers_sparse(layout, frame, contrasts)) {
+    "sparse"
+  } else if (length(layout$plain) > most_dense_columns) {
+    intersect("integer", takes)
   }
-  center <- if (intercept) c(0, moments$mean[-1]) else numeric(ncol(x))
-  list(center = center, scale = scale, constant = constant)
 }

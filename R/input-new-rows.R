@@ -1,5 +1,8 @@
 # A fit's design on new rows, and on some of its rows.
 
+# What a family's reader may give for each row.
+response_fields <- c("y", "upper", "trials", "weights")
+
 # Rows with missing values stay, and give NA. `response` asks for `y` too. `extra` says which of
 # build_design()'s extra variables are wanted: TRUE, FALSE or their names.
 new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
@@ -13,22 +16,23 @@ new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
   if (response) wanted <- wanted | names == optional[1] | (names == optional[2] & available)
   counted <- counting_variable(design)
   wanted <- wanted | (names %in% counted & available)
-  followers <- setdiff(design$plain, names)
+  followers <- if (is.null(newdata[["(x)"]])) setdiff(design$plain, names) else character()
   if ("(offset)" %in% names[!available]) refuse_offset(design, newdata)
   check_new_columns(c(unlist(lapply(design$recipes[wanted], `[[`, "columns")), followers), newdata)
   values <- lapply(stats::setNames(nm = names[wanted]), new_variable, design, newdata, fixed)
   plain <- fetch_variables(followers, newdata, emptyenv())
   odd <- !vapply(plain, is_bare_number, NA)
   plain[odd] <- Map(conform_variable, plain[odd], list(0), followers[odd])
+  plain[["(x)"]] <- newdata[["(x)"]]
   frame <- bind_variables(c(values, plain), nrow(newdata), newdata)
-  design[c("y", "trials", "weights", "offset", "na.action", "by_row", "sources")] <- NULL
-  design$x <- design_matrix(design, frame, design$contrasts)$x
+  design[c(response_fields, "offset", "na.action", "by_row", "sources")] <- NULL
+  design$x <- design_matrix(design, frame, design$contrasts, storage_of(design$x))$x
   check_finite_columns(design$x, frame)
   design$offset <- frame_offset(frame, design$terms)
   design$frame <- structure(new_frame(values, .row_names_info(frame, 0L)), terms = design$terms)
   if (response) {
     read <- read_response(frame, design$coding)
-    for (name in c("y", "trials", "weights")) design[[name]] <- read[[name]]
+    for (name in response_fields) design[[name]] <- read[[name]]
   } else if (any(counted %in% names(frame))) {
     design$trials <- if (counted == "(weights)") frame_weights(frame) else rowSums(frame[[counted]])
   }
@@ -39,28 +43,36 @@ new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
 counting_variable <- function(design) {
   if (isTRUE(design$coding$proportions)) {
     "(weights)"
-  } else if (is.matrix(design$frame[[1]])) {
+  } else if (design$coding$kind == "binomial" && is.matrix(design$frame[[1]])) {
     design$response_name
   }
 }
 
-# A data frame. A matrix without names is matched by position to a fit that was given a matrix.
 as_new_data <- function(design, newdata) {
   if (isTRUE(design$from_matrix) && !is.list(newdata)) {
-    width <- length(design$plain)
-    if (is.null(dim(newdata)) && width > 1 && is.numeric(newdata)) newdata <- t(newdata)
-    newdata <- as_predictor_matrix(newdata, "newdata")
-    if (is.null(colnames(newdata)) && ncol(newdata) != width) {
-      abort("`newdata` must have the ", width, " columns of `x`, not ", ncol(newdata), ".")
-    }
-    colnames(newdata) <- if (is.null(colnames(newdata))) {
-      design$plain
-    } else {
-      make.unique(c("(Intercept)", matrix_names(newdata)))[-1]
-    }
+    return(new_matrix_frame(design, newdata))
   }
   newdata <- as_columns(newdata, "newdata")
   if (is.data.frame(newdata)) newdata else new_frame(newdata, .set_row_names(longest(newdata)))
+}
+
+# A data frame with the fit's columns whole in "(x)", and beside it any others that the fit can use.
+# A matrix without names is matched by position.
+new_matrix_frame <- function(design, x) {
+  width <- length(design$plain)
+  if (is.null(dim(x)) && width > 1 && is.numeric(x)) x <- t(x)
+  x <- as_predictor_matrix(x, "newdata")
+  if (is.null(colnames(x)) && ncol(x) != width) {
+    abort("`newdata` must have the ", width, " columns of `x`, not ", ncol(x), ".")
+  }
+  names <- design$plain
+  if (!is.null(colnames(x))) names <- make.unique(c("(Intercept)", matrix_names(x)))[-1]
+  check_new_columns(design$plain, stats::setNames(nm = names))
+  used <- intersect(unlist(lapply(design$recipes, `[[`, "columns")), names)
+  columns <- lapply(stats::setNames(match(used, names), used), function(column) unname(x[, column]))
+  position <- match(design$plain, names)
+  columns[["(x)"]] <- if (identical(position, seq_along(names))) x else x[, position, drop = FALSE]
+  new_frame(columns, if (is.null(rownames(x))) .set_row_names(nrow(x)) else make.unique(rownames(x)))
 }
 
 longest <- function(columns) max(0L, vapply(columns, NROW, 0L))
@@ -124,7 +136,7 @@ variable_kind <- function(values) {
     "text"
   } else if (is_time(values)) {
     paste("values of class", class(values)[1])
-  } else if (is.matrix(values)) {
+  } else if (!is.null(dim(values))) {
     paste(ncol(values), "columns")
   } else if (is.logical(values)) {
     "logical values"
@@ -151,7 +163,7 @@ conform_factor <- function(values, model, name, unseen) {
 }
 
 design_rows <- function(design, rows) {
-  for (name in c("x", "y", "trials", "weights", "offset")) {
+  for (name in c("x", response_fields, "offset")) {
     design[[name]] <- take_rows(design[[name]], rows)
   }
   design$frame <- structure(frame_rows(design$frame, rows), terms = design$terms)

@@ -3,7 +3,7 @@
 # build_design() plus `random`, a list of terms. Beyond what split_mixed() gives, each has the
 # `levels` of its group, the `columns` and `contrasts` of its model matrix, and any known
 # `precision` between the levels.
-mixed_design <- function(frame, call, env, structure = NULL) {
+mixed_design <- function(frame, call, env, structure = NULL, response = "binomial", ...) {
   if (is.function(given_argument(frame, "data"))) {
     abort("A mixed model needs all its rows in one place: `data` cannot be a function.")
   }
@@ -14,7 +14,7 @@ mixed_design <- function(frame, call, env, structure = NULL) {
   }
   fixed <- new_formula(formula[[2]], parts$fixed, environment(formula))
   extra <- unname(random_variables(parts$random))
-  design <- build_design(frame, call, env, "binomial", fixed, extra)
+  design <- build_design(frame, call, env, response, fixed, extra, ...)
   known <- read_structures(structure, term_groups(parts$random))
   design$random <- lapply(parts$random, settle_term, design$frame, known)
   deviations <- unlist(lapply(design$random, deviation_names))
@@ -75,7 +75,7 @@ term_columns <- function(term, frame) {
 group_rows <- function(term, frame) {
   Reduce(cross_groups, lapply(names(term$factors), function(name) {
     values <- frame[[name]]
-    if (is.matrix(values)) refuse(name, "one column, since it is a grouping factor", values)
+    if (NCOL(values) > 1) refuse(name, "one column, since it is a grouping factor", values)
     if (is.factor(values)) {
       occurs <- tabulate(values, nlevels(values)) > 0
       return(list(labels = levels(values)[occurs], index = cumsum(occurs)[values]))

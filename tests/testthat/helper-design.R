@@ -1,7 +1,7 @@
 # The input layer on its own, called as a fitting function calls it.
 design_of <- function(formula, data, subset, weights, na.action, offset, x = NULL, y = NULL,
-                      kind = "continuous", extra = NULL) {
-  build_design(environment(), match.call(), parent.frame(), kind, extra = extra)
+                      kind = "continuous", contrasts = NULL, ...) {
+  model_design(environment(), match.call(), parent.frame(), kind, ...)
 }
 
 # Rows with a variable of each kind: `event` is binary, `amount` continuous, `site` a group.

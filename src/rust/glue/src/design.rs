@@ -11,9 +11,14 @@ fn column_moments(request: Robj) -> Robj {
     respond(|| {
         let request = Fields::view(&request);
         let counts = request.optional_reals("counts")?;
-        let columns = request.reals("x")?.chunks_exact(request.count("rows")?.max(1));
-        let (mean, sd): (Vec<_>, Vec<_>) =
-            columns.map(|values| mean_and_sd(values, counts)).unzip();
+        let rows = request.count("rows")?.max(1);
+        let (mean, sd): (Vec<_>, Vec<_>) = match request.integers("x") {
+            Ok(x) => x.chunks_exact(rows).map(|values| mean_and_sd(values, counts)).unzip(),
+            Err(_) => {
+                let columns = request.reals("x")?.chunks_exact(rows);
+                columns.map(|values| mean_and_sd(values, counts)).unzip()
+            }
+        };
         Ok(Value::named([("mean", mean.into()), ("sd", sd.into())]).into_robj())
     })
 }

@@ -4,10 +4,11 @@
 ///
 /// Sums run over differences from a value that counts, so a constant column has a spread of exactly
 /// zero and a timestamp loses no digits. A value that is not finite gives NaN.
-pub fn mean_and_sd(values: &[f64], counts: Option<&[f64]>) -> (f64, f64) {
+pub fn mean_and_sd<T: Copy + Into<f64>>(values: &[T], counts: Option<&[f64]>) -> (f64, f64) {
+    let values = values.iter().map(|&value| value.into());
     match counts {
-        Some(counts) => weighted(values.iter().copied().zip(counts.iter().copied())),
-        None => weighted(values.iter().map(|&value| (value, 1.0))),
+        Some(counts) => weighted(values.zip(counts.iter().copied())),
+        None => weighted(values.map(|value| (value, 1.0))),
     }
 }
 

@@ -1,0 +1,87 @@
+markers <- function(rows, columns) {
+  withr::with_seed(1, matrix(stats::rbinom(rows * columns, 2, 0.3), rows))
+}
+
+test_that("integers stay integers for a caller that takes them", {
+  x <- markers(1100, 1000)
+  x[4, 7] <- NA
+  design <- design_of(x = x, y = 1:1100, subset = -2, takes = all_inputs)
+  doubles <- design_of(x = x + 0, y = 1:1100, subset = -2)
+  expect_identical(unname(design$x), cbind(1L, x[-c(2, 4), ]))
+  expect_identical(design$x + 0, doubles$x)
+  expect_identical(design[c("center", "scale", "y")], doubles[c("center", "scale", "y")])
+  expect_identical(design_of(x = x, y = 1:1100, subset = -2)$x, doubles$x)
+  expect_identical(new_design(design, x[5:6, ])$x, design$x[3:4, ])
+  expect_identical(new_design(design, x[5:6, ] / 2)$x[, -1], design$x[3:4, -1] / 2)
+  expect_type(design_of(x = x[5:9, 1:3] > 0, y = 1:5, takes = all_inputs)$x, "integer")
+  table <- data.frame(y = 1:20, x[1:20, 11:310])
+  expect_type(design_of(y ~ ., table, takes = all_inputs)$x, "integer")
+  expect_equal(design_of(y ~ . + log(y), table, takes = all_inputs)$x[, 302], log(1:20))
+})
+
+test_that("a large integer matrix is copied once", {
+  x <- markers(2000, 2500)
+  used <- function(column) gc(reset = column == 1)["Vcells", column] * 8
+  before <- used(1)
+  design <- design_of(x = x, y = 1:2000, subset = -1, takes = all_inputs)
+  expect_lt(used(5) - before, 1.5 * 4 * length(x))
+})
+
+test_that("products agree in every storage", {
+  skip_if_not_installed("Matrix")
+  x <- markers(1100, 1000)
+  draws <- matrix(sin(1:2000), 2)
+  for (stored in list(x, x + 0, as_sparse_columns(x + 0))) {
+    expect_equal(times_design(draws, stored), tcrossprod(draws, x))
+    expect_equal(design_times(stored, draws[1, ]), x %*% draws[1, ], ignore_attr = "dimnames")
+    expect_equal(design_crossprod(stored, 1:1100), crossprod(x, 1:1100), ignore_attr = "dimnames")
+    expect_identical(unname(dense_block(stored, 2:3, 5:9)), x[2:3, 5:9] + 0)
+  }
+})
+
+test_that("weights need not be whole, and their size does not change the scales", {
+  data <- survey()
+  read <- function(times) design_of(amount ~ age, data, weights = times, takes = all_inputs)
+  expect_identical(read(data$count / 2)$weights, data$count / 2)
+  expect_true(has_fractional_weights(read(data$count / 2)))
+  expect_false(has_fractional_weights(read(data$count * (0.1 + 0.2) / 0.3)))
+  spread <- sqrt(cov.wt(data["age"], data$count, method = "ML")$cov[1])
+  expect_equal(read(data$count * 1e-9)$scale[2], spread)
+  expect_refused(read(-data$count / 2), "`weights`", "row 1")
+})
+
+test_that("`contrasts` codes factors as in glm, also in new rows", {
+  data <- transform(survey(), old = age > 50)
+  choices <- list(
+    list(arm = "contr.sum", old = "contr.sum"), list(arm = contr.treatment, site = contr.helmert),
+    list(arm = cbind(trend = 1:3)), list(arm = c(1, 0, -1))
+  )
+  for (contrasts in choices) {
+    design <- design_of(amount ~ arm * old + site, data, contrasts = contrasts)
+    expected <- model.matrix(amount ~ arm * old + site, data, contrasts.arg = contrasts)
+    expect_identical(colnames(design$x), colnames(expected))
+    expect_equal(as.vector(design$x), as.vector(expected))
+    expect_equal(new_design(design, data[2, ])$x, design$x[2, , drop = FALSE])
+  }
+  read <- function(contrasts) design_of(amount ~ arm + age, data, contrasts = contrasts)
+  expect_warning(read(list(age = "contr.sum")), "`age`")
+  expect_refused(read("contr.sum"), "`contrasts`")
+  expect_refused(read(list(arm = "contr.summ")), "`contr.summ`")
+  expect_refused(read(list(arm = diag(2))), "`contrasts$arm`", "3 rows")
+})
+
+test_that("a design for thresholds is that with an intercept, less its column", {
+  data <- survey()
+  whole <- design_of(amount ~ arm + age, data)
+  design <- design_of(amount ~ arm + age, data, drop_intercept = TRUE)
+  expect_identical(design$x, whole$x[, -1])
+  expect_identical(design[c("center", "assign")], lapply(whole[c("center", "assign")], `[`, -1))
+  expect_false(design$intercept)
+  expect_identical(new_design(design, data[1:2, ])$x, design$x[1:2, ])
+  expect_warning(bare <- design_of(amount ~ 0 + arm + age, data, drop_intercept = TRUE), "remove")
+  expect_identical(bare$x, design$x)
+  given <- design_of(x = design$x, y = data$amount, drop_intercept = TRUE)
+  expect_identical(given[c("x", "center")], design[c("x", "center")])
+  expect_identical(given$assign, 1:3)
+  expect_identical(dim(design_of(amount ~ 1, data, drop_intercept = TRUE)$x), c(60L, 0L))
+})
