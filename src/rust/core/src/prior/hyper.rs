@@ -1,6 +1,14 @@
 //! Single parameters of a family or a prior: fixed, or sampled under a prior of their own.
 
-use crate::{Error, Result};
+use crate::moves::slice_step;
+use crate::{Error, Generator, Result};
+
+/// No sampled scale's logarithm goes beyond this, so that squares and their ratios stay finite.
+pub const LOG_LIMIT: f64 = 150.0;
+/// Chains start about this far, on the free scale, from a parameter's first guess.
+const START_SPREAD: f64 = 0.5;
+/// Slice steps that forget the first guess.
+const START_STEPS: usize = 20;
 
 /// The prior of a positive number or, for `Beta`, of a probability.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,14 +44,31 @@ impl Hyperprior {
                 if df == f64::INFINITY {
                     return (free - 0.5 * square, 1.0 - square);
                 }
-                let fall = 0.5 * (df + 1.0) * (square / df).ln_1p();
-                (free - fall, 1.0 - (df + 1.0) / (1.0 + df / square))
+                let decay = 0.5 * (df + 1.0) * (square / df).ln_1p();
+                (free - decay, 1.0 - (df + 1.0) / (1.0 + df / square))
             }
             Self::Beta { a, b } => {
                 let softplus = free.max(0.0) + (-free.abs()).exp().ln_1p();
                 (a * free - (a + b) * softplus, a - (a + b) * (free - softplus).exp())
             }
         }
+    }
+
+    /// The log density alone, cut off at [`LOG_LIMIT`].
+    pub fn bounded_log_density(&self, free: f64) -> f64 {
+        if free.abs() < LOG_LIMIT {
+            self.log_density(free).0
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// A starting value on the free scale, between `guess` and this prior.
+    pub fn disperse(&self, guess: f64, rng: &mut Generator) -> f64 {
+        let density =
+            |free: f64| self.log_density(free).0 - 0.5 * ((free - guess) / START_SPREAD).powi(2);
+        let free = (0..START_STEPS).fold(guess, |free, _| slice_step(free, 1.0, density, rng));
+        free.clamp(1.0 - LOG_LIMIT, LOG_LIMIT - 1.0)
     }
 }
 

@@ -19,7 +19,20 @@ pub struct Evidence {
     pub linear: f64,
 }
 
+impl Evidence {
+    /// The marginal likelihood under a normal prior of precision `own`, over that of b = 0, as
+    /// `factor exp(exponent)`.
+    pub fn marginal(&self, own: f64) -> (f64, f64) {
+        let variance = 1.0 / (own + self.precision);
+        ((own * variance).sqrt(), 0.5 * self.linear * self.linear * variance)
+    }
+}
+
 /// A prior under which b and its scales have the joint density `h(scales) exp(-b'Qb / 2)`.
+///
+/// The density is in the free global scales, the local values and the entries of b that are not
+/// exact zeros. So h holds the root of Q's determinant: with b integrated out the scales have the
+/// density `h / sqrt(det Q)`, over Q's finite entries.
 pub trait ScaleMixture: Send + Sync {
     /// Dispersed scales at which to start a chain.
     fn start(&self, rng: &mut Generator) -> MixingScales;
@@ -37,13 +50,17 @@ pub trait ScaleMixture: Send + Sync {
     /// Writes Q, without factoring it.
     fn precision(&self, scales: &MixingScales, out: &mut Tridiagonal);
 
-    /// `log h`, up to terms that are free of the global scales.
+    /// `log h`, up to terms that are free of the global scales. Minus infinity where those are out
+    /// of range.
     fn log_density(&self, scales: &MixingScales) -> f64;
 
-    /// Moves all scales given b.
+    /// Moves all scales given b, which is the coefficients less their prior mean, over sigma if the
+    /// prior is relative.
     fn update(&self, coefficients: &[f64], scales: &mut MixingScales, rng: &mut Generator);
 
-    /// Whether [`Self::move_local`] is on offer. Then `local[j]` belongs to coefficient j alone.
+    /// Whether [`Self::move_local`] is on offer. Then `local[j]` belongs to coefficient j alone,
+    /// and the law is symmetric and exchangeable: changing a sign, or swapping two coefficients with
+    /// their local values, keeps the density.
     fn moves_locally(&self) -> bool {
         false
     }

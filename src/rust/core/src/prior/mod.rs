@@ -1,11 +1,18 @@
 //! Priors on the coefficients. Given its latent scales, every one of them is normal.
 
+mod globals;
+mod horseshoe;
 mod hyper;
 mod mixture;
 mod normal;
+pub mod penalty;
+mod spike_slab;
+mod student;
 mod table;
+#[cfg(test)]
+pub(crate) mod tests;
 
-pub use hyper::{Choice, Hyperprior, Parameter};
+pub use hyper::{Choice, Hyperprior, Parameter, LOG_LIMIT};
 pub use mixture::{Evidence, MixingScales, ScaleMixture};
 pub use normal::NormalPrior;
 pub use table::scale_mixture;

@@ -32,3 +32,20 @@ impl WithSimd for Norms<'_> {
         [simd.reduce_sum_f64s(absolute), simd.reduce_sum_f64s(squares)]
     }
 }
+
+/// The sum of the logarithms of positive numbers. It multiplies them for as long as that is safe,
+/// which saves nearly all the logarithms.
+pub fn sum_of_logs(values: impl Iterator<Item = f64>) -> f64 {
+    const SAFE: std::ops::Range<f64> = 1e-280..1e280;
+    let (mut sum, mut product) = (0.0, 1.0);
+    for value in values {
+        let next = product * value;
+        if SAFE.contains(&next) {
+            product = next;
+        } else {
+            sum += f64::ln(product);
+            product = value;
+        }
+    }
+    sum + f64::ln(product)
+}

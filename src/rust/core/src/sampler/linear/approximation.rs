@@ -1,12 +1,11 @@
 //! A normal approximation to the posterior of `b = beta / sigma` under the lasso or the elastic
 //! net, by expectation propagation. It only shapes proposals, so its error costs time, not accuracy.
 
-use super::constant::normal_hazard;
 use super::likelihood::Route;
-use super::penalty::Pair;
 use super::Shrinkage;
 use crate::job::Job;
 use crate::linalg::{dot, Cholesky};
+use crate::prior::penalty::{normal_hazard, Pair};
 use crate::{Error, Result, Stream};
 
 const MOST_ROUNDS: usize = 24;

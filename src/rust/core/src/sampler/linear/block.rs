@@ -7,13 +7,13 @@
 use super::gaussian::Gaussian;
 use super::leaders::LeaderMoves;
 use super::model::Point;
-use super::penalty::{Latent, Pair};
 use super::plan::Plan;
 use super::transport::Transport;
 use super::Shrinkage;
 use crate::chain::{Iteration, State};
 use crate::job::Blocks;
 use crate::linalg::wide::Panel;
+use crate::prior::penalty::{Latent, Pair};
 use crate::variates::{standard_normal, uniform};
 use crate::{Generator, Result};
 

@@ -6,11 +6,12 @@
 use super::model::Point;
 use super::sweep::{Batch, Pass, Sweeps, BATCH};
 use super::variance::VarianceMove;
-use super::{Norm, Shrinkage};
+use super::Shrinkage;
 use crate::chain::{Iteration, State};
 use crate::job::Pipeline;
 use crate::linalg::axpy;
 use crate::linalg::wide::{Aligned, Tridiagonal};
+use crate::prior::penalty::Norm;
 use crate::{Generator, Result};
 
 /// A rough count of the operations in an iteration, on the scale of [`super::plan::Work`].
@@ -60,7 +61,7 @@ impl<'a> CoordinateChain<'a> {
             let (norm, lambda) = (&penalty.terms[index].norm, point.penalties[index]);
             norm.draw_latent(0, point.coefficients, lambda / sigma, &mut self.latent, rng);
             self.precision.own.fill(0.0);
-            norm.add_precision(lambda, &self.latent, &mut self.precision);
+            norm.add_precision(lambda, &self.latent, &mut self.precision.own, &mut []);
         }
         self.sweep(&mut point, at, rng);
         self.variance_move.apply(&mut point, &mut self.residual, at, rng);

@@ -6,12 +6,12 @@
 
 use super::gaussian::Gaussian;
 use super::model::Point;
-use super::penalty::Pair;
-use super::{Norm, Shrinkage};
+use super::Shrinkage;
 use crate::chain::Augmentation;
 use crate::job::Job;
 use crate::linalg::axpy;
 use crate::linalg::wide::{Panel, Tridiagonal};
+use crate::prior::penalty::{Norm, Pair};
 use crate::{Error, Generator, Result};
 use std::ops::Range;
 

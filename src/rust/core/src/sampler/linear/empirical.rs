@@ -8,11 +8,11 @@
 
 use super::block::BlockChain;
 use super::model::Point;
-use super::penalty::Pair;
 use super::plan::{Plan, Work};
 use super::Shrinkage;
 use crate::chain::Iteration;
 use crate::job::Job;
+use crate::prior::penalty::Pair;
 use crate::{Result, Stream};
 use nalgebra::{Matrix2, Vector2};
 

@@ -1,14 +1,12 @@
 //! Which models and algorithms these chains cover, and how each is built from a [`Model`].
 
-use super::{
-    Algorithm, Data, Groups, Hyperprior, Norm, Penalty, Shrinkage, ShrinkageSampler, Term,
-    VariancePrior,
-};
+use super::{Algorithm, Data, Shrinkage, ShrinkageSampler, VariancePrior};
 use crate::chain::Sampler;
 use crate::data::Matrix;
 use crate::job::Job;
 use crate::model::Model;
-use crate::prior::{self, Choice, Parameter};
+use crate::prior::penalty::Penalty;
+use crate::prior::{Choice, Hyperprior};
 use crate::{Error, Result};
 
 fn algorithm_named(name: &str) -> Option<Algorithm> {
@@ -26,37 +24,15 @@ fn algorithm_named(name: &str) -> Option<Algorithm> {
 fn variance_prior(family: &Choice) -> Option<VariancePrior> {
     let reports_variance = family.name == "gaussian" && family.vector("variance").is_ok();
     match family.parameter("sigma").ok()?.prior? {
-        prior::Hyperprior::Gamma { shape, rate, power: -2.0 } if reports_variance => {
+        Hyperprior::Gamma { shape, rate, power: -2.0 } if reports_variance => {
             Some(VariancePrior { shape, scale: rate })
         }
         _ => None,
     }
 }
 
-fn term(law: &Choice, (name, parameter): &(String, Parameter)) -> Option<Term> {
-    let norm = match name.as_str() {
-        "absolute" => Norm::Absolute,
-        "square" => Norm::Square,
-        "differences" => Norm::Differences,
-        "groups" => {
-            let position = |&group: &f64| (group as usize).wrapping_sub(1);
-            let membership: Vec<usize> = law.vector("groups").ok()?.iter().map(position).collect();
-            Norm::Groups(Groups::new(&membership, law.vector("weights").ok()?).ok()?)
-        }
-        _ => return None,
-    };
-    let hyperprior = match parameter.prior {
-        None => None,
-        Some(prior::Hyperprior::Gamma { shape, rate, power }) => {
-            Some(Hyperprior { shape, rate, power })
-        }
-        Some(_) => return None,
-    };
-    Some(Term { norm, value: parameter.value, hyperprior })
-}
-
-/// The penalty's terms and the variance's prior, if every column but a flat intercept is penalised.
-fn parts(model: &Model) -> Option<(Vec<Term>, VariancePrior)> {
+/// The penalty and the variance's prior, if every column but a flat intercept is penalised.
+fn parts<'a>(model: &'a Model) -> Option<(&'a Choice, VariancePrior)> {
     let Model { data, family, prior, terms } = model;
     let [mixture] = &prior.mixtures[..] else { return None };
     let penalised = usize::from(data.intercept)..data.columns();
@@ -69,8 +45,7 @@ fn parts(model: &Model) -> Option<(Vec<Term>, VariancePrior)> {
         && mixture.relative
         && mixture.columns.iter().copied().eq(penalised.clone())
         && prior.mean.get(penalised)?.iter().all(|&mean| mean == 0.0);
-    let terms = mixture.law.parameters.iter().map(|parameter| term(&mixture.law, parameter));
-    suits.then(|| terms.collect::<Option<_>>())?.zip(variance_prior(family))
+    suits.then_some(&mixture.law).zip(variance_prior(family))
 }
 
 pub fn covers(model: &Model, algorithm: &str) -> bool {
@@ -85,9 +60,9 @@ pub fn sampler<'a>(model: Model<'a>, algorithm: &str, job: &Job) -> Result<Box<d
 /// A model as its two conditionals, which is what ADDA, the spectrum and the search for the
 /// penalties work on. With an intercept, the centres must be the columns' weighted means.
 pub fn augmented(model: &Model, job: &Job) -> Result<Shrinkage> {
-    let (terms, prior) = parts(model).ok_or_else(uncovered)?;
+    let (law, prior) = parts(model).ok_or_else(uncovered)?;
     let data = Data::new(&model.data, job)?;
-    let penalty = Penalty::new(terms, data.columns())?;
+    let penalty = Penalty::from_choice(law, data.columns())?;
     Shrinkage::new(data, penalty, prior, job)
 }
 

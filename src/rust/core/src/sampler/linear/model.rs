@@ -3,11 +3,12 @@
 use super::gaussian::Gaussian;
 use super::leaders::{find_leaders, Leader};
 use super::likelihood::Likelihood;
-use super::penalty::Pair;
-use super::{Data, Penalty};
+use super::Data;
 use crate::job::Job;
 use crate::linalg::wide::Panel;
 use crate::linalg::{axpy, dot};
+use crate::prior::penalty::{Pair, Penalty, Term};
+use crate::prior::Hyperprior;
 use crate::variates::standard_normal;
 use crate::{Error, Generator, Result, Stream};
 
@@ -190,10 +191,14 @@ fn check_proper(data: &Data, penalty: &Penalty, prior: VariancePrior) -> Result<
     // As the prior precision g goes to 0 the marginal likelihood of an exact fit grows like
     // g^-growth, and the hyperpriors must fall faster.
     let growth = prior.shape + (data.degrees - data.rank as f64) / 2.0;
-    let fall = |term: &super::Term| {
-        term.hyperprior.map_or(f64::INFINITY, |prior| prior.shape * prior.power * term.norm.power())
+    let decay = |term: &Term| match term.hyperprior {
+        Some(Hyperprior::Gamma { shape, power, .. }) if power > 0.0 => {
+            shape * power * term.norm.power()
+        }
+        Some(Hyperprior::HalfT { .. }) => term.norm.power(),
+        _ => f64::INFINITY,
     };
-    if data.fits_exactly() && penalty.terms.iter().map(fall).sum::<f64>() <= growth {
+    if data.fits_exactly() && penalty.terms.iter().map(decay).sum::<f64>() <= growth {
         let cause = "The predictors fit the response exactly and every penalty is sampled";
         return improper(cause, &format!("{remedy}, or fix a penalty"));
     }

@@ -3,10 +3,11 @@
 //! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
 //! All else is known beforehand, so vector code can work it out, on a second thread if there is one.
 
-use super::{Norm, Shrinkage};
+use super::Shrinkage;
 use crate::job::Pipeline;
 use crate::linalg::wide::QUAD;
 use crate::linalg::{axpy, dot};
+use crate::prior::penalty::Norm;
 use crate::simd::arch;
 use crate::variates::{fill_standard_normal, inverse_gaussian, standard_normal};
 use crate::{Generator, Stream};

@@ -10,6 +10,8 @@ use super::*;
 use crate::chain::Augmentation;
 use crate::chain::{Iteration, Sampler, State};
 use crate::linalg::{axpy, dot};
+use crate::prior::tests::direct;
+use crate::prior::Parameter;
 use crate::testing::{geweke_score, iteration, mean_and_error, TOLERANCE};
 use crate::variates::{exponential, gamma, uniform};
 use crate::Stream;
@@ -44,9 +46,8 @@ fn draw_standardised(penalty: &Penalty, lambdas: &[f64], rng: &mut Generator) ->
 
 /// A draw from the prior, laid out as it is recorded.
 fn draw_prior(penalty: &Penalty, rng: &mut Generator) -> Vec<f64> {
-    let mut lambda = |term: &Term| match term.hyperprior {
-        Some(prior) => (gamma(prior.shape, rng) / prior.rate).powf(1.0 / prior.power),
-        None => term.value,
+    let mut lambda = |term: &Term| {
+        direct::parameter(Parameter { value: term.value, prior: term.hyperprior }, rng)
     };
     let lambdas: Vec<f64> = penalty.terms.iter().map(&mut lambda).collect();
     let variance = VARIANCE_PRIOR.scale / gamma(VARIANCE_PRIOR.shape, rng);

@@ -1,17 +1,18 @@
 //! Small models that the tests share.
 
-mod constants;
 mod geweke;
 mod routes;
+mod transport;
 
-use super::{Data, Groups, Hyperprior, Norm, Penalty, Term, VariancePrior};
+use super::{Data, VariancePrior};
 use crate::data::Observations;
 use crate::job::Job;
+use crate::prior::penalty::{Groups, Norm, Penalty, Term};
+use crate::prior::Hyperprior;
 use crate::variates::standard_normal;
 use crate::Generator;
 
 const VARIANCE_PRIOR: VariancePrior = VariancePrior { shape: 3.0, scale: 2.0 };
-const HYPERPRIOR: Hyperprior = Hyperprior { shape: 4.0, rate: 3.0, power: 1.0 };
 
 /// The norms of every model, with groups of two columns and one of what is left.
 fn families(columns: usize) -> Vec<(&'static str, Vec<Norm>)> {
@@ -33,7 +34,7 @@ fn penalty(norms: &[Norm], sampled: [bool; 2], columns: usize) -> Penalty {
     let term = |(index, norm): (usize, &Norm)| Term {
         norm: norm.clone(),
         value: [1.2, 0.8][index],
-        hyperprior: sampled[index].then_some(Hyperprior { power, ..HYPERPRIOR }),
+        hyperprior: sampled[index].then_some(Hyperprior::Gamma { shape: 4.0, rate: 3.0, power }),
     };
     Penalty::new(norms.iter().enumerate().map(term).collect(), columns).unwrap()
 }

@@ -1,7 +1,6 @@
 //! Carries the latent value of an elastic net coefficient from one ratio of its penalties to another.
 
-use crate::sampler::linear::constant::normal_hazard;
-use crate::sampler::linear::penalty::Pair;
+use crate::prior::penalty::{normal_hazard, Pair};
 
 /// Beside a normal factor with standard deviation `sd`, an absolute term's `sqrt(sd^2 + u)` is
 /// standard normal beyond `sd`. This maps quantiles from one `sd` to another.

@@ -7,7 +7,7 @@
 //! of its steps is moved to the same quantile under the new ratio, and the latent values follow.
 //! `log f` is taken to be piecewise linear; the returned weight corrects for that.
 
-use crate::sampler::linear::penalty::{Latent, Pair};
+use crate::prior::penalty::{Latent, Pair};
 use crate::variates::uniform;
 use crate::Generator;
 

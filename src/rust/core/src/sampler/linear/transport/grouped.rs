@@ -5,9 +5,7 @@
 //! coefficient of the group is an elastic net one.
 
 use super::elastic::Elastic;
-use crate::sampler::linear::constant::{log_elastic, log_group_density};
-use crate::sampler::linear::penalty::{Latent, Pair};
-use crate::sampler::linear::Groups;
+use crate::prior::penalty::{log_elastic, log_group_density, Groups, Latent, Pair};
 use std::collections::BTreeMap;
 
 /// The first knot in `log z`. The outermost pieces reach to infinity.

@@ -8,9 +8,8 @@ mod elastic;
 mod fused;
 mod grouped;
 
-use super::penalty::{Latent, Pair};
-use super::{Norm, Penalty};
 use crate::linalg::wide::Tridiagonal;
+use crate::prior::penalty::{Latent, Norm, Pair, Penalty};
 use crate::Generator;
 use elastic::Elastic;
 use grouped::GroupTransport;

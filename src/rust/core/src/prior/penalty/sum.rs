@@ -1,26 +1,28 @@
 //! A penalty of one or two terms: its latent values, its precision and its hyperparameters.
 
 use super::constant::RatioConstant;
-use super::{Norm, Term};
+use super::norm::{Groups, Norm, Term};
 use crate::linalg::axpy;
 use crate::linalg::wide::{norms_along, Tridiagonal};
 use crate::moves::slice_step;
+use crate::prior::globals::positive;
+use crate::prior::{Choice, Parameter};
 use crate::{Error, Generator, Result};
 use std::sync::Arc;
 
-/// No sampled `log lambda` goes beyond this, so that its square and their ratios stay finite.
-pub(super) const LOG_LIMIT: f64 = 150.0;
+/// The width of a slice step in `log lambda`: its conditional's spread with a few coefficients.
+const SLICE_WIDTH: f64 = 0.7;
 
 /// A number for each term; a penalty of one term ignores the second.
-pub(super) type Pair = [f64; 2];
+pub type Pair = [f64; 2];
 
 /// The latent values of each term.
-pub(super) type Latent = [Vec<f64>; 2];
+pub type Latent = [Vec<f64>; 2];
 
 #[derive(Clone)]
 pub struct Penalty {
-    pub(super) terms: Vec<Term>,
-    pub(super) columns: usize,
+    pub terms: Vec<Term>,
+    pub columns: usize,
     ratio_constant: Option<Arc<RatioConstant>>,
 }
 
@@ -47,42 +49,63 @@ impl Penalty {
         Ok(Self { terms, columns, ratio_constant })
     }
 
-    fn pair(&self, mut of: impl FnMut(usize, &Term) -> f64) -> Pair {
+    /// The terms are the parameters of `choice`, in their order. Its groups count from 1.
+    pub fn from_choice(choice: &Choice, columns: usize) -> Result<Self> {
+        let term = |(name, parameter): &(String, Parameter)| {
+            let norm = match name.as_str() {
+                "absolute" => Norm::Absolute,
+                "square" => Norm::Square,
+                "differences" => Norm::Differences,
+                "groups" => {
+                    let groups = choice.vector("groups")?.iter();
+                    let membership: Vec<usize> =
+                        groups.map(|&group| (group as usize).wrapping_sub(1)).collect();
+                    Norm::Groups(Groups::new(&membership, choice.vector("weights")?)?)
+                }
+                _ => return Err(Error::input(format!("A penalty has no term \"{name}\"."))),
+            };
+            let Parameter { value, prior } = positive("lambda", *parameter)?;
+            Ok(Term { norm, value, hyperprior: prior })
+        };
+        Self::new(choice.parameters.iter().map(term).collect::<Result<_>>()?, columns)
+    }
+
+    pub fn pair(&self, mut of: impl FnMut(usize, &Term) -> f64) -> Pair {
         [0, 1].map(|index| self.terms.get(index).map_or(1.0, |term| of(index, term)))
     }
 
-    pub(super) fn values(&self) -> Pair {
+    pub fn values(&self) -> Pair {
         self.pair(|_, term| term.value)
     }
 
     /// The positions of the terms that have a hyperprior.
-    pub(super) fn sampled(&self) -> impl Iterator<Item = usize> + '_ {
+    pub fn sampled(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.terms.len()).filter(|&index| self.terms[index].hyperprior.is_some())
     }
 
     /// Whether every term is sampled, so that the whole prior can change its scale.
-    pub(super) fn is_scalable(&self) -> bool {
+    pub fn is_scalable(&self) -> bool {
         self.sampled().count() == self.terms.len()
     }
 
-    pub(super) fn position(&self, wanted: impl Fn(&Norm) -> bool) -> Option<usize> {
+    pub fn position(&self, wanted: impl Fn(&Norm) -> bool) -> Option<usize> {
         self.terms.iter().position(|term| wanted(&term.norm))
     }
 
-    pub(super) fn absolute(&self) -> Option<usize> {
+    pub fn absolute(&self) -> Option<usize> {
         self.position(|norm| matches!(norm, Norm::Absolute))
     }
 
-    pub(super) fn square(&self) -> Option<usize> {
+    pub fn square(&self) -> Option<usize> {
         self.position(|norm| matches!(norm, Norm::Square))
     }
 
     /// The penalties on absolute values and on squares; zero for one that the model lacks.
-    pub(super) fn separate(&self, penalties: Pair) -> Pair {
+    pub fn separate(&self, penalties: Pair) -> Pair {
         [self.absolute(), self.square()].map(|index| index.map_or(0.0, |index| penalties[index]))
     }
 
-    pub(super) fn is_tied(&self) -> bool {
+    pub fn is_tied(&self) -> bool {
         self.position(|norm| matches!(norm, Norm::Differences)).is_some()
     }
 
@@ -91,36 +114,36 @@ impl Penalty {
         self.position(|norm| matches!(norm, Norm::Groups(_) | Norm::Differences)).is_none()
     }
 
-    pub(super) fn typical_latent(&self) -> Latent {
+    pub fn typical_latent(&self) -> Latent {
         let typical = |term: &Term| term.norm.typical_latent(self.columns);
         [0, 1].map(|index| self.terms.get(index).map_or_else(Vec::new, typical))
     }
 
-    pub(super) fn empty_precision(&self) -> Tridiagonal {
+    pub fn empty_precision(&self) -> Tridiagonal {
         Tridiagonal::new(self.columns, self.is_tied())
     }
 
     /// Writes the precision of `beta / sigma` given the latent values, without factoring it.
-    pub(super) fn assemble(&self, penalties: Pair, latent: &Latent, precision: &mut Tridiagonal) {
+    pub fn assemble(&self, penalties: Pair, latent: &Latent, precision: &mut Tridiagonal) {
         precision.own.fill(0.0);
         precision.ties.fill(0.0);
         for ((term, penalty), latent) in self.terms.iter().zip(penalties).zip(latent) {
-            term.norm.add_precision(penalty, latent, precision);
+            term.norm.add_precision(penalty, latent, &mut precision.own, &mut precision.ties);
         }
     }
 
     /// The penalties that multiply the prior precision by `scale`.
-    pub(super) fn scaled(&self, penalties: Pair, scale: f64) -> Pair {
+    pub fn scaled(&self, penalties: Pair, scale: f64) -> Pair {
         self.pair(|index, term| penalties[index] * scale.powf(term.norm.power()))
     }
 
     /// Each term's norm of `coefficients / sigma`.
-    pub(super) fn totals(&self, coefficients: &[f64], sigma: f64) -> Pair {
+    pub fn totals(&self, coefficients: &[f64], sigma: f64) -> Pair {
         self.pair(|_, term| term.norm.total(coefficients, sigma))
     }
 
     /// The totals at `origin + step * direction`, which may be written to `scratch`.
-    pub(super) fn totals_along(
+    pub fn totals_along(
         &self,
         origin: &[f64],
         step: f64,
@@ -141,12 +164,12 @@ impl Penalty {
     }
 
     /// `P(b)` from the norms of `b`.
-    pub(super) fn value(&self, penalties: Pair, totals: Pair) -> f64 {
+    pub fn value(&self, penalties: Pair, totals: Pair) -> f64 {
         (0..self.terms.len()).map(|index| penalties[index] * totals[index]).sum()
     }
 
     /// The log of the integral of `exp(-P(b))`, up to a term that is free of the penalties.
-    pub(super) fn log_constant(&self, penalties: Pair) -> f64 {
+    pub fn log_constant(&self, penalties: Pair) -> f64 {
         // Each is the logarithm of a rate that scales as 1 / b.
         let rates = self.pair(|index, term| penalties[index].ln() / (2.0 * term.norm.power()));
         let base = self.absolute().unwrap_or(0);
@@ -156,18 +179,16 @@ impl Penalty {
     }
 
     /// The log prior density of the logarithms of the sampled penalties.
-    pub(super) fn log_hyperprior(&self, penalties: Pair) -> f64 {
-        let one = |(term, penalty): (&Term, f64)| match (term.hyperprior, penalty.ln()) {
-            (None, _) => 0.0,
-            (Some(prior), log) if log.abs() < LOG_LIMIT => prior.log_density(log),
-            _ => f64::NEG_INFINITY,
+    pub fn log_hyperprior(&self, penalties: Pair) -> f64 {
+        let one = |(term, penalty): (&Term, f64)| {
+            term.hyperprior.map_or(0.0, |prior| prior.bounded_log_density(penalty.ln()))
         };
         self.terms.iter().zip(penalties).map(one).sum()
     }
 
     /// Moves the sampled penalties under their prior times `exp(log_kernel)` over the normalising
     /// constant: each alone, and then both together.
-    pub(super) fn update(
+    pub fn update(
         &self,
         penalties: &mut Pair,
         log_kernel: impl Fn(Pair) -> f64,
@@ -183,12 +204,12 @@ impl Penalty {
         let both = self.sampled().nth(1).map(|_| self.pair(|_, term| 2.0 * term.norm.power()));
         for direction in self.sampled().map(axis).chain(both) {
             let at = |step: f64| [0, 1].map(|k| penalties[k] * (step * direction[k]).exp());
-            *penalties = at(slice_step(0.0, 0.7, |step| log_density(at(step)), rng));
+            *penalties = at(slice_step(0.0, SLICE_WIDTH, |step| log_density(at(step)), rng));
         }
     }
 
     /// Moves the sampled penalties given `beta / sigma`, with the latent values integrated out.
-    pub(super) fn update_given(
+    pub fn update_given(
         &self,
         coefficients: &[f64],
         sigma: f64,
@@ -202,13 +223,9 @@ impl Penalty {
     }
 
     /// Penalties dispersed between the terms' own values and their hyperpriors.
-    pub(super) fn disperse(&self, rng: &mut Generator) -> Pair {
+    pub fn disperse(&self, rng: &mut Generator) -> Pair {
         self.pair(|_, term| {
-            let Some(prior) = term.hyperprior else { return term.value };
-            let guess = term.value.ln();
-            let density = |log: f64| prior.log_density(log) - 2.0 * (log - guess).powi(2);
-            let log = (0..20).fold(guess, |log, _| slice_step(log, 1.0, density, rng));
-            log.clamp(1.0 - LOG_LIMIT, LOG_LIMIT - 1.0).exp()
+            term.hyperprior.map_or(term.value, |prior| prior.disperse(term.value.ln(), rng).exp())
         })
     }
 }

@@ -1,10 +1,7 @@
-//! The normalising constants against closed forms and quadrature, and the maps that rely on them.
+//! The normalising constants against closed forms and quadrature.
 
-use super::super::constant::RatioConstant;
-use super::super::transport::Transport;
-use super::*;
-use crate::testing::{mean_and_error, TOLERANCE};
-use crate::Stream;
+use super::constant::RatioConstant;
+use super::{Groups, Norm};
 
 fn one_group(size: usize, weight: f64) -> Norm {
     Norm::Groups(Groups::new(&vec![0; size], &[weight]).unwrap())
@@ -94,29 +91,5 @@ fn the_series_reproduce_the_constants_to_rounding() {
             let direct = constant.compute(log_ratio);
             assert!((constant.at(log_ratio) - direct).abs() < 1e-13 * (500.0 + direct.abs()));
         }
-    }
-}
-
-#[test]
-fn carried_latent_values_have_weights_near_one() {
-    let (columns, rng) = (200, &mut Stream::new(1).generator());
-    for (name, norms) in families(columns).iter().filter(|(_, norms)| norms.len() == 2) {
-        let (penalty, ends) = (penalty(norms, [true; 2], columns), [[1.0, 3.0], [1.5, 2.0]]);
-        let (mut latent, mut precision) = (penalty.typical_latent(), penalty.empty_precision());
-        let (mut transport, mut b) = (Transport::new(&penalty), vec![0.0; columns]);
-        let weight = |_| {
-            penalty.assemble(ends[0], &latent, &mut precision);
-            precision.factor();
-            precision.draw(1.0, &mut b, rng);
-            for (index, term) in penalty.terms.iter().enumerate() {
-                term.norm.draw_latent(0, &b, ends[0][index], &mut latent[index], rng);
-            }
-            transport.carry(&penalty, ends, &mut latent.clone(), rng).exp()
-        };
-        let (mean, error) = mean_and_error(&(0..2100).map(weight).skip(100).collect::<Vec<f64>>());
-        assert!(
-            (mean - 1.0).abs() <= TOLERANCE * error && error < 0.02,
-            "{name}: {mean} ({error})"
-        );
     }
 }

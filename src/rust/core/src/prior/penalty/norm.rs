@@ -4,8 +4,9 @@
 //! chi-squared `u` with one degree of freedom, for a number or a vector `x`. An atom's latent value
 //! is `1 / u`, which given `x` is inverse Gaussian with mean `1 / (a |x|)` and shape 1.
 
-use crate::linalg::wide::{norms_along, Tridiagonal};
+use crate::linalg::wide::norms_along;
 use crate::linalg::{axpy, dot};
+use crate::prior::Hyperprior;
 use crate::variates::fill_inverse_gaussian;
 use crate::{Error, Generator, Result};
 use std::ops::Range;
@@ -16,8 +17,8 @@ const BATCH: usize = 256;
 /// A partition of the columns, with a weight for each group.
 #[derive(Clone, Debug)]
 pub struct Groups {
-    pub(super) members: Vec<Vec<usize>>,
-    pub(super) weights: Vec<f64>,
+    pub members: Vec<Vec<usize>>,
+    pub weights: Vec<f64>,
 }
 
 impl Groups {
@@ -52,21 +53,6 @@ pub enum Norm {
     Differences,
 }
 
-/// `lambda^power` has a gamma law.
-#[derive(Clone, Copy, Debug)]
-pub struct Hyperprior {
-    pub shape: f64,
-    pub rate: f64,
-    pub power: f64,
-}
-
-impl Hyperprior {
-    /// The log density of `log lambda`, up to a constant.
-    pub(super) fn log_density(&self, log_penalty: f64) -> f64 {
-        self.shape * self.power * log_penalty - self.rate * (self.power * log_penalty).exp()
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Term {
     pub norm: Norm,
@@ -76,7 +62,7 @@ pub struct Term {
 }
 
 impl Norm {
-    pub(super) fn atoms(&self, columns: usize) -> usize {
+    pub fn atoms(&self, columns: usize) -> usize {
         match self {
             Self::Absolute => columns,
             Self::Square => 0,
@@ -86,7 +72,7 @@ impl Norm {
     }
 
     /// Multiplying the prior precision by `g` multiplies `lambda` by `g` to this power.
-    pub(super) fn power(&self) -> f64 {
+    pub fn power(&self) -> f64 {
         if matches!(self, Self::Square) {
             1.0
         } else {
@@ -95,7 +81,7 @@ impl Norm {
     }
 
     /// The norm of `coefficients / sigma`.
-    pub(super) fn total(&self, coefficients: &[f64], sigma: f64) -> f64 {
+    pub fn total(&self, coefficients: &[f64], sigma: f64) -> f64 {
         let sum = match self {
             Self::Absolute => norms_along(coefficients, 0.0, coefficients)[0],
             Self::Square => dot(coefficients, coefficients) / (2.0 * sigma),
@@ -110,7 +96,7 @@ impl Norm {
     }
 
     /// Draws the latent values of the atoms from `first` on; `rate` is `lambda / sigma`.
-    pub(super) fn draw_latent(
+    pub fn draw_latent(
         &self,
         first: usize,
         coefficients: &[f64],
@@ -128,7 +114,7 @@ impl Norm {
     }
 
     /// Writes `|x|` for each of `atoms`.
-    pub(super) fn sizes(&self, atoms: Range<usize>, coefficients: &[f64], out: &mut [f64]) {
+    pub fn sizes(&self, atoms: Range<usize>, coefficients: &[f64], out: &mut [f64]) {
         let rest = &coefficients[atoms.start..];
         let out = out.iter_mut();
         match self {
@@ -142,26 +128,27 @@ impl Norm {
         }
     }
 
-    /// Adds the precision that the latent values give to `beta / sigma`.
-    pub(super) fn add_precision(&self, penalty: f64, latent: &[f64], precision: &mut Tridiagonal) {
+    /// Adds the precision that the latent values give to `beta / sigma`, to the two parts of a
+    /// [`Tridiagonal`](crate::linalg::wide::Tridiagonal).
+    pub fn add_precision(&self, penalty: f64, latent: &[f64], own: &mut [f64], ties: &mut [f64]) {
         let square = penalty * penalty;
         match self {
-            Self::Absolute => axpy(square, latent, &mut precision.own),
-            Self::Square => precision.own.iter_mut().for_each(|own| *own += penalty),
+            Self::Absolute => axpy(square, latent, own),
+            Self::Square => own.iter_mut().for_each(|own| *own += penalty),
             Self::Groups(groups) => {
                 for ((members, weight), latent) in
                     groups.members.iter().zip(&groups.weights).zip(latent)
                 {
                     let shared = square * weight * weight * latent;
-                    members.iter().for_each(|&column| precision.own[column] += shared);
+                    members.iter().for_each(|&column| own[column] += shared);
                 }
             }
-            Self::Differences => axpy(square, latent, &mut precision.ties[1..]),
+            Self::Differences => axpy(square, latent, &mut ties[1..]),
         }
     }
 
     /// Latent values that give each coefficient about its prior variance.
-    pub(super) fn typical_latent(&self, columns: usize) -> Vec<f64> {
+    pub fn typical_latent(&self, columns: usize) -> Vec<f64> {
         match self {
             Self::Groups(groups) => {
                 groups.members.iter().map(|members| 1.0 / (members.len() + 1) as f64).collect()

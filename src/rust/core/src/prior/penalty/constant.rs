@@ -3,7 +3,7 @@
 //! Scaling `b` shows that a constant depends on the penalties through a power of one and a function
 //! of their ratio. That function is the integral of `exp(-sum |b[j]| - ratio * other(b))`.
 
-use super::{Groups, Norm};
+use super::norm::{Groups, Norm};
 use crate::family::link::Link;
 use crate::linalg::dot;
 use std::collections::BTreeMap;
@@ -17,7 +17,7 @@ const NODES: usize = 16;
 const REACH: usize = 320;
 
 /// The log constant as a function of the log ratio, tabulated where the chains go.
-pub(super) struct RatioConstant {
+pub struct RatioConstant {
     other: Norm,
     columns: usize,
     series: Vec<OnceLock<Box<[f64; NODES]>>>,
@@ -64,12 +64,12 @@ impl RatioConstant {
 }
 
 /// The hazard of the standard normal law, which is the reciprocal of Mills' ratio.
-pub(super) fn normal_hazard(value: f64) -> f64 {
+pub fn normal_hazard(value: f64) -> f64 {
     Link::probit().derivatives(-value).0
 }
 
 /// The log of the integral of `exp(-|b| - b^2 / (2 sd^2))`.
-pub(super) fn log_elastic(sd: f64) -> f64 {
+pub fn log_elastic(sd: f64) -> f64 {
     (2.0 * sd / normal_hazard(sd)).ln()
 }
 
@@ -86,7 +86,7 @@ fn sparse_groups(groups: &Groups, log_ratio: f64) -> f64 {
 
 /// The prior log density of `log z` for a group's `u = z^2`, given which its coefficients are
 /// independent elastic net ones with `sd = z / ratio`.
-pub(super) fn log_group_density(size: f64, ratio: f64, log_z: f64) -> f64 {
+pub fn log_group_density(size: f64, ratio: f64, log_z: f64) -> f64 {
     let z = log_z.exp();
     log_z - z * z / 2.0 + size * log_elastic(z / ratio)
 }
