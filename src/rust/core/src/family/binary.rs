@@ -111,18 +111,22 @@ impl Family for Binary {
     ) -> Result<f64> {
         let sign = sign(rows);
         match self.latent {
-            Latent::PolyaGamma => logistic(sign, rows.weights, [values, weights], rng),
-            Latent::Normal => {
-                return impute::normal_errors(rows.weights, values, job, |_, eta, errors| {
-                    signed_errors(sign, eta, errors, rng);
-                });
+            Latent::PolyaGamma => {
+                logistic(sign, rows.weights, [values, weights], rng);
+                Ok(0.0)
             }
+            Latent::Normal => impute::normal_errors(rows.weights, values, job, |_, eta, errors| {
+                signed_errors(sign, eta, errors, rng);
+            }),
             Latent::Student { df } => {
                 let draw = |_, eta: f64, rng: &mut _| sign * student_t_above(df, -sign * eta, rng);
-                impute::student_errors(rows, [1.0, df], [values, weights], (job, rng), draw)?;
+                impute::student_errors(rows, [1.0, df], [values, weights], (job, rng), draw)
             }
         }
-        Ok(0.0)
+    }
+
+    fn has_heavy_tails(&self) -> bool {
+        matches!(self.latent, Latent::Student { .. })
     }
 
     fn binary_link(&self) -> Option<&Link> {
@@ -131,7 +135,7 @@ impl Family for Binary {
 }
 
 /// The weight is PG(count, eta), and the residual is sign count / 2 - weight eta.
-pub fn logistic(
+fn logistic(
     sign: f64,
     counts: Option<&[f64]>,
     [values, weights]: [&mut [f64]; 2],

@@ -86,6 +86,20 @@ pub fn exp<S: Simd, const N: usize>(x: Lanes<S, N>) -> Lanes<S, N> {
     x.above(MAX_DECAY).select(f64::INFINITY, exp_minus(-x, None))
 }
 
+/// `(exp(x) - 1) / x` for `|x| <= EXPREL_REACH`.
+#[inline(always)]
+pub fn exprel<S: Simd, const N: usize>(x: Lanes<S, N>) -> Lanes<S, N> {
+    polynomial(x, &EXP)
+}
+
+pub const EXPREL_REACH: f64 = 0.5 * LN_2_HIGH;
+
+/// The logarithm of a normal number.
+#[inline(always)]
+pub fn ln<S: Simd, const N: usize>(x: Lanes<S, N>) -> Lanes<S, N> {
+    Factor { value: x, excess: x - 1.0 }.ln()
+}
+
 /// `log(1 + x)` for `x >= 0`.
 #[inline(always)]
 pub fn ln_1p<S: Simd, const N: usize>(x: Lanes<S, N>) -> Lanes<S, N> {

@@ -37,8 +37,8 @@ impl Gaussian {
 }
 
 /// The exponent of the normal density, with its slope in log sigma.
-pub struct Square {
-    pub precision: f64,
+struct Square {
+    precision: f64,
 }
 
 impl Kernel<1> for Square {
@@ -47,15 +47,6 @@ impl Kernel<1> for Square {
         let residual = row.y - row.eta;
         let score = residual * self.precision;
         Term { value: score * residual * -0.5, score, slopes: [score * residual] }
-    }
-}
-
-impl Square {
-    /// Replaces the linear predictors by the weighted residuals.
-    pub fn residuals(&self, rows: Rows, values: &mut [f64]) {
-        values.iter_mut().zip(rows.y).for_each(|(value, y)| *value = (y - *value) * self.precision);
-        let weights = rows.weights.unwrap_or_default();
-        values.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
     }
 }
 
@@ -105,7 +96,9 @@ impl Family for Gaussian {
         _: &Job,
         _: &mut Generator,
     ) -> Result<f64> {
-        Square { precision: self.sigma(free).powi(-2) }.residuals(rows, values);
+        let (precision, weights) = (self.sigma(free).powi(-2), rows.weights.unwrap_or_default());
+        values.iter_mut().zip(rows.y).for_each(|(value, y)| *value = (y - *value) * precision);
+        values.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
         Ok(0.0)
     }
 

@@ -72,7 +72,8 @@ pub fn student_errors(
     [values, weights]: [&mut [f64]; 2],
     (job, rng): (&Job, &mut Generator),
     draw: impl Fn(usize, f64, &mut Generator) -> f64,
-) -> Result<()> {
+) -> Result<f64> {
+    let mut squares = 0.0;
     for (row, (value, weight)) in values.iter_mut().zip(weights).enumerate() {
         job.check()?;
         let (mut residual, mut total) = (0.0, 0.0);
@@ -81,8 +82,9 @@ pub fn student_errors(
             let precision = 2.0 * variates::gamma(0.5 * (df + 1.0), rng) / (df + error * error);
             total += precision;
             residual += precision * error;
+            squares += precision * error * error;
         }
         (*value, *weight) = (residual / sigma, total / (sigma * sigma));
     }
-    Ok(())
+    Ok(squares)
 }

@@ -104,6 +104,11 @@ pub trait Family: Send + Sync {
         1.0
     }
 
+    /// Whether the likelihood fails to be log-concave, so that a posterior can have several modes.
+    fn has_heavy_tails(&self) -> bool {
+        false
+    }
+
     /// `None` unless these data have a normal mixture that is exact and affordable.
     fn mixture(&self) -> Option<Weights> {
         None
@@ -113,8 +118,9 @@ pub trait Family: Send + Sync {
     /// predictor is `residual d - weight d^2 / 2`.
     ///
     /// `values` holds the linear predictors on entry and the residuals on return. Only
-    /// [`Weights::Latent`] are written to `weights`. Probit returns the sum of the squared
-    /// residuals of single trials, for its scale move; other families return 0.
+    /// [`Weights::Latent`] are written to `weights`. Probit and robit return the sum over
+    /// single trials of the squared error times its precision, for their scale moves; what other
+    /// families return has no meaning.
     fn augment(
         &self,
         _rows: Rows,

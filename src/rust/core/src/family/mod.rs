@@ -3,19 +3,35 @@
 //! Every [`Family`] gives its log likelihood with first derivatives. One that is a mixture of
 //! normal laws also draws its latent data, given which each row is a weight and a residual.
 
+// The families, which `table` lists.
 mod binary;
-mod elementary;
+mod censored;
+mod cloglog;
+mod gamma;
 mod gaussian;
+mod multinomial;
+mod negbin;
+mod ordinal;
+mod poisson;
+mod quantile;
+mod student;
+
+// What they share.
+mod categories;
+mod counts;
+mod elementary;
 mod impute;
 mod interface;
+mod interval;
 mod kernel;
 pub mod link;
 mod positive;
-mod quantile;
 mod stirling;
-mod student;
 mod summaries;
 mod table;
+#[cfg(test)]
+mod tests;
+mod thresholds;
 mod working;
 
 pub use interface::{read_draw, report_draw, Family, Guess, Rows, Wanted, Weights, MOST_ROWS};

@@ -33,7 +33,7 @@ impl Student {
 }
 
 /// Student's density short of its normaliser, with slopes in log sigma and log df.
-pub struct Density {
+struct Density {
     df: f64,
     /// 1 / (df sigma^2).
     precision: f64,
@@ -53,12 +53,12 @@ impl Kernel<2> for Density {
 }
 
 impl Density {
-    pub fn new([sigma, df]: [f64; 2]) -> Self {
+    fn new([sigma, df]: [f64; 2]) -> Self {
         Self { df, precision: (df * sigma * sigma).recip() }
     }
 
     /// The log normaliser of rows whose weights sum to `count`, with the same slopes.
-    pub fn normaliser([sigma, df]: [f64; 2], count: f64) -> (f64, [f64; 2]) {
+    fn normaliser([sigma, df]: [f64; 2], count: f64) -> (f64, [f64; 2]) {
         let half = 0.5 * df;
         let (above, below) = (stirling::remainder(half + 0.5), stirling::remainder(half));
         let growth = half * df.recip().ln_1p();
@@ -66,7 +66,7 @@ impl Density {
         (count * (growth + above.0 - below.0 - sigma.ln()), [-count, count * by_df])
     }
 
-    pub fn augment(&self, rows: Rows, [values, weights]: [&mut [f64]; 2], rng: &mut Generator) {
+    fn augment(&self, rows: Rows, [values, weights]: [&mut [f64]; 2], rng: &mut Generator) {
         for (row, (value, weight)) in values.iter_mut().zip(weights).enumerate() {
             let shape = 0.5 * (self.df + 1.0) * rows.weights.map_or(1.0, |weights| weights[row]);
             let residual = rows.y[row] - *value;
@@ -106,6 +106,10 @@ impl Family for Student {
 
     fn sigma(&self, free: &[f64]) -> f64 {
         self.parameters.values(free)[0]
+    }
+
+    fn has_heavy_tails(&self) -> bool {
+        true
     }
 
     fn mixture(&self) -> Option<Weights> {

@@ -18,5 +18,5 @@ pub use inverse_gaussian::{fill_inverse_gaussian, inverse_gaussian};
 pub use modified_half_normal::modified_half_normal;
 pub use normal_tail::{fill_deviations, fill_positive_normal, normal_above};
 pub use polya_gamma::{fill_polya_gamma, polya_gamma};
-pub use student_t::student_t_above;
+pub use student_t::{student_t_above, student_t_between};
 pub use truncated_normal::{fill_truncated_normal, truncated_normal};

@@ -1,4 +1,4 @@
-//! Student's t law above a bound.
+//! Student's t law above a bound, or between two.
 
 use super::{exponential, gamma, normal_above, standard_normal, uniform};
 use crate::Generator;
@@ -23,6 +23,36 @@ pub fn student_t_above(df: f64, lower: f64, rng: &mut Generator) -> f64 {
         let draw = if lower >= 0.0 { draw.abs() } else { draw };
         if draw > lower {
             return draw.clamp(f64::MIN, f64::MAX);
+        }
+    }
+}
+
+/// A standard t variate given that it lies between `lower` and `upper`. Where the density falls by
+/// less than a factor e over the interval the proposal is uniform, and otherwise one-sided.
+pub fn student_t_between(df: f64, lower: f64, upper: f64, rng: &mut Generator) -> f64 {
+    if !(df > 0.0 && df.is_finite() && lower <= upper) {
+        return f64::NAN;
+    }
+    if -lower > upper {
+        return -student_t_between(df, -upper, -lower, rng);
+    }
+    let (root, peak) = (df.sqrt(), lower.max(0.0));
+    let height = root.hypot(peak);
+    let fall = |point: f64| {
+        0.5 * (df + 1.0) * ((point - peak) / height * ((point + peak) / height)).ln_1p()
+    };
+    let flat = fall(upper) < 1.0;
+    loop {
+        if flat {
+            let draw = lower + (upper - lower) * uniform(rng);
+            if exponential(rng) >= fall(draw) {
+                return draw;
+            }
+        } else {
+            let draw = student_t_above(df, lower, rng);
+            if draw <= upper || draw.is_nan() {
+                return draw;
+            }
         }
     }
 }
@@ -58,6 +88,19 @@ mod tests {
                 let cdf = integrated(log_density, lower.asinh(), end);
                 let draw = repeat(|rng| student_t_above(df, lower, rng).asinh());
                 assert_law(&format!("t({df}) > {lower}"), 50_000, draw, cdf);
+            }
+        }
+    }
+
+    #[test]
+    fn draws_between_two_bounds_follow_their_law() {
+        for df in [0.3_f64, 4.0, 1e4] {
+            for (lower, upper) in [(-0.5, 0.2), (-6.0, 1.0), (2.0, 2.01), (1.0, 5.0), (-9.0, -8.0)]
+            {
+                let log_density = |point: f64| -0.5 * (df + 1.0) * (point * point / df).ln_1p();
+                let draw = repeat(|rng| student_t_between(df, lower, upper, rng));
+                let label = format!("{lower} < t({df}) < {upper}");
+                assert_law(&label, 20_000, draw, integrated(log_density, lower, upper));
             }
         }
     }

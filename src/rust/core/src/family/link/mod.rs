@@ -17,12 +17,11 @@ mod tests;
 
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::lanes::Lanes;
-use law::{Law, Rows};
-use logit::Logit;
+use law::Rows;
 use pointwise::Pointwise;
-use probit::Probit;
 use pulp::Simd;
-use robit::Robit;
+
+pub(super) use {law::Law, logit::Logit, probit::Probit, robit::Robit};
 
 /// A quantile is sought up to the hyperbolic sine of this, about 1,500.
 const QUANTILE_REACH: f64 = 8.0;
@@ -69,14 +68,18 @@ impl Link {
     }
 
     pub fn log_cdf(&self, margin: f64) -> f64 {
-        with_law!(self, |law| vectorize!(|simd| log_cdf(simd, law, margin)))
+        with_law!(self, |law| vectorize!(|simd| log_cdf_and_score(simd, law, margin).0))
+    }
+
+    /// `log F` and its derivative.
+    pub fn log_cdf_and_score(&self, margin: f64) -> (f64, f64) {
+        with_law!(self, |law| vectorize!(|simd| log_cdf_and_score(simd, law, margin)))
     }
 
     /// The first derivative of `log F` and minus the second.
     pub fn derivatives(&self, margin: f64) -> (f64, f64) {
         with_law!(self, |law| {
-            let score =
-                vectorize!(|simd| law.term(Lanes::<_, 1>::splat(simd, margin)).score.lane(0));
+            let score = vectorize!(|simd| log_cdf_and_score(simd, law, margin).1);
             (score, law.curvature(margin, score))
         })
     }
@@ -156,7 +159,7 @@ impl Link {
 }
 
 #[inline(always)]
-fn log_cdf<S: Simd, L: Law>(simd: S, law: &L, margin: f64) -> f64 {
+fn log_cdf_and_score<S: Simd, L: Law>(simd: S, law: &L, margin: f64) -> (f64, f64) {
     let term = law.term(Lanes::<_, 1>::splat(simd, margin));
-    term.factor.ln().mul_add(L::POWER, term.lead).lane(0)
+    (term.factor.ln().mul_add(L::POWER, term.lead).lane(0), term.score.lane(0))
 }
