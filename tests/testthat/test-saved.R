@@ -1,8 +1,8 @@
-fixtures <- list.files(test_path("fixtures"), "[.]rds$", recursive = TRUE, full.names = TRUE)
+fixtures <- Sys.glob(test_path("fixtures", "format-*", "*.rds"))
 
 test_that("there is a saved fit of each sampler", {
   folder <- test_path("fixtures", paste0("format-", fit_format))
-  saved <- lapply(list.files(folder, full.names = TRUE), readRDS)
+  saved <- lapply(Sys.glob(file.path(folder, "*.rds")), readRDS)
   made_by <- vapply(saved, function(one) deparse(one$fit$call[[1]]), "")
   expect_identical(setdiff(models_of(), made_by), character())
 })
