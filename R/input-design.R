@@ -13,7 +13,8 @@ model_design <- function(frame, call, env, response, ...) {
 
 # frame           the frame of the fitting function; `call` is its call and `env` its caller
 # response        the name of the family's reader
-# extra           further expressions for the model frame, where variable_name() names them
+# extra           further expressions for the model frame, where variable_name() names them; their
+#                 attribute `groups` names those that are grouping factors
 # takes           those of `all_inputs` that the caller can use
 # drop_intercept  codes and centres the columns as for an intercept, but leaves its column out
 #
@@ -29,7 +30,9 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
   }
   read <- read_rows(frame, call, env, formula, data, extra)
   if (drop_intercept) read$model$layout <- layout_for_thresholds(read$model$layout)
-  assemble_design(read, response, takes, contrasts)
+  design <- assemble_design(read, response, takes, contrasts)
+  design$recipes <- settle_recipes(design$recipes, read)
+  design
 }
 
 layout_for_thresholds <- function(layout) {
@@ -54,7 +57,7 @@ read_rows <- function(frame, call, env, formula, data, extra = NULL, calls = NUL
   model$values[["(row)"]] <- seq_len(rows)
   na_action <- given_argument(frame, "na.action") %||% getOption("na.action")
   kept <- with_matrices_aside(bind_variables(model$values, rows, source$data), function(frame) {
-    select_rows(frame, by_row$subset$value, na_action, model$predictors)
+    select_rows(frame, by_row$subset$value, na_action, model$predictors, model$slopes)
   })
   whole <- as_model_formula(given_argument(frame, "formula") %||% source$formula, env)
   list(
@@ -88,7 +91,7 @@ assemble_design <- function(read, response, takes = character(), contrasts = NUL
 
 # The kept rows of columns that the frame holds only in transformed form, such as x in log(x).
 source_columns <- function(recipes, kept, source, rows) {
-  names <- setdiff(unlist(lapply(recipes[-1], `[[`, "columns")), names(kept))
+  names <- setdiff(unlist(lapply(recipes, `[[`, "columns")), names(kept))
   columns <- lapply(stats::setNames(nm = names), function(name) {
     plain_column(source$data[[name]] %||% get0(name, environment(source$formula)))
   })
@@ -115,7 +118,12 @@ read_model <- function(source, extra, calls) {
   variables[names(calls)] <- calls
   model <- evaluate_variables(variables[!duplicated(names(variables))], source$data, env)
   model$values <- c(model$values, alone[!names(alone) %in% names(variables)])
-  c(model, list(layout = layout, predictors = names(fixed)[vapply(fixed, is.name, NA)]))
+  bare <- function(variables) vapply(Filter(is.name, variables), as.character, "")
+  groups <- intersect(attr(extra, "groups"), bare(extra))
+  for (name in setdiff(groups, c(names(fixed), layout$plain, names(variables)[1]))) {
+    model$values[[name]] <- exact_group(model$values[[name]], name, source$data, env)
+  }
+  c(model, list(layout = layout, predictors = bare(fixed), slopes = setdiff(bare(extra), groups)))
 }
 
 read_matrix_model <- function(source) {
@@ -142,7 +150,8 @@ frame_design <- function(frame, layout, coding, takes, contrasts) {
   centred <- attr(layout$terms, "intercept") == 1
   intercept <- centred && !isTRUE(layout$dropped_intercept)
   factors <- Filter(is.factor, .subset(frame, names(term_variables(layout$terms))))
-  c(response, columns, layout, column_scaling(columns$x, counts, intercept, centred = centred), list(
+  scaling <- column_scaling(columns$x, counts, intercept, centred = centred)
+  c(response, columns, layout, scaling, list(
     offset = frame_offset(frame, layout$terms), intercept = intercept,
     response_name = names(frame)[1], xlevels = lapply(factors, levels),
     na.action = attr(frame, "na.action")

@@ -33,8 +33,15 @@ fetch_variables <- function(names, data, env) {
 }
 
 # The value of an expression such as log(x), with errors that say which one failed.
-evaluate_in_data <- function(expression, name, data, env) {
-  used <- lapply(.subset(data, intersect(all.vars(expression), names(data))), plain_column)
+# `long` names the columns that count as long numbers; see input-identifiers.R.
+evaluate_in_data <- function(expression, name, data, env, long = NULL) {
+  if (length(long) > 0) {
+    exact <- lapply(stats::setNames(nm = long), function(name) data[[name]] %||% look_up(name, env))
+    expression <- with_exact_numbers(expression, exact)
+  }
+  used <- .subset(data, intersect(all.vars(expression), names(data)))
+  warn_rounded(used, name)
+  used <- lapply(used, plain_column)
   if (any(c("*", "+") %in% all.names(expression))) {
     # Integers would overflow where doubles do not.
     whole <- vapply(used, function(values) is.integer(values) && is_bare_number(values), NA)
@@ -51,8 +58,9 @@ evaluate_variables <- function(variables, data, env) {
   values <- variables
   values[is_name] <- fetch_variables(names(variables)[is_name], data, env)
   for (name in names(variables)[!is_name]) {
-    value <- evaluate_in_data(variables[[name]], name, data, env)
-    variables[[name]] <- stats::makepredictcall(value, variables[[name]])
+    long <- long_names(variables[[name]], data, env)
+    value <- evaluate_in_data(variables[[name]], name, data, env, long)
+    if (is.call(variables[[name]])) variables[[name]] <- predict_call(value, variables[[name]])
     values[[name]] <- plain_variable(value, name)
   }
   list(values = values, calls = variables)
@@ -101,11 +109,14 @@ change_variables <- function(frame, which, change) {
 
 is_categorical <- function(values) is.character(values) || is.factor(values)
 
-# `predictors` names the variables that the user typed as they stand in the data.
-settle_text <- function(frame, predictors) {
+# `predictors` and random `slopes` name variables that the user typed as they stand in the data.
+settle_text <- function(frame, predictors, slopes = NULL) {
   change_variables(frame, vapply(frame, is_categorical, NA), function(values, name) {
     tidy <- tidy_factor(values)
-    if (name %in% predictors) check_categories(tidy, name, is.character(values))
+    if (name %in% c(predictors, slopes)) {
+      check_categories(tidy, name, is.character(values), if (name %in% predictors) abort else warn)
+    }
+    if (name != names(frame)[1]) note_alike_labels(used_levels(tidy), name)
     if (name == names(frame)[1] && is.character(values)) in_alphabet(tidy) else tidy
   })
 }
@@ -151,11 +162,11 @@ with_matrices_aside <- function(frame, select) {
 
 # The rows to fit. The response, which comes first, keeps its unused levels: they say what a
 # response that never varies stands for.
-select_rows <- function(frame, subset, na_action, predictors) {
+select_rows <- function(frame, subset, na_action, predictors, slopes = NULL) {
   if (nrow(frame) == 0) abort("The data have no rows.")
   frame <- apply_subset(frame, subset)
   if (nrow(frame) == 0) abort("No rows are left: `subset` excludes them all.")
-  frame <- apply_na_action(settle_text(frame, predictors), na_action)
+  frame <- apply_na_action(settle_text(frame, predictors, slopes), na_action)
   change_variables(frame, vapply(frame, is.factor, NA) & seq_along(frame) > 1, drop_unused_levels)
 }
 
@@ -179,13 +190,13 @@ check_finite <- function(values, name, frame) {
 numeric_variable <- function(frame, name) {
   values <- frame[[name]]
   if (!(is.numeric(values) || is.logical(values) || is_time(values)) || NCOL(values) > 1) {
-    found <- if (is.factor(values)) {
-      levels <- levels(values)
-      example <- c(levels[is.na(suppressWarnings(as.double(levels)))], levels)[1]
-      paste("text such as", quoted_text(example))
-    }
+    name <- shown_name(name)
+    if (!is.factor(values)) abort(quoted(name), " must be one column of numbers, not several.")
+    levels <- levels(values)
+    example <- c(levels[is.na(suppressWarnings(as.double(levels)))], levels)[1]
     abort(
-      quoted(shown_name(name)), " must be one column of numbers, not ", found %||% "several", "."
+      quoted(name), " must be one column of numbers, not text such as ", quoted_text(example), ".",
+      disguise(levels, name, was_text = FALSE)$advice
     )
   }
   check_finite(as.double(values), shown_name(name), frame)

@@ -72,7 +72,8 @@ new_matrix_frame <- function(design, x) {
   columns <- lapply(stats::setNames(match(used, names), used), function(column) unname(x[, column]))
   position <- match(design$plain, names)
   columns[["(x)"]] <- if (identical(position, seq_along(names))) x else x[, position, drop = FALSE]
-  new_frame(columns, if (is.null(rownames(x))) .set_row_names(nrow(x)) else make.unique(rownames(x)))
+  row_names <- if (is.null(rownames(x))) .set_row_names(nrow(x)) else make.unique(rownames(x))
+  new_frame(columns, row_names)
 }
 
 longest <- function(columns) max(0L, vapply(columns, NROW, 0L))
@@ -97,15 +98,26 @@ refuse_offset <- function(design, newdata) {
 }
 
 new_variable <- function(name, design, newdata, fixed) {
-  recipe <- design$recipes[[name]]
-  value <- evaluate_in_data(
-    recipe$call, shown_name(name), .subset(newdata, recipe$columns), restore_scope(recipe$scope)
-  )
-  value <- plain_variable(value, shown_name(name))
+  recipe <- settled_recipe(name, design)
+  columns <- .subset(newdata, recipe$columns)
+  model <- design$frame[[name]] %||% 0
+  if (is.name(recipe$call)) {
+    long <- is.factor(model) && is_long_number(columns[[1]])
+    columns[[1]] <- if (long) digit_factor(columns[[1]]) else plain_column(columns[[1]])
+  }
+  alone <- function() {
+    scope <- restore_scope(recipe$scope)
+    value <- evaluate_in_data(recipe$call, shown_name(name), columns, scope, recipe$long_numbers)
+    plain_variable(value, shown_name(name))
+  }
+  value <- if (isFALSE(recipe$row_wise)) {
+    value_beside_fit(recipe, columns, shown_name(name), alone())
+  } else {
+    alone()
+  }
   if (name == design$response_name) {
     return(if (is_categorical(value)) tidy_factor(value) else value)
   }
-  model <- design$frame[[name]] %||% 0
   if (name %in% fixed || is.factor(model)) {
     value <- conform_variable(value, model, name, unseen = !name %in% fixed)
   }
@@ -147,14 +159,18 @@ variable_kind <- function(values) {
 
 # With `unseen`, new levels follow the fit's own.
 conform_factor <- function(values, model, name, unseen) {
-  values <- tidy_factor(factor(if (is.character(values)) as_utf8(values) else values))
+  values <- if (is.character(values)) text_factor(values) else factor(values)
   levels <- levels(model)
-  position <- match(trim_text(levels(values)), trim_text(levels))
-  new <- levels(values)[is.na(position)]
+  position <- match_levels(as_utf8(levels(values)), levels)
+  others <- tidy_factor(levels(values)[is.na(position)])
+  new <- levels(others)
   if (length(new) > 0 && !unseen) {
-    abort(quoted(name), " in `newdata` has levels that the fit never saw: ", quoted_text(new), ".")
+    abort(
+      quoted(name), " in `newdata` has levels that the fit never saw: ", quoted_text(new), ".",
+      near_matches(new, levels)
+    )
   }
-  position[is.na(position)] <- length(levels) + seq_along(new)
+  position[is.na(position)] <- length(levels) + as.integer(others)
   structure(
     position[values],
     levels = c(levels, new), class = class(model),

@@ -12,7 +12,12 @@ new_recipe <- function(expression, data, env, rows) {
   outside <- setdiff(used$variables, columns)
   by_row <- vapply(outside, function(name) NROW(look_up(name, env)) == rows && rows > 1, NA)
   used$variables <- outside[!by_row]
-  list(call = expression, columns = c(columns, outside[by_row]), scope = capture_scope(used, env))
+  recipe <- list(
+    call = expression, columns = c(columns, outside[by_row]), scope = capture_scope(used, env)
+  )
+  long <- intersect(long_names(expression, data, env), recipe$columns)
+  if (length(long) > 0) recipe$long_numbers <- long
+  recipe
 }
 
 # An argument that uses no column, such as rep(1, 40), cannot be computed for new rows.

@@ -19,7 +19,8 @@ row_argument <- function(name, frame, call, source, env) {
   outside <- setdiff(all.vars(expression), names(source$data))
   visible <- function(place) sum(vapply(outside, exists, NA, envir = place))
   if (visible(environment(source$formula)) > visible(env)) env <- environment(source$formula)
-  value <- if (!is.null(expression)) evaluate_in_data(expression, name, source$data, env)
+  long <- long_names(expression, source$data, env)
+  value <- if (!is.null(expression)) evaluate_in_data(expression, name, source$data, env, long)
   if (!is.null(value)) list(value = plain_variable(value, name), call = expression, env = env)
 }
 

@@ -81,7 +81,8 @@ contrast_matrix <- function(values) {
     return(contrasts)
   }
   code <- contrast_function(contrasts)
-  if ("sparse" %in% names(formals(code))) code(levels(values), sparse = TRUE) else code(levels(values))
+  levels <- levels(values)
+  if ("sparse" %in% names(formals(code))) code(levels, sparse = TRUE) else code(levels)
 }
 
 # For each variable and term: 0 if absent, 1 if coded by contrasts, 2 if by all its levels. Without
@@ -130,8 +131,8 @@ join_blocks <- function(blocks, followers, order) {
   )
   Matrix::sparseMatrix(
     i = gather(lapply(blocks, function(block) rep.int(seq_len(rows), block$count)), stored),
-    j = order(order)[columns], x = gather(lapply(blocks, `[[`, "value"), Map(`[`, followers, stored)),
-    dims = c(rows, length(order))
+    j = order(order)[columns], dims = c(rows, length(order)),
+    x = gather(lapply(blocks, `[[`, "value"), Map(`[`, followers, stored))
   )
 }
 

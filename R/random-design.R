@@ -13,14 +13,14 @@ mixed_design <- function(frame, call, env, structure = NULL, response = "binomia
     abort("`formula` has no random effects such as (1 | g): use bayes_probit() or pg_logit().")
   }
   fixed <- new_formula(formula[[2]], parts$fixed, environment(formula))
-  extra <- unname(random_variables(parts$random))
+  groups <- unlist(lapply(parts$random, function(term) names(term$factors)))
+  extra <- `attr<-`(unname(random_variables(parts$random)), "groups", groups)
   design <- build_design(frame, call, env, response, fixed, extra, ...)
   known <- read_structures(structure, term_groups(parts$random))
-  design$random <- lapply(parts$random, settle_term, design$frame, known)
-  deviations <- unlist(lapply(design$random, deviation_names))
-  if (anyDuplicated(deviations)) {
-    abort("`formula` gives ", quoted(unique(deviations[duplicated(deviations)])), " twice.")
-  }
+  design$random <- drop_repeated_effects(lapply(parts$random, settle_term, design$frame, known))
+  repeated <- setdiff(vapply(parts$random, term_key, ""), vapply(design$random, term_key, ""))
+  if (length(repeated) > 0) design$repeated_terms <- repeated
+  note_same_groups(design$random, design$frame)
   design
 }
 
@@ -68,7 +68,7 @@ term_columns <- function(term, frame) {
   z <- term_matrix(term$terms, frame, term$contrasts)
   rownames(z) <- NULL
   check_finite_columns(z, frame)
-  z
+  if (is.null(term$kept)) z else z[, term$kept, drop = FALSE]
 }
 
 # The `labels` of the levels of a term's group that occur in `frame`, and each row's `index`.
@@ -84,18 +84,9 @@ group_rows <- function(term, frame) {
     codes <- as.vector(unclass(values))
     distinct <- sort(unique(codes))
     labels <- level_labels(values[match(distinct, codes)])
-    list(labels = labels, index = match(codes, distinct))
+    # Numbers that print alike, such as 0.3 and 0.1 + 0.2, are one level.
+    list(labels = unique(labels), index = match(labels, unique(labels))[match(codes, distinct)])
   }))
-}
-
-# Whole numbers are spelt in full, so that 100000 and 100000L are one level.
-level_labels <- function(values) {
-  labels <- as.character(values)
-  if (is.double(values) && !is.object(values)) {
-    whole <- values == round(values)
-    labels[whole] <- sprintf("%.0f", values[whole] + 0)
-  }
-  labels
 }
 
 cross_groups <- function(first, second) {
@@ -106,25 +97,14 @@ cross_groups <- function(first, second) {
   list(labels = labels, index = match(codes, distinct))
 }
 
-# match(), but outer spaces do not count, and "1e+05" is "100000" as R prints it.
-match_levels <- function(labels, levels) {
-  plain <- function(text) {
-    text <- trim_text(text)
-    scientific <- grepl("^-?[0-9]([.][0-9]+)?e[+][0-9]+$", text)
-    replace(text, scientific, level_labels(as.double(text[scientific])))
-  }
-  position <- match(labels, levels)
-  lacking <- is.na(position)
-  if (any(lacking)) position[lacking] <- match(plain(labels[lacking]), plain(levels))
-  position
-}
-
 # Each row's level of a term. Levels that the fit lacks are numbered on from its last.
-term_level <- function(term, frame) {
+# `report(labels, unseen)` may say so.
+term_level <- function(term, frame, report = function(labels, unseen) NULL) {
   rows <- group_rows(term, frame)
   position <- match_levels(rows$labels, term$levels)
   unseen <- is.na(position)
   if (any(unseen) && !is.null(term$precision)) refuse_unknown_levels(term, rows$labels[unseen])
+  report(rows$labels, unseen)
   position[unseen] <- length(term$levels) + seq_len(sum(unseen))
   position[rows$index]
 }

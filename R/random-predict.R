@@ -1,55 +1,35 @@
-# Predictions from mixed models: which terms count, and effects for levels that the fit never saw.
-
-# The positions of the terms that `re.form` asks for.
-chosen_terms <- function(fit, re.form) {
-  random <- fit$design$random
-  if (is.null(re.form)) {
-    return(seq_along(random))
-  }
-  if (identical(re.form, NA)) {
-    return(integer())
-  }
-  if (!is_call_to(re.form, "~")) refuse("re.form", "NULL, NA or a formula like ~ (1 | g)", re.form)
-  right <- re.form[[length(re.form)]]
-  parts <- split_mixed(if (is_bar(right)) call("(", right) else right, "re.form")
-  chosen <- match(vapply(parts$random, term_key, ""), vapply(random, term_key, ""))
-  if (anyNA(chosen) || length(chosen) == 0 && length(all.vars(right)) > 0) {
-    abort("`re.form` must repeat terms of the model, such as (1 | g), not ", deparse1(right), ".")
-  }
-  unique(chosen)
-}
+# Predictions from mixed models: the effects of the fit's levels, and of those that it never saw.
 
 #' @export
-usable_draws.damcmc_glmm <- function(fit, re.form = NULL, ...) {
+usable_draws.damcmc_glmm <- function(fit, ...) {
   all <- seq_len(count_draws(fit))
-  if (length(chosen_terms(fit, re.form)) == 0) {
+  if (length(read_effect_options(fit, ...)$chosen) == 0) {
     return(all)
   }
   all[((all - 1) %% nrow(fit$draws)) %% fit$extra_layout$every == 0]
 }
 
-# A matrix of usable stacked `draws` by the effects of one term.
+# A matrix of usable stacked `draws` by the effects of one of all_terms().
 effect_draws <- function(fit, index, draws) {
-  counts <- effect_counts(fit$design$random)
+  counts <- effect_counts(all_terms(fit))
   columns <- sum(counts[seq_len(index - 1)]) + seq_len(counts[index])
   kept <- if (holds_parameters(fit)) fit$draws else fit$extra
   rows <- match(draws, usable_draws(fit))
   unname(stack_chains(kept[, , columns, drop = FALSE])[rows, , drop = FALSE])
 }
 
-# An array of stacked `draws` by a term's matrix Lambda.
+# An array of stacked `draws` by the matrix Lambda of one of all_terms().
 covariance_draws <- function(fit, index, draws = seq_len(count_draws(fit))) {
-  size <- length(fit$design$random[[index]]$columns)
+  size <- length(all_terms(fit)[[index]]$columns)
   if (holds_parameters(fit)) {
     entries <- rep(fit$settings$lambda[[index]], each = length(draws))
     return(array(entries, c(length(draws), size, size)))
   }
-  counts <- lengths(lapply(fit$design$random, covariance_names))
-  columns <- ncol(fit$design$x) + split_by_lengths(seq_len(sum(counts)), counts)[[index]]
+  columns <- covariance_columns(fit)[[index]]
   values <- cbind(stacked_draws(fit, draws, columns), 1)
   # The column of `values` that holds each entry of the correlation matrix.
   place <- matrix(0, size, size)
-  place[lower.tri(place)] <- size + seq_len(counts[index] - size)
+  place[lower.tri(place)] <- size + seq_len(length(columns) - size)
   place <- place + t(place) + diag(ncol(values), size)
   entries <- values[, c(place)] * values[, c(row(place))] * values[, c(col(place))]
   array(entries, c(length(draws), size, size))
@@ -68,66 +48,112 @@ simulate_effects <- function(covariances, count) {
   effects
 }
 
-# For each component of a term, a matrix of draws by the fit's levels and then `unseen` new ones.
-level_effects <- function(fit, index, draws, unseen) {
-  term <- fit$design$random[[index]]
+check_effects_memory <- function(term, draws, levels) {
   check_memory(
-    2 * length(draws) * (length(term$levels) + as.double(unseen)) * length(term$columns),
+    2 * draws * as.double(levels) * length(term$columns),
     paste("The effects of", quoted(term$group)), "Ask for fewer `draws`"
   )
-  seen <- effect_draws(fit, index, draws)
+}
+
+# An array of draws by the fit's levels and then `unseen` new ones, by the components of a term.
+level_effects <- function(fit, index, draws, unseen) {
+  term <- all_terms(fit)[[index]]
+  seen <- length(term$levels)
+  check_effects_memory(term, length(draws), seen + unseen)
+  effects <- array(0, c(length(draws), seen + unseen, length(term$columns)))
+  effects[, seq_len(seen), ] <- effect_draws(fit, index, draws)
   new <- simulate_effects(covariance_draws(fit, index, draws), unseen)
-  lapply(seq_along(term$columns), function(component) {
-    columns <- (component - 1) * length(term$levels) + seq_along(term$levels)
-    cbind(seen[, columns, drop = FALSE], matrix(new[, , component], length(draws)))
-  })
+  effects[, seen + seq_len(unseen), ] <- new
+  effects
 }
 
 # The design of `newdata`, or else the fit's own. Its `by_row` has a matrix for each `chosen` term:
-# each row's level, then the term's columns.
-mixed_rows <- function(fit, newdata, response, chosen) {
+# each row's level, then the term's columns. Those of the `averaged` terms follow.
+mixed_rows <- function(fit, newdata, response, chosen, allowed = NULL, averaged = NULL) {
   design <- fit$design
   terms <- design$random[chosen]
   if (!is.null(newdata)) {
-    wanted <- names(random_variables(terms)) %||% FALSE
-    design <- new_design(design, newdata, response, extra = wanted)
+    slopes <- lapply(design$random[c(chosen, averaged)], function(term) term_variables(term$terms))
+    slopes <- unique(unlist(lapply(slopes, names)))
+    newdata <- as_new_data(design, newdata)
+    groups <- names(random_variables(design$random[averaged]))
+    groups <- Filter(function(name) can_compute(name, design, newdata), groups)
+    wanted <- c(names(random_variables(terms)), slopes, groups)
+    design <- new_design(design, newdata, response, extra = wanted %||% FALSE)
     # A grouping factor may have unseen levels, but a slope may not.
-    for (name in unlist(lapply(terms, function(term) names(term_variables(term$terms))))) {
+    for (name in slopes) {
       design$frame[[name]] <- conform_variable(design$frame[[name]], fit$design$frame[[name]], name)
     }
   }
-  design$by_row <- lapply(terms, function(term) {
-    cbind(term_level(term, design$frame), term_columns(term, design$frame))
-  })
+  by_row <- Map(function(term, first) {
+    level <- term_level(term, design$frame, function(labels, unseen) {
+      if (first) report_unseen_levels(labels, unseen, term$levels, term$group, allowed)
+    })
+    cbind(level, term_columns(term, design$frame), deparse.level = 0)
+  }, terms, !duplicated(term_groups(terms)))
+  design$by_row <- c(by_row, lapply(design$random[averaged], function(term) {
+    cbind(averaged_level(term, design$frame), term_columns(term, design$frame))
+  }))
   design
 }
 
-# Adds `effects`, with an entry for each of `by_row`.
+# The design's terms at these `positions`, once for each linear `predictor`: the `index` among
+# all_terms(), and the `entry` of `positions`.
+term_copies <- function(fit, positions) {
+  predictors <- seq_len(count_predictors(response_law(fit)))
+  Map(function(entry, predictor) {
+    index <- (predictor - 1) * length(fit$design$random) + positions[entry]
+    list(index = index, entry = entry, predictor = predictor)
+  }, rep(seq_along(positions), length(predictors)), rep(predictors, each = length(positions)))
+}
+
+# Adds the `effects` of the chosen terms, and the terms to be `averaged` over.
 #' @export
-prediction_design.damcmc_glmm <- function(fit, newdata, draws, response, re.form = NULL, ...) {
-  chosen <- chosen_terms(fit, re.form)
-  design <- mixed_rows(fit, newdata, response, chosen)
-  design$effects <- Map(function(index, rows) {
-    unseen <- max(0, rows[, 1] - length(design$random[[index]]$levels), na.rm = TRUE)
-    level_effects(fit, index, draws, unseen)
-  }, chosen, design$by_row)
+prediction_design.damcmc_glmm <- function(fit, newdata, draws, response, ...) {
+  options <- read_effect_options(fit, ...)
+  if (response && length(options$averaged) > 0) {
+    abort("`average_effects` is for fitted values and new responses, not for the likelihood.")
+  }
+  design <- mixed_rows(fit, newdata, response, options$chosen, options$allowed, options$averaged)
+  design$effects <- lapply(term_copies(fit, options$chosen), function(copy) {
+    seen <- length(design$random[[options$chosen[copy$entry]]]$levels)
+    unseen <- max(0, design$by_row[[copy$entry]][, 1] - seen, na.rm = TRUE)
+    c(copy, list(values = level_effects(fit, copy$index, draws, unseen)))
+  })
+  design$averaged <- averaged_terms(fit, design, draws, options$averaged, length(options$chosen))
   design
+}
+
+# Adds a matrix of draws by rows to the linear predictor of this `number`.
+add_to_predictor <- function(predictor, values, number) {
+  if (is.matrix(predictor)) {
+    return(predictor + values)
+  }
+  predictor[, , number] <- predictor[, , number] + c(values)
+  predictor
+}
+
+# Adds what an array of `effects` gives `rows`, a matrix of `by_row`.
+add_effects <- function(predictor, effects, rows, number) {
+  for (component in seq_len(ncol(rows) - 1)) {
+    values <- c(effects[, rows[, 1], component])
+    column <- rows[, component + 1]
+    if (!isTRUE(all(column == 1))) values <- values * by_draw(column, predictor)
+    predictor <- add_to_predictor(predictor, values, number)
+  }
+  predictor
 }
 
 #' @export
 linear_predictor.damcmc_glmm <- function(fit, design, draws, ...) {
   predictor <- if (holds_parameters(fit)) {
-    fixed <- design$x %*% fit$settings$beta + (design$offset %||% 0)
+    fixed <- design_times(design$x, fit$settings$beta) + (design$offset %||% 0)
     matrix(fixed, length(draws), length(fixed), byrow = TRUE)
   } else {
     NextMethod()
   }
-  for (index in seq_along(design$effects)) {
-    rows <- design$by_row[[index]]
-    for (component in seq_len(ncol(rows) - 1)) {
-      effects <- design$effects[[index]][[component]][, rows[, 1], drop = FALSE]
-      predictor <- predictor + effects * rep(rows[, component + 1], each = length(draws))
-    }
+  for (term in design$effects) {
+    predictor <- add_effects(predictor, term$values, design$by_row[[term$entry]], term$predictor)
   }
   predictor
 }

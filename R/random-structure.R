@@ -74,7 +74,7 @@ lower_entries <- function(values, columns, diagonal) {
 }
 
 sparse_precision <- function(value, name, marked) {
-  value <- methods::as(methods::as(methods::as(value, "dMatrix"), "generalMatrix"), "CsparseMatrix")
+  value <- as_sparse_columns(value)
   dimnames(value) <- list(NULL, NULL)
   if (!all(is.finite(value@x))) refuse(name, "a square matrix of finite numbers", value)
   if (!Matrix::isSymmetric(value, tol = 1e-8)) abort(quoted(name), " must be symmetric.")
@@ -104,8 +104,7 @@ invert_by_columns <- function(factor, variances, name) {
   size <- length(variances)
   pieces <- list()
   for (columns in index_pieces(size, size)) {
-    units <- matrix(0, size, length(columns))
-    units[cbind(columns, seq_along(columns))] <- 1
+    units <- unit_columns(size, columns)
     # The inverse's diagonal is at least 1 / variance.
     piece <- lower_entries(as.matrix(Matrix::solve(factor, units)), columns, 1 / variances)
     pieces <- c(pieces, list(piece))
@@ -115,4 +114,37 @@ invert_by_columns <- function(factor, variances, name) {
   lapply(c(row = "row", column = "column", value = "value"), function(field) {
     unlist(lapply(pieces, `[[`, field))
   })
+}
+
+# A function that multiplies a matrix by a square root of a term's known covariance between levels.
+structure_root <- function(term) {
+  entries <- term$precision
+  size <- length(term$levels)
+  if (!has_sparse_support() || length(entries$value) > size^2 / 10) {
+    root <- chol(replace(matrix(0, size, size), cbind(entries$column, entries$row), entries$value))
+    return(function(values) backsolve(root, values))
+  }
+  lower <- Matrix::sparseMatrix(entries$row, entries$column, x = entries$value, symmetric = TRUE)
+  factor <- Matrix::Cholesky(lower, LDL = FALSE)
+  function(values) {
+    as.matrix(Matrix::solve(factor, Matrix::solve(factor, values, system = "Lt"), system = "Pt"))
+  }
+}
+
+# The mean variance of a term's levels, as a multiple of Lambda.
+structure_variance <- function(term) {
+  if (is.null(term$precision)) {
+    return(1)
+  }
+  size <- length(term$levels)
+  root <- structure_root(term)
+  squares <- vapply(index_pieces(size, size), function(columns) {
+    sum(root(unit_columns(size, columns))^2)
+  }, 0)
+  sum(squares) / size
+}
+
+# These `columns` of the identity matrix.
+unit_columns <- function(size, columns) {
+  replace(matrix(0, size, length(columns)), cbind(columns, seq_along(columns)), 1)
 }

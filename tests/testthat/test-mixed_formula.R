@@ -49,7 +49,6 @@ test_that("malformed terms are refused", {
   refused(y ~ (1 | 1), "not a grouping factor")
   refused(y ~ (0 | g), "intercept or a slope")
   refused(y ~ (. | g), "cannot stand")
-  refused(y ~ (1 | g) + (x | g), "twice")
   refused(y ~ (1 | absent), "`absent`")
   refused(y ~ (1 | cbind(h, h)), "grouping factor")
 })
