@@ -147,6 +147,9 @@ apply_na_action <- function(frame, na_action) {
 # NA in the matrix's incomplete rows. "(x)" comes back whole, and "(x rows)" says which to take.
 with_matrices_aside <- function(frame, select) {
   large <- vapply(frame, is_sparse, NA) | names(frame) == "(x)" & lengths(frame) > 2^20
+  if (!any(large)) {
+    return(select(frame))
+  }
   aside <- .subset(frame, large)
   kept <- select(change_variables(frame, large, function(values, name) {
     ifelse(incomplete_rows(values), NA, 0)

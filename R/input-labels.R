@@ -26,6 +26,9 @@ invisible_characters <- "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u20
 
 # Equal for labels that print alike.
 label_key <- function(text) {
+  if (!any(grepl("[^ -~]|^ | $", text, perl = TRUE, useBytes = TRUE))) {
+    return(text)
+  }
   trim_text(change_unicode(as_utf8(text), function(text) {
     text <- gsub(invisible_characters, "", text, perl = TRUE)
     text <- gsub("[\u2010\u2011]", "-", gsub("\\p{Zs}", " ", text, perl = TRUE), perl = TRUE)
@@ -37,6 +40,9 @@ label_key <- function(text) {
 # Equal for labels that differ only in case, accents, spaces, punctuation or the way a number is
 # written. A sign, and whatever stands between two numbers, carries meaning.
 loose_key <- function(text) {
+  if (!any(grepl("[^A-Za-z0-9+]|e[+]|(?<![0-9])0[0-9]", text, perl = TRUE, useBytes = TRUE))) {
+    return(tolower(text))
+  }
   text <- tolower(change_unicode(label_key(text), function(text) {
     text <- gsub("[\u0300-\u036f\u200c\u200d\u2018\u2019]", "", normalise_unicode(text, TRUE))
     gsub("[\\p{Pd}\u2212]", "-", text, perl = TRUE)
@@ -99,6 +105,10 @@ used_levels <- function(values) levels(values)[tabulate(values, nlevels(values))
 
 # Case can carry meaning (genotypes "Aa" and "aa"), so such labels are reported, not merged.
 note_alike_labels <- function(levels, name) {
+  loose <- loose_key(levels)
+  if (!anyDuplicated(loose)) {
+    return(invisible())
+  }
   twins <- function(keys) {
     shared <- which(keys %in% keys[duplicated(keys)])
     levels[shared[order(keys[shared])]]
@@ -107,7 +117,7 @@ note_alike_labels <- function(levels, name) {
   if (length(by_case) > 0) {
     inform(quoted(name), " has values that differ only in case, kept apart: ", quoted_text(by_case))
   }
-  others <- twins(loose_key(levels))
+  others <- twins(loose)
   if (length(others) > length(by_case)) {
     inform(
       quoted(name), " has values that differ only in accents, spaces, punctuation or zeros, kept ",

@@ -29,7 +29,8 @@ test_that("the random part has lme4's design matrix", {
       level <- term_level(term, design$frame)
       tcrossprod(term_columns(term, design$frame)) * outer(level, level, `==`)
     })
-    theirs <- lme4::mkReTrms(lme4::findbars(formula), model.frame(lme4::subbars(formula), data))
+    lenient <- lme4::glmerControl(check.nobs.vs.nRE = "ignore")
+    theirs <- lme4::glFormula(formula, data, stats::binomial, control = lenient)$reTrms
     expect_equal(Reduce(`+`, own), crossprod(as.matrix(theirs$Zt)), ignore_attr = TRUE)
     expect_setequal(unlist(lapply(design$random, `[[`, "levels")), rownames(theirs$Zt))
     expect_setequal(term_groups(design$random), names(theirs$cnms))
