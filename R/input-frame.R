@@ -35,10 +35,7 @@ fetch_variables <- function(names, data, env) {
 # The value of an expression such as log(x), with errors that say which one failed.
 # `long` names the columns that count as long numbers; see input-identifiers.R.
 evaluate_in_data <- function(expression, name, data, env, long = NULL) {
-  if (length(long) > 0) {
-    exact <- lapply(stats::setNames(nm = long), function(name) data[[name]] %||% look_up(name, env))
-    expression <- with_exact_numbers(expression, exact)
-  }
+  if (length(long) > 0) expression <- with_exact_numbers(expression, given_columns(long, data, env))
   used <- .subset(data, intersect(all.vars(expression), names(data)))
   warn_rounded(used, name)
   used <- lapply(used, plain_column)
@@ -48,7 +45,12 @@ evaluate_in_data <- function(expression, name, data, env, long = NULL) {
     used[whole] <- lapply(used[whole], as.double)
   }
   tryCatch(eval(expression, used, env), error = function(error) {
-    abort(quoted(name), " could not be computed: ", conditionMessage(error))
+    text <- Filter(is_categorical, used)
+    advice <- Map(function(values, column) {
+      found <- disguise(levels(tidy_factor(values)), column, is.character(values))
+      if (!is.null(found)) paste0(". ", quoted(column), " is text.", sub("[.]$", "", found$advice))
+    }, text, names(text))
+    abort(quoted(name), " could not be computed: ", conditionMessage(error), unlist(advice)[1])
   })
 }
 

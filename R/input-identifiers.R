@@ -51,23 +51,16 @@ plain_call <- function(code) {
   code
 }
 
-# The columns among `names`, from `data` or else from `env`, that hold long numbers.
-long_columns <- function(names, data, env) {
-  Filter(is_long_number, lapply(stats::setNames(nm = names), function(name) {
-    if (name %in% names(data)) data[[name]] else look_up(name, env)
-  }))
-}
-
-# Their names, if `code` labels or compares by them.
+# The names of the columns of long numbers in `code`, if it labels or compares.
 long_names <- function(code, data, env) {
   if (any(all.names(code) %in% c(labelling_functions, exact_operators))) {
-    names(long_columns(free_names(code)$variables, data, env))
+    names(Filter(is_long_number, given_columns(free_names(code)$variables, data, env)))
   }
 }
 
 # The grouping factor called `name`, in place of its rounded `values` if it holds long numbers.
 exact_group <- function(values, name, data, env) {
-  long <- long_columns(name, data, env)
+  long <- Filter(is_long_number, given_columns(name, data, env))
   if (length(long) == 0) {
     return(values)
   }

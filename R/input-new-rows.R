@@ -105,6 +105,9 @@ new_variable <- function(name, design, newdata, fixed) {
     long <- is.factor(model) && is_long_number(columns[[1]])
     columns[[1]] <- if (long) digit_factor(columns[[1]]) else plain_column(columns[[1]])
   }
+  for (column in names(recipe$factors)) {
+    columns[[column]] <- conform_factor(columns[[column]], recipe$factors[[column]], column, TRUE)
+  }
   alone <- function() {
     scope <- restore_scope(recipe$scope)
     value <- evaluate_in_data(recipe$call, shown_name(name), columns, scope, recipe$long_numbers)

@@ -17,6 +17,9 @@ new_recipe <- function(expression, data, env, rows) {
   )
   long <- intersect(long_names(expression, data, env), recipe$columns)
   if (length(long) > 0) recipe$long_numbers <- long
+  # A call may read a factor's codes, so new rows need its levels.
+  factors <- Filter(is.factor, given_columns(recipe$columns, data, env))
+  if (length(factors) > 0) recipe$factors <- lapply(factors, `[`, 0)
   recipe
 }
 
@@ -27,4 +30,9 @@ argument_recipe <- function(argument, data, rows) {
   }
   recipe <- if (is.language(argument$call)) new_recipe(argument$call, data, argument$env, rows)
   if (length(recipe$columns) > 0) recipe else list(call = NULL)
+}
+
+# The columns called `names` as the user gave them, from `data` or else from `env`.
+given_columns <- function(names, data, env) {
+  lapply(stats::setNames(nm = names), function(name) data[[name]] %||% look_up(name, env))
 }

@@ -14,8 +14,11 @@ row_wise_functions <- c(
 needs_row_test <- function(recipe) {
   code <- recipe$call
   if (is_call_to(code, c("factor", "as.factor")) && length(code) == 2) code <- code[[2]]
-  is.call(code) && length(recipe$columns) > 0 && is.null(recipe$row_wise) &&
-    !all(free_names(code)$functions %in% setdiff(row_wise_functions, names(recipe$scope)))
+  if (!is.call(code) || length(recipe$columns) == 0 || !is.null(recipe$row_wise)) {
+    return(FALSE)
+  }
+  functions <- c(free_names(code)$functions, setdiff(all.names(code), all.vars(code)))
+  !all(functions %in% setdiff(row_wise_functions, names(recipe$scope)))
 }
 
 # makepredictcall(), which knows scale() only by its bare name and with named arguments.
@@ -118,9 +121,7 @@ settle_recipe <- function(recipe, columns, value) {
 settle_recipes <- function(recipes, read) {
   for (name in names(Filter(needs_row_test, recipes))) {
     env <- read$by_row[[shown_name(name)]]$env %||% environment(read$source$formula)
-    columns <- lapply(stats::setNames(nm = recipes[[name]]$columns), function(column) {
-      read$source$data[[column]] %||% look_up(column, env)
-    })
+    columns <- given_columns(recipes[[name]]$columns, read$source$data, env)
     recipes[[name]] <- settle_recipe(recipes[[name]], columns, read$model$values[[name]])
   }
   recipes

@@ -5,10 +5,11 @@ date_formats <- function() {
   orders <- c("%Y_%m_%d", "%d_%m_%Y", "%m_%d_%Y", "%d_%m_%y", "%m_%d_%y", "%d_%b_%Y", "%d_%b_%y")
   days <- c(
     unlist(lapply(c("-", "/", ".", " "), function(mark) gsub("_", mark, orders, fixed = TRUE))),
-    "%d%b%Y", "%b %d, %Y", "%b %d %Y", "%Y-%b-%d"
+    "%d%b%Y", "%b %d, %Y", "%b %d %Y", "%Y-%b-%d", "%Y%m%d", "%a %d %b %Y",
+    "%a, %d %b %Y", "%a, %b %d, %Y"
   )
   times <- c("", " %H:%M", " %H:%M:%OS", "T%H:%M", "T%H:%M:%OS", " %I:%M %p", " %I:%M:%OS %p")
-  c(outer(days, times, paste0), month_formats, "%H:%M", "%H:%M:%OS")
+  c(outer(days, times, paste0), month_formats, "%H:%M", "%H:%M:%OS", "%I:%M %p")
 }
 
 month_formats <- c("%Y-%m", "%Y/%m", "%m/%Y", "%b %Y", "%b-%Y", "%b-%y")
@@ -17,8 +18,9 @@ month_formats <- c("%Y-%m", "%Y/%m", "%m/%Y", "%b %Y", "%b-%Y", "%b-%y")
 format_pattern <- function(formats) {
   zone <- ifelse(grepl("%M", formats, fixed = TRUE), "( ?(Z|UTC|GMT|[-+][0-9:]{2,5}))?", "")
   fields <- c(
-    "[.]" = "[.]", "%OS" = "[0-9.]+", "%Y" = "[12][0-9]{3}", "%[yM]" = "[0-9]{2}",
-    "%[mdHI]" = "[0-9]{1,2}", "%b" = "[[:alpha:]]{3,9}", "%p" = "[APap][Mm]"
+    "[.]" = "[.]", "%Y%m%d" = "(19|20)[0-9]{6}", "%OS" = "[0-9.]+", "%Y" = "[12][0-9]{3}",
+    "%[yM]" = "[0-9]{2}", "%[mdHI]" = "[0-9]{1,2}", "%[ab]" = "[[:alpha:]]{3,9}",
+    "%p" = "[APap][Mm]"
   )
   for (field in names(fields)) formats <- gsub(field, fields[[field]], formats)
   paste0("^", formats, zone, "$")
@@ -27,7 +29,7 @@ format_pattern <- function(formats) {
 date_conversion <- function(format, code) {
   if (format %in% month_formats) {
     call("as.Date", call("paste", 1, code), format = paste("%d", format))
-  } else if (startsWith(format, "%H")) {
+  } else if (grepl("^%[HI]", format)) {
     call("as.difftime", code, format = format, units = "mins")
   } else if (grepl("%M", format, fixed = TRUE)) {
     call("as.POSIXct", code, format = format, tz = "UTC")

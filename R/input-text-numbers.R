@@ -40,7 +40,7 @@ check_categories <- function(values, name, was_text, report = abort) {
 # The `kind` of quantity that most `levels` spell and the `advice` on converting it, or NULL.
 disguise <- function(levels, name, was_text) {
   levels <- label_key(levels)
-  if (mean(grepl("[0-9]", levels)) <= 0.5) {
+  if (!isTRUE(mean(grepl("[0-9]", levels)) > 0.5)) {
     return(NULL)
   }
   dates <- date_advice(levels, name, was_text)
@@ -48,6 +48,9 @@ disguise <- function(levels, name, was_text) {
     list(kind = "dates or times", advice = dates)
   } else if (are_quantities(levels)) {
     list(kind = "numbers", advice = number_advice(levels, name, was_text))
+  } else if (mean(grepl(compound_pattern, levels, perl = TRUE)) > 0.5) {
+    advice <- paste0(" Convert values such as ", quoted_text(levels[1]), " to columns of numbers.")
+    list(kind = "numbers", advice = advice)
   }
 }
 
@@ -55,12 +58,15 @@ disguise <- function(levels, name, was_text) {
 quantity_pattern <- paste0(
   "^([-+(<>=~\u2212\u2264\u2265\\p{Sc} ]*(?:(?:US|R|C|A|NZ|HK)[$]|USD|EUR|GBP|CHF|JPY|CNY|INR|",
   "CAD|AUD|Rs[.]?|kr[.]?)? ?-?)([0-9.,'\u2019 ]*[0-9](?:[eE][-+]?[0-9]+)?) ?",
-  "([%)\\p{Sc}\\p{L}\u00b0\u2030\"'*][^0-9]{0,15}[23]?)?$"
+  "([%)\\p{Sc}\\p{L}\u00b0\u2030*][^0-9]{0,15}[23]?)?$"
 )
+
+# Several numbers, as in "120/80", "5 ft 11" and "1.2 (0.3)", or one with decimals after a word.
+compound_pattern <- "^-?[0-9.,]+ ?([/'(\u00b1]|ft|h) ?-?[0-9]|^\\p{L}+[ =:]+-?[0-9]+[.,][0-9]+$"
 
 common_units <- c(
   "", "%", "g", "kg", "mg", "lb", "lbs", "oz", "mm", "cm", "m", "km", "in", "ft", "mi", "ml", "l",
-  "s", "sec", "min", "h", "hr", "hrs", "k", "bn", "kb", "mb", "gb",
+  "s", "sec", "min", "h", "hr", "hrs", "y", "yr", "yrs", "k", "bn", "kb", "mb", "gb",
   outer(c("second", "minute", "hour", "day", "week", "month", "year"), c("", "s"), paste0)
 )
 
@@ -120,7 +126,9 @@ number_advice <- function(levels, name, was_text) {
   spelt <- levels[grepl(quantity_pattern, levels, perl = TRUE)]
   example <- spelt[which.max(nchar(spelt))]
   value <- suppressWarnings(eval(code, stats::setNames(list(example), name), baseenv()))
-  units <- setdiff(sub("s?[).*]*$", "", tolower(quantity_part(levels, 3))), "")
+  units <- unique(sub("(?<=.)s?[.*]*$|[)*]", "", tolower(quantity_part(levels, 3)), perl = TRUE))
+  # A number without a unit is taken to have the others', unless that is a multiplier.
+  if (!any(units %in% c("k", "bn"))) units <- setdiff(units, "")
   paste0(
     " Convert it with ", deparse1(code), if (isTRUE(is.finite(value))) {
       paste0(", which reads ", quoted_text(example), " as ", format(value, digits = 15))

@@ -24,7 +24,14 @@ test_that("a new row gets the fit's own value of a term that depends on other ro
   expect_equal(unname(c(new$x[2], new$offset)), c(9 - mean(cars$wt), -mean(cars$z)))
 })
 
-test_that("so do groups, slopes and the response", {
+test_that("a call that reads a factor's codes gets the fit's levels", {
+  design <- design_of(mpg ~ as.numeric(make), transform(cars, make = factor(make)))
+  for (make in list("c", factor("c"))) {
+    expect_equal(new_design(design, list(make = make))$x[1, 2], 3, ignore_attr = TRUE)
+  }
+})
+
+test_that("groups, slopes and the response get the fit's own values too", {
   design <- design_of(scale(mpg) ~ wt + z + (I(wt - mean(wt)) | cut(z, 4)), cars)
   new <- new_design(design, cars[9, ], response = TRUE)
   term <- design$random[[1]]
@@ -35,7 +42,8 @@ test_that("so do groups, slopes and the response", {
 
 test_that("where it has none, a warning names the term", {
   centre <- function(x) x - mean(x)
-  for (term in c("centre(wt)", "rank(wt)", "cumsum(wt)", "ave(wt, make)", "seq_along(wt)")) {
+  terms <- c("centre(wt)", "rank(wt)", "cumsum(wt)", "stats::ave(wt, make)", "seq_along(wt)")
+  for (term in terms) {
     design <- design_of(reformulate(term, "mpg"), cars)
     expect_warning(new_design(design, cars[5:6, ]), paste0("`", term, "`"), fixed = TRUE)
     expect_identical(expect_silent(new_design(design, cars))$x, design$x)

@@ -34,15 +34,21 @@ test_that("numbers as text get advice that gives the numbers", {
   expect_equal(follow_advice(sprintf("0,%03d", 101:120))$values, 101:120 / 1000)
   expect_equal(follow_advice(paste(1:20, "kg"), y ~ (0 + x | g))$values, 1:20)
   expect_equal(follow_advice(paste0(1:20, ",5"), x ~ y)$values, 1:20 + 0.5)
+  expect_equal(follow_advice(paste(1:20, "kg"), y ~ log(x))$values, 1:20)
+  for (x in list(paste0(101:120, "/80"), paste0(5, "'", 0:11, "\""))) {
+    expect_warning(design_of(y ~ x, list(y = seq_along(x), x = x)), "`x`.*columns of numbers")
+  }
   mixed <- follow_advice(paste(1:20, c("kg", "lb")))$condition
   expect_match(conditionMessage(mixed), "units differ")
 })
 
 test_that("dates and times as text get advice that gives them", {
   days <- as.Date("2023-01-07") + 3 * 0:40
-  for (format in c("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d%b%Y", "%B %d, %Y")) {
+  refused <- c("%d.%m.%Y", "%Y%m%d")
+  formats <- c("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d%b%Y", "%B %d, %Y", "%a %d %b %Y", refused)
+  for (format in formats) {
     advice <- follow_advice(format(days, format))
-    expect_s3_class(advice$condition, if (format == "%d.%m.%Y") "error" else "damcmc_warning")
+    expect_s3_class(advice$condition, if (format %in% refused) "error" else "damcmc_warning")
     expect_equal(advice$values, days)
   }
   times <- as.POSIXct("2023-01-07 10:00:00", tz = "UTC") + 4001 * 0:40
