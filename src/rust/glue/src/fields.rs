@@ -2,7 +2,6 @@
 
 use damcmc_core::chain::State;
 use damcmc_core::data::Scaling;
-use damcmc_core::prior::NormalPrior;
 use damcmc_core::{Error, Result};
 use extendr_api::prelude::{Attributes, Robj, Rtype, Types};
 use extendr_api::{AsStrIter, Conversions};
@@ -135,12 +134,6 @@ impl<'a> Fields<'a> {
     /// This list's `center` and `scale`.
     pub fn scaling(&self) -> Result<Scaling> {
         Ok(Scaling { center: self.reals("center")?.to_vec(), scale: self.reals("scale")?.to_vec() })
-    }
-
-    /// This list's `mean` and `precision`.
-    pub fn normal_prior(&self) -> Result<NormalPrior> {
-        let (mean, precision) = (self.reals("mean")?.to_vec(), self.reals("precision")?.to_vec());
-        Ok(NormalPrior { mean, precision })
     }
 
     /// This list as a chain's saved state.

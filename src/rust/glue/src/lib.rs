@@ -13,6 +13,7 @@ mod diagnose;
 mod fields;
 mod kinds;
 mod mixed;
+mod mixed_kind;
 mod mle;
 mod model;
 mod penalties;

@@ -52,7 +52,7 @@ fn maximise_likelihood(request: Robj) -> Robj {
         let spec = request.get("spec");
         let bases = spec.get("terms").items().map(|term| term.reals("basis"));
         let bases = bases.collect::<Result<Vec<_>>>()?;
-        let problem = Problem::new(mixed::model(spec, job)?, &bases, job)?;
+        let problem = Problem::new(mixed::setup(spec, job)?, &bases, job)?;
         maximise(problem, request.reals("start")?, &settings(request)?, job).map(describe)
     })
 }

@@ -121,7 +121,7 @@ pub fn prior(prior: &Fields, columns: usize) -> Result<Prior> {
     Ok(Prior { mean, precision, mixtures })
 }
 
-fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
+pub fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
     let (df, scale) = (prior.number("df")?, prior.reals("scale")?.to_vec());
     match prior.text("kind")? {
         "half_t" => Ok(CovariancePrior::HalfT { df, scales: scale }),
@@ -130,7 +130,7 @@ fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
     }
 }
 
-fn random_term<'a>(term: &Fields<'a>, rows: usize) -> Result<RandomTerm<'a>> {
+pub fn random_term<'a>(term: &Fields<'a>, rows: usize) -> Result<RandomTerm<'a>> {
     let (level, levels, z) = (term.indices("level")?, term.count("levels")?, term.reals("z")?);
     let (size, basis) = (z.len() / rows.max(1), term.optional_reals("basis")?);
     let fits = level.len() == rows

@@ -3,7 +3,7 @@
 use crate::call::{respond, respond_supervised};
 use crate::fields::{malformed, Fields};
 use crate::mixed;
-use crate::model::model;
+use crate::mixed_kind::model;
 use crate::value::Value;
 use damcmc_core::chain::Sampler;
 use damcmc_core::engine::{run_chains, Origin, Outcome, Output, Schedule};
@@ -14,8 +14,8 @@ use extendr_api::prelude::{extendr, extendr_module, Robj};
 
 /// Builds the sampler that `model_spec()` describes.
 pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
-    if spec.has("lambda") || spec.text("kind") == Ok("mixed") {
-        return mixed::sampler(spec, job);
+    if spec.has("lambda") {
+        return Ok(Box::new(mixed::conditional(spec, job)?));
     }
     choose(model(spec)?, spec.text("algorithm")?, job)
 }

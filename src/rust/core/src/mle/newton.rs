@@ -128,7 +128,7 @@ impl Quadratic {
     pub fn reach(&self, problem: &Problem, sample: &Sample, change: &Vector) -> f64 {
         let (design, from) = (problem.design(), &sample.parameters);
         let (mut margins, mut moves) = (from.fixed_part.clone(), vec![0.0; design.rows()]);
-        design.x.multiply_add(&change.as_slice()[..problem.fixed()], &mut moves);
+        design.multiply_add(&change.as_slice()[..problem.fixed()], &mut moves);
         design.apply_signs(&mut margins);
         design.apply_signs(&mut moves);
         let spreads = problem.spreads(&from.values);

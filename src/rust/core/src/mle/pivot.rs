@@ -15,7 +15,7 @@ impl Problem {
     /// they mean what they did. Says whether anything changed.
     pub(super) fn pivot(&mut self, parameters: &mut Vector, draws: &mut [Vec<f64>]) -> bool {
         let (mut factors, mut changed) = (self.factors(parameters), false);
-        let terms = self.model.design.terms.iter_mut().zip(&mut self.bases);
+        let terms = self.setup.design.terms.iter_mut().zip(&mut self.bases);
         for ((term, basis), factor) in terms.zip(&mut factors) {
             for (first, second) in (1..term.size()).rev().map(|second| (second - 1, second)) {
                 let (a, b) = (factor[(second, first)], factor[(second, second)]);

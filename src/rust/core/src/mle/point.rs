@@ -33,7 +33,7 @@ impl<'a> Point<'a> {
         design.apply_signs(&mut self.margins);
         let mut outputs = [&mut self.log_likelihoods, &mut self.scores, &mut self.weights];
         problem.link.pointwise(&self.margins, outputs.each_mut().map(|values| &mut values[..]));
-        if let Some(counts) = &design.counts {
+        if let Some(counts) = &design.responses.weights {
             for values in outputs {
                 values.iter_mut().zip(counts).for_each(|(value, count)| *value *= count);
             }

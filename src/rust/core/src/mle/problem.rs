@@ -7,7 +7,7 @@ use crate::family::link::Link;
 use crate::job::Job;
 use crate::linalg::axpy;
 use crate::random::{Covariance, Term};
-use crate::sampler::gibbs::{Design, Model};
+use crate::sampler::gibbs::{Design, Setup};
 use crate::{Error, Result};
 
 /// The standard deviation that each term adds to a linear predictor at the start.
@@ -27,7 +27,7 @@ pub(super) struct Entry {
 /// The parameters are the working coefficients and then `entries`. The signs of L's columns are
 /// free.
 pub struct Problem {
-    pub(super) model: Model,
+    pub(super) setup: Setup,
     pub(super) link: Link,
     pub(super) clusters: Clusters,
     pub(super) entries: Vec<Entry>,
@@ -55,9 +55,9 @@ fn unit(term: &Term, job: &Job) -> Result<f64> {
 impl Problem {
     /// The columns of each term should be orthogonal with mean square 1. Its basis, a whole matrix,
     /// takes the effects of those columns to the effects that are reported.
-    pub fn new(model: Model, bases: &[&[f64]], job: &Job) -> Result<Self> {
-        let model = model.joined(job)?;
-        let terms = &model.design.terms;
+    pub fn new(setup: Setup, bases: &[&[f64]], job: &Job) -> Result<Self> {
+        let setup = setup.joined(job)?;
+        let terms = &setup.design.terms;
         if !terms.iter().map(|term| term.size().pow(2)).eq(bases.iter().map(|basis| basis.len())) {
             return Err(Error::input("The bases do not fit the mixed model's terms."));
         }
@@ -71,22 +71,22 @@ impl Problem {
             Matrix::from_column_slice(term.size(), term.size(), basis)
         };
         Ok(Self {
-            link: model.family.link(),
-            clusters: Clusters::new(&model.design),
+            link: setup.binary_link()?.clone(),
+            clusters: Clusters::new(&setup.design),
             entries,
             bases: terms.iter().zip(bases).map(square).collect(),
             units: terms.iter().map(|term| unit(term, job)).collect::<Result<_>>()?,
-            model,
+            setup,
         })
     }
 
     pub(super) fn design(&self) -> &Design {
-        &self.model.design
+        &self.setup.design
     }
 
     /// The number of coefficients.
     pub(super) fn fixed(&self) -> usize {
-        self.design().x.columns()
+        self.design().columns()
     }
 
     /// The number of parameters.

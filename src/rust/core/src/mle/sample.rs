@@ -105,7 +105,7 @@ fn run_chain(
 ) -> Result<(Vec<f64>, Typical, String)> {
     let (kept, warmup) = (plan.length / plan.thin, LEAST_WARMUP + plan.length / 8);
     let coefficients = &parameters.values.as_slice()[..problem.fixed()];
-    let mut chain = Conditional::new(&problem.model, coefficients, &parameters.covariances()?)?;
+    let mut chain = Conditional::new(&problem.setup, coefficients, &parameters.covariances()?)?;
     problem.transform(&parameters.factors, origin, chain.effects_mut());
     let inverses = parameters.inverse_factors()?;
     let mut index = 0;

@@ -4,10 +4,12 @@ use super::problem::Parameters;
 use super::sample::{Plan, Sample, CHAINS};
 use super::transport::Transport;
 use super::*;
-use crate::data::Scaling;
+use crate::data::Observations;
 use crate::job::Job;
-use crate::random::Structure;
-use crate::sampler::gibbs::{Algorithm, Design, Family, Model, Observations, TermData};
+use crate::model::Model;
+use crate::prior::{Choice, Prior};
+use crate::random::{RandomTerm, Structure};
+use crate::sampler::gibbs::{Algorithm, Setup};
 use crate::variates::{standard_normal, uniform};
 use crate::Stream;
 
@@ -17,29 +19,28 @@ const ROWS: usize = 48;
 type Shape = (fn(usize) -> usize, usize, Structure);
 
 /// An intercept and a slope, two trials a row, and the given terms.
-fn problem(family: Family, shapes: Vec<Shape>) -> Problem {
+fn problem(family: &str, shapes: Vec<Shape>) -> Problem {
     let rng = &mut Stream::new(1).generator();
     let mut x = vec![1.0; ROWS];
     x.extend((0..ROWS).map(|_| standard_normal(rng)));
     let successes: Vec<f64> = (0..ROWS).map(|_| (3.0 * uniform(rng)).floor()).collect();
     let bases: Vec<_> = shapes.iter().map(|shape| Matrix::identity(shape.1, shape.1)).collect();
-    let term = |(level, size, structure): Shape| TermData {
+    let term = |(level, size, structure): Shape| RandomTerm {
         level: (0..ROWS).map(level).collect(),
         z: &x[..size * ROWS],
+        basis: None,
         structure,
+        prior: None,
     };
-    let design = Design::new(Observations {
-        x: &x,
-        scaling: Scaling::identity(2),
-        successes: &successes,
-        trials: Some(&[2.0; ROWS]),
-        weights: None,
-        offset: None,
+    let model = Model {
+        data: Observations { trials: Some(&[2.0; ROWS]), ..Observations::dense(&x, &successes) },
+        family: Choice::named(family),
+        prior: Prior::default(),
         terms: shapes.into_iter().map(term).collect(),
-    });
+    };
     let job = &Job::default();
-    let model = Model::new(design.unwrap(), family, Algorithm::Auto, job).unwrap();
-    Problem::new(model, &bases.iter().map(Matrix::as_slice).collect::<Vec<_>>(), job).unwrap()
+    let setup = Setup::held(&model, Algorithm::Auto, job).unwrap();
+    Problem::new(setup, &bases.iter().map(Matrix::as_slice).collect::<Vec<_>>(), job).unwrap()
 }
 
 fn slopes() -> Shape {
@@ -69,7 +70,7 @@ fn values() -> Vector {
 
 #[test]
 fn clusters_follow_rows_and_structures() {
-    let count = |shapes| problem(Family::Logit, shapes).clusters.count;
+    let count = |shapes| problem("logit", shapes).clusters.count;
     assert_eq!(count(vec![slopes()]), 8);
     assert_eq!(count(vec![slopes(), nested()]), 4);
     assert_eq!(count(vec![autoregressive()]), 1);
@@ -79,7 +80,7 @@ fn clusters_follow_rows_and_structures() {
 #[test]
 fn score_and_information_are_derivatives_of_the_log_ratio() {
     let (job, step) = (&Job::default(), 1e-5);
-    for (family, other) in [(Family::Logit, nested()), (Family::Probit, autoregressive())] {
+    for (family, other) in [("logit", nested()), ("probit", autoregressive())] {
         let problem = problem(family, vec![slopes(), other]);
         let sample = draw(&problem, &values(), 20, 1);
         let transport = Transport::new(&problem, &sample, job).unwrap();
@@ -104,8 +105,7 @@ fn score_and_information_are_derivatives_of_the_log_ratio() {
 
 #[test]
 fn importance_weights_agree_with_two_bridges() {
-    let (job, problem) =
-        (&Job::default(), problem(Family::Probit, vec![slopes(), autoregressive()]));
+    let (job, problem) = (&Job::default(), problem("probit", vec![slopes(), autoregressive()]));
     let change = Vector::from_vec(vec![-0.2, 0.2, -0.2, 0.1, 0.1, -0.15]);
     let samples =
         [draw(&problem, &values(), 400, 1), draw(&problem, &(values() + &change), 400, 2)];
@@ -124,7 +124,7 @@ fn importance_weights_agree_with_two_bridges() {
 
 #[test]
 fn pivoting_changes_neither_the_report_nor_the_linear_predictors() {
-    let mut problem = problem(Family::Logit, vec![slopes(), nested()]);
+    let mut problem = problem("logit", vec![slopes(), nested()]);
     let rng = &mut Stream::new(2).generator();
     let mut draws = [(0..20).map(|_| standard_normal(rng)).collect::<Vec<_>>()];
     let mut values = values();
@@ -153,7 +153,7 @@ fn a_cancelled_search_ends_at_once() {
         max_numbers: 1 << 20,
         stream: Stream::new(1),
     };
-    let (problem, job) = (problem(Family::Logit, vec![nested()]), Job::default());
+    let (problem, job) = (problem("logit", vec![nested()]), Job::default());
     job.cancel();
     assert_eq!(maximise(problem, &[0.0; 2], &settings, &job).err(), Some(crate::Error::Cancelled));
 }

@@ -112,7 +112,9 @@ impl<'a> Transport<'a> {
     fn add_direct_change(&self, index: usize, effects: &[f64], work: &mut [f64], out: &mut [f64]) {
         let design = self.problem.design();
         let Some(Entry { term, row, column }) = self.problem.entry(index) else {
-            return design.x.iter().for_each(|x| axpy(1.0, x.column(index), &mut out[x.range()]));
+            let (x, column) = design.locate(index);
+            x.add_stored(column, 1.0, out);
+            return out.iter_mut().for_each(|value| *value -= x.shift(column));
         };
         let term = &design.terms[term];
         work[term.effects()].fill(0.0);

@@ -76,6 +76,29 @@ impl Covariance {
         }
     }
 
+    /// [`Self::report`] for B Lambda B', where B is the `basis`.
+    pub fn report_in(&self, basis: Option<&[f64]>, out: &mut [f64]) {
+        let Some(basis) = basis else { return self.report(out) };
+        let root = self.square(basis) * self.square(&self.factor);
+        let (deviations, correlations) = out.split_at_mut(self.size);
+        deviations.iter_mut().zip(root.row_iter()).for_each(|(out, row)| *out = row.norm());
+        for (out, (row, column)) in correlations.iter_mut().zip(pairs(self.size)) {
+            let product = root.row(row).dot(&root.row(column));
+            *out = (product / (deviations[row] * deviations[column])).clamp(-1.0, 1.0);
+        }
+    }
+
+    /// The Lambda for which this is B Lambda B', where B is the `basis`.
+    pub fn in_basis(self, basis: Option<&[f64]>) -> Option<Self> {
+        let Some(basis) = basis else { return Some(self) };
+        let root = self.square(basis).lu().solve(&self.square(&self.factor))?;
+        Self::from_matrix((&root * root.transpose()).as_slice())
+    }
+
+    fn square(&self, entries: &[f64]) -> DMatrix<f64> {
+        DMatrix::from_column_slice(self.size, self.size, entries)
+    }
+
     pub fn size(&self) -> usize {
         self.size
     }

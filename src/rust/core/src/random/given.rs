@@ -15,3 +15,14 @@ pub struct RandomTerm<'a> {
     /// The prior of the working Lambda; `None` where that is held fixed.
     pub prior: Option<CovariancePrior>,
 }
+
+impl RandomTerm<'_> {
+    /// Whether the parts have the sizes that so many rows call for.
+    pub fn fits(&self, rows: usize) -> bool {
+        let size = self.z.len() / rows.max(1);
+        size > 0
+            && [self.level.len(), self.z.len()] == [rows, size * rows]
+            && self.level.iter().all(|&level| level < self.structure.pattern.size())
+            && self.basis.is_none_or(|basis| basis.len() == size * size)
+    }
+}

@@ -1,8 +1,8 @@
 //! One random-effect term, u ~ N(0, Lambda (x) R), and its columns of the sparse design Z.
 
 use crate::linalg::dispatch::vectorize;
-use crate::linalg::dot;
 use crate::linalg::sparse::Pattern;
+use crate::linalg::{axpy, dot};
 use std::ops::Range;
 
 /// The known precision R^-1 between the levels of a term.
@@ -56,10 +56,14 @@ impl Component {
 pub struct Term {
     /// The index of the term's first effect.
     pub start: usize,
+    /// The linear predictor to which it adds.
+    pub predictor: usize,
     /// The level of each row.
     pub level: Vec<u32>,
     pub components: Vec<Component>,
     pub structure: Structure,
+    /// As in [`RandomTerm`](super::RandomTerm).
+    pub basis: Option<Vec<f64>>,
 }
 
 impl Term {
@@ -82,12 +86,29 @@ impl Term {
         start..start + self.levels()
     }
 
-    /// `by_row += Z effects`.
-    pub fn multiply_add(&self, effects: &[f64], by_row: &mut [f64]) {
-        self.add_to_rows(0, effects, by_row);
+    /// The term's share of a vector over the rows of all linear predictors.
+    pub fn rows(&self) -> Range<usize> {
+        self.predictor * self.level.len()..(self.predictor + 1) * self.level.len()
     }
 
-    /// The same for as many rows as `out` holds, from `start` on.
+    /// Writes the effects of the user's columns.
+    pub fn report(&self, effects: &[f64], out: &mut [f64]) {
+        let Some(basis) = &self.basis else {
+            return out[self.effects()].copy_from_slice(&effects[self.effects()]);
+        };
+        out[self.effects()].fill(0.0);
+        for (index, &value) in basis.iter().enumerate() {
+            let (row, column) = (index % self.size(), index / self.size());
+            axpy(value, &effects[self.span(column)], &mut out[self.span(row)]);
+        }
+    }
+
+    /// `by_row += Z effects`.
+    pub fn multiply_add(&self, effects: &[f64], by_row: &mut [f64]) {
+        self.add_to_rows(0, effects, &mut by_row[self.rows()]);
+    }
+
+    /// The same for as many rows of its own linear predictor as `out` holds, from `start` on.
     pub fn add_to_rows(&self, start: usize, effects: &[f64], out: &mut [f64]) {
         for (index, component) in self.components.iter().enumerate() {
             let effects = &effects[self.span(index)];
@@ -101,7 +122,7 @@ impl Term {
         for (index, component) in self.components.iter().enumerate() {
             let sums = &mut by_effect[self.span(index)];
             sums.fill(0.0);
-            let rows = by_row.iter().zip(&self.level);
+            let rows = by_row[self.rows()].iter().zip(&self.level);
             match &component.values {
                 None => rows.for_each(|(entry, &level)| sums[level as usize] += entry),
                 Some(values) => rows

@@ -1,13 +1,13 @@
 //! The one place that picks a chain for a model.
 
-use super::{linear, marginal};
+use super::{gibbs, linear, marginal};
 use crate::chain::Sampler;
 use crate::job::Job;
 use crate::model::Model;
-use crate::{Error, Result};
+use crate::Result;
 
 /// The quickest sampler that runs `algorithm` on `model`. The choice depends on nothing else, so a
-/// saved state comes back to the sampler that wrote it.
+/// saved state comes back to the sampler that wrote it. "gibbs" asks for the general sampler.
 pub fn choose<'a>(model: Model<'a>, algorithm: &str, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
     model.data.check()?;
     if marginal::covers(&model, algorithm) {
@@ -15,6 +15,6 @@ pub fn choose<'a>(model: Model<'a>, algorithm: &str, job: &Job) -> Result<Box<dy
     } else if linear::covers(&model, algorithm) {
         linear::sampler(model, algorithm, job)
     } else {
-        Err(Error::input(format!("No sampler runs this model with `algorithm` \"{algorithm}\".")))
+        gibbs::sampler(model, if algorithm == "gibbs" { "auto" } else { algorithm }, job)
     }
 }

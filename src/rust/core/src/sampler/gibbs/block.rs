@@ -28,7 +28,9 @@ pub(crate) struct Block<'a> {
     /// S.
     pub information: Vec<f64>,
     /// C, column by column.
-    cross: Vec<f64>,
+    pub cross: Vec<f64>,
+    /// S and C as they were summed, once [`Self::rescale`] has changed them.
+    summed: Option<[Vec<f64>; 2]>,
     /// t.
     pub linear: Vec<f64>,
     pub effects: Vec<f64>,
@@ -38,14 +40,19 @@ pub(crate) struct Block<'a> {
     /// H, where it is not factored.
     precision: Vec<f64>,
     /// L^-1 C, or where there is no L an approximation to H^-1 C.
-    projected: Vec<f64>,
+    pub projected: Vec<f64>,
     /// L'u - L^-1 t: standard normal, and independent of the coefficients and Lambda.
-    deviation: Vec<f64>,
+    pub deviation: Vec<f64>,
     pub work: [Vec<f64>; 2],
 }
 
 fn assemble(layout: &Layout, information: &[f64], covariances: &[Covariance], out: &mut [f64]) {
     out.copy_from_slice(information);
+    add_prior(layout, covariances, out);
+}
+
+/// Adds Lambda^-1 (x) R^-1 to a matrix in the layout's pattern.
+pub(super) fn add_prior(layout: &Layout, covariances: &[Covariance], out: &mut [f64]) {
     for (&term, entries) in layout.terms.iter().zip(&layout.priors) {
         let precision = covariances[term].precision();
         for prior in entries {
@@ -66,6 +73,7 @@ impl<'a> Block<'a> {
             layout,
             information: vec![0.0; slots],
             cross: vec![0.0; size * coefficients],
+            summed: None,
             linear: vec![0.0; size],
             effects: vec![0.0; size],
             precision: vec![0.0; if factor.is_some() { 0 } else { slots }],
@@ -77,23 +85,37 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Sums S and C for new weights.
+    /// Sums S and C, given `weights` for each [pair](Design::pair) of linear predictors.
     pub fn reweigh(&mut self, design: &Design, weights: &[f64], scratch: &mut Scratch) {
         self.factored_at.fill(f64::NAN);
         self.information.fill(0.0);
         for product in &self.layout.products {
             let [first, second] = product.components.map(|(j, k)| &design.terms[j].components[k]);
+            let [one, other] = product.components.map(|(j, _)| design.terms[j].predictor);
+            let weights = &weights[design.pair(one, other)];
             for (row, (&slot, weight)) in product.slots.iter().zip(weights).enumerate() {
                 self.information[slot as usize] += weight * first.value(row) * second.value(row);
             }
         }
-        for (column, cross) in self.cross.chunks_exact_mut(self.effects.len()).enumerate() {
-            for tile in design.x.iter() {
-                let products = tile.column(column).iter().zip(&weights[tile.range()]);
-                let out = scratch.by_row[tile.range()].iter_mut();
-                out.zip(products).for_each(|(out, (x, weight))| *out = x * weight);
+        let (predictors, width) = (design.predictors(), design.joint.columns.len());
+        let columns = self.cross.chunks_exact_mut(self.effects.len()).take(predictors * width);
+        for (index, cross) in columns.enumerate() {
+            for own in 0..predictors {
+                let weights = &weights[design.pair(own, index / width)];
+                let out = &mut scratch.by_row[design.span(own)];
+                design.joint.x.write_weighted(index % width, weights, out);
             }
             self.layout.sum_rows(design, &scratch.by_row, &mut scratch.by_effect, cross);
+        }
+    }
+
+    /// Makes S and C those of `factor` times the weights that were summed.
+    pub fn rescale(&mut self, factor: f64) {
+        self.factored_at.fill(f64::NAN);
+        let summed =
+            self.summed.get_or_insert_with(|| [self.information.clone(), self.cross.clone()]);
+        for (scaled, summed) in [&mut self.information, &mut self.cross].into_iter().zip(&*summed) {
+            scaled.iter_mut().zip(summed).for_each(|(out, sum)| *out = factor * sum);
         }
     }
 
@@ -176,21 +198,12 @@ impl<'a> Block<'a> {
         if self.factor.is_none() {
             return self.draw_by_site(fixed, covariances, correlations, rng);
         }
-        self.refactor(covariances, job)?;
+        self.integrate_out(fixed, covariances, job)?;
         let (Some(factor), size) = (&self.factor, self.effects.len()) else { return Ok(()) };
         self.effects.copy_from_slice(&self.linear);
         factor.solve_lower(&mut self.effects);
-        self.projected.copy_from_slice(&self.cross);
-        self.projected.chunks_exact_mut(size).for_each(|column| factor.solve_lower(column));
-        // The coefficients with the effects integrated out: a Schur complement.
-        fixed.condition();
-        let count = fixed.size();
-        for (column, first) in self.projected.chunks_exact(size).enumerate() {
-            job.check()?;
-            fixed.reduced_score[column] -= dot(first, &self.effects);
-            for (row, second) in self.projected.chunks_exact(size).enumerate().skip(column) {
-                fixed.reduced_precision[row + column * count] -= dot(first, second);
-            }
+        for (column, score) in self.projected.chunks_exact(size).zip(&mut fixed.reduced_score) {
+            *score -= dot(column, &self.effects);
         }
         let change = fixed.draw(correlations[0], rng)?;
         subtract_columns(&self.projected, change, &mut self.effects);
@@ -201,6 +214,29 @@ impl<'a> Block<'a> {
             *out += overrelax(old, correlations[1], noise);
         }
         factor.solve_upper(&mut self.effects);
+        Ok(())
+    }
+
+    /// Finds L^-1 C, and the coefficients' precision with the effects integrated out, which is a
+    /// Schur complement.
+    pub fn integrate_out(
+        &mut self,
+        fixed: &mut Coefficients,
+        covariances: &[Covariance],
+        job: &Job,
+    ) -> Result<()> {
+        self.refactor(covariances, job)?;
+        let (Some(factor), size) = (&self.factor, self.effects.len()) else { return Ok(()) };
+        self.projected.copy_from_slice(&self.cross);
+        self.projected.chunks_exact_mut(size).for_each(|column| factor.solve_lower(column));
+        fixed.condition();
+        let count = fixed.size();
+        for (column, first) in self.projected.chunks_exact(size).enumerate() {
+            job.check()?;
+            for (row, second) in self.projected.chunks_exact(size).enumerate().skip(column) {
+                fixed.reduced_precision[row + column * count] -= dot(first, second);
+            }
+        }
         Ok(())
     }
 
@@ -252,7 +288,7 @@ impl<'a> Block<'a> {
 }
 
 /// `out -= matrix coefficients`.
-fn subtract_columns(matrix: &[f64], coefficients: &[f64], out: &mut [f64]) {
+pub(super) fn subtract_columns(matrix: &[f64], coefficients: &[f64], out: &mut [f64]) {
     let columns = matrix.chunks_exact(out.len());
     columns.zip(coefficients).for_each(|(column, &value)| axpy(-value, column, out));
 }

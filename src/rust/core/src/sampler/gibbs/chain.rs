@@ -1,153 +1,173 @@
-//! The chain on the coefficients, the effects and every Lambda.
+//! The chain on everything that a model leaves unknown.
 
-use super::hamiltonian::Hamiltonian;
-use super::metropolis::LevelMetropolis;
+use super::direct::{anchor, Direct};
+use super::likelihood::Likelihood;
 use super::moments::Moments;
+use super::position::{read_each, Position};
+use super::precision::Precision;
+use super::setup::Priors;
 use super::sweep::Sweep;
-use super::tuning::{is_checkpoint, Information, Pilot, MOST_SWEEPS};
-use super::{Algorithm, Model, Priors};
+use super::tuning::{is_anchored, is_checkpoint, is_scarce, most_sweeps, Pilot};
+use super::unaugmented::Unaugmented;
+use super::{Algorithm, Setup};
 use crate::chain::{Chain, Iteration, Sampler, State};
-use crate::random::Covariance;
 use crate::variates::{standard_normal, uniform};
-use crate::{Error, Result, Stream};
+use crate::{Generator, Result, Stream};
 
-/// The posterior of a mixed model. A draw holds the coefficients, then each term's standard
-/// deviations and correlations; the effects are its extra.
-pub struct Posterior {
-    model: Model,
-    priors: Priors,
-    /// Working coefficients around which the chains start.
-    centre: Vec<f64>,
-}
-
-impl Posterior {
-    pub fn new(model: Model, priors: Priors, centre: Vec<f64>) -> Result<Self> {
-        let (design, normal) = (&model.design, &priors.coefficients);
-        let count = design.x.columns();
-        let sizes = priors.covariances.iter().map(|prior| prior.size());
-        if [centre.len(), normal.mean.len(), normal.precision.len()]
-            != [count, count, count * count]
-            || !sizes.eq(design.terms.iter().map(|term| term.size()))
-        {
-            return Err(Error::input("The priors do not fit the mixed model's design."));
-        }
-        Ok(Self { model, priors, centre })
-    }
-}
-
-/// The moves that need no latent data.
-struct Direct<'a> {
-    levels: LevelMetropolis<'a>,
-    hamiltonian: Hamiltonian<'a>,
+/// The posterior of a [`Model`](crate::model::Model), which says what a draw holds.
+pub(super) struct Posterior {
+    pub setup: Setup,
+    pub priors: Priors,
 }
 
 pub(super) struct PosteriorChain<'a> {
     posterior: &'a Posterior,
-    pub sweep: Sweep<'a>,
-    direct: Option<Direct<'a>>,
+    pub position: Position,
+    pub prior: Precision<'a>,
+    pub likelihood: Likelihood<'a>,
+    pub unaugmented: Unaugmented<'a>,
+    pub sweep: Option<Sweep<'a>>,
+    pub direct: Option<Direct<'a>>,
+    /// Whether the first step must find its own way to the posterior.
+    is_adrift: bool,
+    /// The positions gathered since the last checkpoint.
+    anchors: Vec<Vec<f64>>,
     sweeps: usize,
     pilot: Pilot,
     moments: Moments,
+    /// The effects of the user's columns, as last recorded.
+    reported: Vec<f64>,
+}
+
+impl Posterior {
+    /// The family's rough fit, with the prior's scales dispersed.
+    fn origin(&self, rng: &mut Generator) -> Position {
+        let mixtures = self.priors.coefficients.mixtures.iter();
+        let scales = mixtures.map(|mixture| mixture.law.start(rng)).collect();
+        Position { scales, ..Position::origin(&self.setup.design) }
+    }
+
+    fn initialise(&self, position: &mut Position, init: &[f64]) -> Result<()> {
+        let mut rest = position.read_fixed(&self.setup.design, init)?;
+        for (mixture, scales) in self.priors.coefficients.mixtures.iter().zip(&mut position.scales)
+        {
+            let Some((values, further)) = rest.split_at_checked(scales.global.len()) else {
+                return Ok(());
+            };
+            mixture.law.initialise(values, scales)?;
+            rest = further;
+        }
+        if rest.is_empty() {
+            return Ok(());
+        }
+        position.read_covariances(&self.setup.design, rest)
+    }
 }
 
 impl<'a> PosteriorChain<'a> {
-    pub fn new(posterior: &'a Posterior) -> Self {
-        let sweep = Sweep::new(&posterior.model, Some(&posterior.priors));
-        let (pilot, moments) = (Pilot::new(&sweep.position), Moments::new(&posterior.model.design));
-        Self { posterior, sweep, direct: None, sweeps: 1, pilot, moments }
+    pub fn new(posterior: &'a Posterior, position: Position) -> Self {
+        let (Posterior { setup, priors }, design) = (posterior, &posterior.setup.design);
+        let mut prior = Precision::new(&priors.coefficients);
+        prior.refresh(design, &position);
+        Self {
+            posterior,
+            likelihood: Likelihood::new(design),
+            unaugmented: Unaugmented::new(setup, &position, &prior),
+            sweep: setup.latent.map(|_| Sweep::new(setup, Some(priors))),
+            direct: setup.latent.is_none().then(|| Direct::new(setup, priors, &position)),
+            is_adrift: false,
+            anchors: Vec::new(),
+            sweeps: 1,
+            pilot: Pilot::new(position.reported().count()),
+            moments: Moments::new(design),
+            reported: vec![0.0; design.effects()],
+            position,
+            prior,
+        }
     }
 
-    /// Turns the direct moves on.
-    pub fn hamiltonian(&mut self) -> &mut Hamiltonian<'a> {
-        let Posterior { model, priors, .. } = self.posterior;
-        let new = || Direct {
-            levels: LevelMetropolis::new(model),
-            hamiltonian: Hamiltonian::new(model, priors),
-        };
-        &mut self.direct.get_or_insert_with(new).hamiltonian
+    /// Turns the sweep on the likelihood itself on.
+    pub fn direct(&mut self) -> &mut Direct<'a> {
+        let Posterior { setup, priors } = self.posterior;
+        self.direct.get_or_insert_with(|| Direct::new(setup, priors, &self.position))
     }
 
-    fn adapt(&mut self, at: &Iteration) -> Result<()> {
-        let model = &self.posterior.model;
+    fn cycle(&mut self, at: &Iteration) -> Result<()> {
+        let Self { position, prior, likelihood, .. } = self;
+        let rng = &mut at.stream.child(2).generator();
+        if let (true, Some(direct)) = (std::mem::take(&mut self.is_adrift), &mut self.direct) {
+            direct.settle(position, prior, likelihood, at.job, rng)?;
+        }
+        let has_eta = self.unaugmented.advance(position, prior, likelihood, at, rng);
+        if let Some(sweep) = &mut self.sweep {
+            sweep.advance(position, Some(prior), has_eta.then_some(&likelihood.eta), at)?;
+        }
+        if let Some(direct) = &mut self.direct {
+            direct.advance(position, prior, likelihood, at, rng)?;
+        }
+        at.job.check()
+    }
+
+    fn adapt(&mut self, at: &Iteration) {
+        let setup = &self.posterior.setup;
+        if is_anchored(at) {
+            self.anchors.push(anchor(&self.position));
+        }
         if is_checkpoint(at) {
-            let information = Information::at(model, &self.sweep.position);
-            if information.is_scarce(model) {
-                let position = self.sweep.position.clone();
-                self.hamiltonian().measure(&position, &information.observed)?;
+            self.unaugmented.scales.measure(&self.position, &mut self.likelihood);
+            let anchors = std::mem::take(&mut self.anchors);
+            let may_add = setup.algorithm == Algorithm::Auto && !setup.is_gaussian();
+            let is_slow = |sweep: &Sweep| {
+                may_add && is_scarce(&setup.design, &self.position, &sweep.latent.weights)
+            };
+            if self.sweep.as_ref().is_none_or(is_slow) {
+                self.direct().anchor_at(anchors);
             } else {
                 self.direct = None;
             }
         }
         if 2 * at.index > at.warmup {
-            self.pilot.watch(&self.sweep.position);
+            self.pilot.watch(self.position.reported());
         }
         if at.index + 1 == at.warmup {
-            self.sweeps = self.pilot.sweeps();
+            self.sweeps = self.pilot.sweeps(most_sweeps(&setup.design, self.direct.is_some()));
         }
-        Ok(())
-    }
-
-    fn initialise(&mut self, init: &[f64]) -> Result<()> {
-        let position = &mut self.sweep.position;
-        let wrong = || {
-            Error::input("`init` must give positive standard deviations, and correlations that form a positive definite matrix.")
-        };
-        let (coefficients, mut rest) =
-            init.split_at_checked(position.coefficients.len()).ok_or_else(wrong)?;
-        position.coefficients.copy_from_slice(coefficients);
-        self.posterior.model.design.scaling.to_working(&mut position.coefficients);
-        if rest.is_empty() {
-            return Ok(());
-        }
-        for covariance in &mut position.covariances {
-            let values;
-            (values, rest) =
-                rest.split_at_checked(covariance.coordinates().len()).ok_or_else(wrong)?;
-            *covariance = Covariance::from_report(covariance.size(), values).ok_or_else(wrong)?;
-        }
-        Ok(())
     }
 }
 
 impl Sampler for Posterior {
     fn start(&self, init: Option<&[f64]>, stream: Stream) -> Result<Box<dyn Chain + '_>> {
-        let (mut chain, rng) = (PosteriorChain::new(self), &mut stream.generator());
-        let position = &mut chain.sweep.position;
-        let spread = 0.5 / (self.centre.len() as f64).sqrt();
-        for (value, centre) in position.coefficients.iter_mut().zip(&self.centre) {
-            *value = centre + spread * standard_normal(rng);
-        }
+        let (design, rng) = (&self.setup.design, &mut stream.generator());
+        let mut position = self.origin(rng);
+        let spread = 0.5 * design.family().guess().unit / (design.columns() as f64).sqrt();
+        position.coefficients.iter_mut().for_each(|value| *value += spread * standard_normal(rng));
         for covariance in &mut position.covariances {
             covariance.rescale(-1.5 * uniform(rng));
         }
-        init.map_or(Ok(()), |init| chain.initialise(init))?;
+        init.map_or(Ok(()), |init| self.initialise(&mut position, init))?;
         // Effects of zero would pull a centred update of Lambda to zero.
-        chain.sweep.position.scatter_effects(&self.model.design, rng);
+        position.scatter_effects(design, rng);
+        let mut chain = PosteriorChain::new(self, position);
+        if init.is_none() {
+            chain.prior.pin(&mut chain.position.coefficients);
+        }
+        chain.is_adrift = init.is_none() || !design.terms.is_empty();
         Ok(Box::new(chain))
     }
 
     fn resume(&self, state: &State) -> Result<Box<dyn Chain + '_>> {
-        let mut chain = PosteriorChain::new(self);
-        let Sweep { position, widths, .. } = &mut chain.sweep;
-        state.read("coefficients", &mut position.coefficients)?;
-        state.read("effects", &mut position.effects)?;
-        let mut saved = [(); 2].map(|()| widths.concat());
-        state.read("covariances", &mut saved[0])?;
-        state.read("widths", &mut saved[1])?;
-        let mut start = 0;
-        for (covariance, widths) in position.covariances.iter_mut().zip(widths) {
-            let span = start..start + widths.len();
-            covariance.edit(|coordinates| coordinates.copy_from_slice(&saved[0][span.clone()]));
-            widths.copy_from_slice(&saved[1][span.clone()]);
-            start = span.end;
+        let mut position = self.origin(&mut Stream::new(0).generator());
+        position.restore(state)?;
+        let mut chain = PosteriorChain::new(self, position);
+        if let Some(sweep) = chain.sweep.as_mut().filter(|_| state.has("widths")) {
+            read_each(state, "widths", sweep.widths.iter_mut())?;
         }
-        chain.sweeps = (state.number("sweeps")? as usize).clamp(1, MOST_SWEEPS);
+        chain.unaugmented.restore(state)?;
+        chain.sweeps = (state.number("sweeps")? as usize).clamp(1, Pilot::MOST_SWEEPS);
         chain.moments.restore(state)?;
-        if state.has("metric") {
-            let hamiltonian = chain.hamiltonian();
-            hamiltonian.step = state.number("leapfrog_step")?;
-            state.read("metric", &mut hamiltonian.metric)?;
-            hamiltonian.adopt_metric()?;
+        // A state of format 1 has a "metric" in place of anchors.
+        if state.has("anchors") || state.has("metric") {
+            chain.direct().restore(state)?;
         }
         Ok(Box::new(chain))
     }
@@ -156,58 +176,48 @@ impl Sampler for Posterior {
 impl Chain for PosteriorChain<'_> {
     fn step(&mut self, at: &Iteration) -> Result<()> {
         for sweep in 0..self.sweeps {
-            let at = &Iteration { stream: at.stream.child(sweep as u64), ..*at };
-            self.sweep.advance(at)?;
-            if let Some(Direct { levels, hamiltonian }) = &mut self.direct {
-                let rng = &mut at.stream.child(2).generator();
-                levels.advance(&mut self.sweep.position, at.job, rng)?;
-                hamiltonian.advance(&mut self.sweep.position, at, rng)?;
-            }
+            self.cycle(&Iteration { stream: at.stream.child(sweep as u64), ..*at })?;
         }
-        if at.is_warmup() && self.posterior.model.algorithm == Algorithm::Auto {
-            self.adapt(at)?;
+        if at.is_warmup() && self.posterior.setup.algorithm.is_tuned() {
+            self.adapt(at);
         }
         Ok(())
     }
 
     fn record(&mut self, draw: &mut [f64]) {
-        let (design, position) = (&self.posterior.model.design, &self.sweep.position);
-        let (coefficients, mut rest) = draw.split_at_mut(position.coefficients.len());
-        coefficients.copy_from_slice(&position.coefficients);
-        design.scaling.to_user(coefficients);
-        for covariance in &position.covariances {
+        let (design, position) = (&self.posterior.setup.design, &self.position);
+        let mut rest = position.report_fixed(design, draw);
+        for (mixture, scales) in self.prior.prior.mixtures.iter().zip(&position.scales) {
             let values;
-            (values, rest) = rest.split_at_mut(covariance.coordinates().len());
-            covariance.report(values);
+            (values, rest) = rest.split_at_mut(scales.global.len());
+            mixture.law.report(scales, values);
         }
-        self.moments.add(design, &position.effects);
+        position.report_covariances(design, rest);
+        position.report_effects(design, &mut self.reported);
+        self.moments.add(design, &self.reported);
     }
 
     fn record_extra(&self, extra: &mut [f64]) {
-        extra.copy_from_slice(&self.sweep.position.effects);
+        self.position.report_effects(&self.posterior.setup.design, extra);
     }
 
     fn save(&self) -> State {
-        let position = &self.sweep.position;
-        let mut state = State::default()
-            .with("coefficients", &position.coefficients)
-            .with("effects", &position.effects)
-            .with("covariances", &position.coordinates().collect::<Vec<f64>>())
-            .with("widths", &self.sweep.widths.concat())
-            .with("sweeps", &[self.sweeps as f64]);
-        if let Some(Direct { hamiltonian, .. }) = &self.direct {
-            state = state
-                .with("metric", &hamiltonian.metric)
-                .with("leapfrog_step", &[hamiltonian.step]);
+        let mut state = self.position.save().with("sweeps", &[self.sweeps as f64]);
+        if let Some(sweep) = &self.sweep {
+            state = state.with("widths", &sweep.widths.concat());
         }
-        self.moments.save(state)
+        if let Some(direct) = &self.direct {
+            state = direct.save(state);
+        }
+        self.moments.save(self.unaugmented.save(state))
     }
 
     fn algorithm(&self) -> String {
-        match (self.posterior.model.algorithm, &self.direct) {
-            (Algorithm::Auto, None) => "collapsed",
-            (Algorithm::Auto, Some(_)) => "collapsed+metropolis",
-            (algorithm, _) => algorithm.name(),
+        match (self.posterior.setup.algorithm, &self.sweep, &self.direct) {
+            (_, None, _) => "hamiltonian",
+            (_, _, Some(_)) => "collapsed+metropolis",
+            (Algorithm::Auto, ..) => "collapsed",
+            (algorithm, ..) => algorithm.name(),
         }
         .to_owned()
     }

@@ -4,9 +4,8 @@
 //! variance near zero nor a large one slows them.
 
 use super::block::Block;
-use super::setup::Position;
-use super::Design;
 use crate::chain::Iteration;
+use crate::job::Job;
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::dot;
 use crate::moves::{reflect, slice_step};
@@ -28,25 +27,23 @@ pub(super) fn initial_widths(term: &Term) -> Vec<f64> {
     vec![1.5 / (term.levels() as f64).sqrt(); term.size() * (term.size() + 1) / 2]
 }
 
-/// Updates each coordinate of a term's Lambda; adapts their `widths` in warm-up.
+/// Updates each coordinate of the Lambda of a `term` with so many `levels`; adapts their `widths`
+/// in warm-up. `log_integral` gives the target, short of the `prior` and of |Lambda|^(-levels / 2).
 pub(super) fn update(
-    block: &mut Block,
-    design: &Design,
-    (term, prior): (usize, &CovariancePrior),
-    position: &mut Position,
+    (term, levels, prior): (usize, usize, &CovariancePrior),
+    mut log_integral: impl FnMut(&[Covariance]) -> f64,
+    covariances: &mut [Covariance],
     widths: &mut [f64],
     at: &Iteration,
     rng: &mut Generator,
 ) {
-    let covariances = &mut position.covariances;
     for (index, width) in widths.iter_mut().enumerate() {
         let current = covariances[term].coordinates()[index];
         let log_density = |value: f64| {
             covariances[term].edit(|coordinates| coordinates[index] = value);
-            let levels = design.terms[term].levels() as f64;
             prior.log_density(&covariances[term])
-                - 0.5 * levels * covariances[term].log_determinant()
-                + log_integral(block, covariances, at)
+                - 0.5 * levels as f64 * covariances[term].log_determinant()
+                + log_integral(covariances)
         };
         let settled = !at.is_warmup() || at.index >= SETTLING;
         let value = if settled && uniform(rng) < REFLECTED {
@@ -63,7 +60,7 @@ pub(super) fn update(
 }
 
 /// (t'H^-1 t - log |H|) / 2. A cancelled job gives minus infinity here and fails at its next check.
-fn log_integral(block: &mut Block, covariances: &[Covariance], at: &Iteration) -> f64 {
+pub(super) fn log_integral(block: &mut Block, covariances: &[Covariance], job: &Job) -> f64 {
     let layout = block.layout;
     if let ([term], true) = (&layout.terms[..], layout.is_exchangeable) {
         return diagonal_integral(
@@ -72,7 +69,7 @@ fn log_integral(block: &mut Block, covariances: &[Covariance], at: &Iteration) -
             covariances[*term].precision()[0],
         );
     }
-    match (block.try_factor(covariances, at.job), &block.factor) {
+    match (block.try_factor(covariances, job), &block.factor) {
         (Ok(true), Some(factor)) => {
             let whitened = &mut block.work[0];
             whitened.copy_from_slice(&block.linear);

@@ -1,120 +1,167 @@
-//! The data of a binary mixed model, arranged for fast passes over the rows.
+//! The data of a model, arranged for fast passes over the rows.
+//!
+//! A vector "by row" holds the first linear predictor's rows, then the second's and so on.
 
-use crate::data::Scaling;
+use super::columns::Columns;
+use crate::data::{Observations, Scaling};
+use crate::family::{stratify, Family, Responses, Source};
 use crate::linalg::Tiles;
-use crate::random::{Component, Structure, Term};
+use crate::random::{Component, RandomTerm, Term};
 use crate::{Error, Result, Stream};
 use rand::seq::SliceRandom;
+use std::ops::Range;
 
 /// Rows are shuffled within stretches of this length. A sum by level then seldom waits for its own
 /// last addition, while a pass still meets only a part of the levels at a time.
 const SHUFFLED_ROWS: usize = 1 << 14;
 
-/// The user's rows. Matrices are column-major.
-pub struct Observations<'a> {
-    pub x: &'a [f64],
-    pub scaling: Scaling,
-    pub successes: &'a [f64],
-    /// `None` if all are 1, and likewise the frequency weights.
-    pub trials: Option<&'a [f64]>,
-    pub weights: Option<&'a [f64]>,
-    pub offset: Option<&'a [f64]>,
-    pub terms: Vec<TermData<'a>>,
-}
-
-/// A random-effect term on the user's rows.
-pub struct TermData<'a> {
-    pub level: Vec<usize>,
-    /// The term's model matrix, a column for each component.
-    pub z: &'a [f64],
-    pub structure: Structure,
-}
-
-/// Working rows, each a number of identical successes or of identical failures. Successes come
-/// first; the order is otherwise unrelated to the user's.
+/// Working rows, sorted into the family's strata; their order is otherwise unrelated to the user's.
 pub struct Design {
-    /// The fixed part on the working scale of `scaling`.
-    pub x: Tiles,
+    pub responses: Responses,
+    /// The columns whose coefficients are drawn together, and those drawn one at a time.
+    pub joint: Part,
+    pub single: Part,
     pub scaling: Scaling,
-    /// How many rows are successes.
-    pub successes: usize,
-    /// The trials behind each row, or `None` if all are 1.
-    pub counts: Option<Vec<f64>>,
+    pub intercept: bool,
     pub offset: Option<Vec<f64>>,
+    /// The first linear predictor's terms, then the second's and so on.
     pub terms: Vec<Term>,
 }
 
-impl Observations<'_> {
-    fn is_consistent(&self) -> bool {
-        let rows = self.successes.len();
-        let fits = |term: &TermData| {
-            term.level.len() == rows
-                && term.level.iter().all(|&level| level < term.structure.pattern.size())
-                && term.z.len() >= rows
-                && term.z.len() % rows == 0
-        };
-        rows > 0
-            && self.x.len() == rows * self.scaling.columns()
-            && [self.trials, self.weights, self.offset].iter().flatten().all(|v| v.len() == rows)
-            && !self.terms.is_empty()
-            && self.terms.iter().all(fits)
+/// Some columns of X. The methods take and fill vectors over all coefficients and all rows.
+pub struct Part {
+    pub x: Columns,
+    /// The index of each of them in X, which has `width` columns.
+    pub columns: Vec<usize>,
+    width: usize,
+    rows: usize,
+}
+
+impl Part {
+    /// The indices of the part's coefficients in so many linear predictors.
+    pub fn coefficients(&self, predictors: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+        (0..predictors).flat_map(move |k| self.columns.iter().map(move |j| k * self.width + j))
     }
 
-    /// The user's rows that hold the outcome, with the number of times that they do.
-    fn rows_with(&self, success: bool) -> Vec<(usize, f64)> {
-        let or_one = |values: Option<&[f64]>, row: usize| values.map_or(1.0, |values| values[row]);
-        let count = |(row, &successes): (usize, &f64)| {
-            let outcomes = if success { successes } else { or_one(self.trials, row) - successes };
-            (row, outcomes * or_one(self.weights, row))
-        };
-        let mut rows: Vec<_> =
-            self.successes.iter().enumerate().map(count).filter(|row| row.1 > 0.0).collect();
-        // Each stretch then meets few enough levels of the largest term for the fastest cache.
-        let largest = self.terms.iter().max_by_key(|term| term.structure.pattern.size());
-        if let Some(term) = largest.filter(|_| rows.len() > SHUFFLED_ROWS) {
-            rows.sort_by_key(|&(row, _)| term.level[row]);
+    /// `by_row += X coefficients`.
+    pub fn multiply_add(&self, coefficients: &[f64], by_row: &mut [f64]) {
+        if self.columns.is_empty() || self.rows == 0 {
+            return;
         }
-        let rng = &mut Stream::new(0).generator();
-        rows.chunks_mut(SHUFFLED_ROWS).for_each(|stretch| stretch.shuffle(rng));
-        rows
+        for (all, out) in coefficients.chunks(self.width).zip(by_row.chunks_mut(self.rows)) {
+            if self.columns.len() == self.width {
+                self.x.multiply_add(all, out);
+            } else {
+                self.x.multiply_add(&self.columns.iter().map(|&j| all[j]).collect::<Vec<_>>(), out);
+            }
+        }
+    }
+
+    /// `gradient += X' by_row`.
+    pub fn transpose_multiply_add(&self, by_row: &[f64], gradient: &mut [f64]) {
+        if self.columns.is_empty() || self.rows == 0 {
+            return;
+        }
+        for (all, values) in gradient.chunks_mut(self.width).zip(by_row.chunks(self.rows)) {
+            if self.columns.len() == self.width {
+                self.x.transpose_multiply_add(values, all);
+            } else {
+                let mut own = vec![0.0; self.columns.len()];
+                self.x.transpose_multiply_add(values, &mut own);
+                self.columns.iter().zip(own).for_each(|(&column, sum)| all[column] += sum);
+            }
+        }
     }
 }
 
+fn arrange(rows: &mut [Source], terms: &[RandomTerm]) {
+    let Some(largest) = terms.iter().max_by_key(|term| term.structure.pattern.size()) else {
+        return;
+    };
+    // Each stretch then meets few enough levels of the largest term for the fastest cache.
+    if rows.len() > SHUFFLED_ROWS {
+        rows.sort_by_key(|&(row, _)| largest.level[row]);
+    }
+    let rng = &mut Stream::new(0).generator();
+    rows.chunks_mut(SHUFFLED_ROWS).for_each(|stretch| stretch.shuffle(rng));
+}
+
 impl Design {
-    pub fn new(data: Observations) -> Result<Self> {
-        if !data.is_consistent() {
-            return Err(Error::input("The parts of the mixed model's design do not fit together."));
+    /// `joint` lists the columns of the joint draw, in rising order.
+    pub fn new(
+        data: &Observations,
+        family: Box<dyn Family>,
+        given: &[RandomTerm],
+        joint: Vec<usize>,
+    ) -> Result<Self> {
+        let (length, width) = (data.y.len(), data.columns());
+        if !given.iter().all(|term| term.fits(length)) {
+            return Err(Error::input("The random-effect terms do not fit the data."));
         }
-        let length = data.successes.len();
-        let mut rows = data.rows_with(true);
-        let successes = rows.len();
-        rows.extend(data.rows_with(false));
-        let pick = |values: &[f64]| rows.iter().map(|&(row, _)| values[row]).collect::<Vec<f64>>();
+        let mut strata = stratify(&*family, data);
+        strata.iter_mut().for_each(|stratum| arrange(stratum, given));
+        let responses = Responses::new(family, data, &strata);
+        let sources = strata.concat();
+        let pick = |values: &[f64]| sources.iter().map(|&(row, _)| values[row]).collect::<Vec<_>>();
         let mut terms: Vec<Term> = Vec::new();
-        for TermData { level, z, structure } in data.terms {
-            terms.push(Term {
-                start: terms.last().map_or(0, |last| last.effects().end),
-                level: rows.iter().map(|&(row, _)| level[row] as u32).collect(),
-                components: z.chunks_exact(length).map(pick).map(Component::new).collect(),
-                structure,
-            });
+        for predictor in 0..responses.family.predictors() {
+            for term in given {
+                terms.push(Term {
+                    start: terms.last().map_or(0, |last| last.effects().end),
+                    predictor,
+                    level: sources.iter().map(|&(row, _)| term.level[row] as u32).collect(),
+                    components: term.z.chunks_exact(length).map(pick).map(Component::new).collect(),
+                    structure: term.structure.clone(),
+                    basis: term.basis.map(<[f64]>::to_vec),
+                });
+            }
         }
-        let entry = |row: usize, column: usize| {
-            data.scaling.entry(column, data.x[column * length + rows[row].0])
+        let single = (0..width).filter(|column| joint.binary_search(column).is_err()).collect();
+        let part = |columns: Vec<usize>, with_gram| {
+            let x = Columns::new(data, &sources, &columns, with_gram);
+            Part { x, columns, width, rows: sources.len() }
         };
-        let repeated = rows.iter().any(|&(_, count)| count != 1.0);
         Ok(Self {
-            x: Tiles::from_fn(rows.len(), data.scaling.columns(), entry),
-            scaling: data.scaling,
-            successes,
-            counts: repeated.then(|| rows.iter().map(|&(_, count)| count).collect()),
+            responses,
+            joint: part(joint, true),
+            single: part(single, false),
+            scaling: data.scaling.clone(),
+            intercept: data.intercept,
             offset: data.offset.map(pick),
             terms,
         })
     }
 
+    pub fn family(&self) -> &dyn Family {
+        &*self.responses.family
+    }
+
     pub fn rows(&self) -> usize {
-        self.x.rows()
+        self.joint.rows
+    }
+
+    pub fn columns(&self) -> usize {
+        self.scaling.columns()
+    }
+
+    pub fn predictors(&self) -> usize {
+        self.family().predictors()
+    }
+
+    /// The length of a vector by row.
+    pub fn cells(&self) -> usize {
+        self.rows() * self.predictors()
+    }
+
+    /// One linear predictor's share of a vector by row.
+    pub fn span(&self, predictor: usize) -> Range<usize> {
+        predictor * self.rows()..(predictor + 1) * self.rows()
+    }
+
+    /// Where the weights between two linear predictors lie among those of all pairs.
+    pub fn pair(&self, first: usize, second: usize) -> Range<usize> {
+        let (low, high) = (first.min(second), first.max(second));
+        self.span(high * (high + 1) / 2 + low)
     }
 
     /// The number of random effects.
@@ -122,25 +169,41 @@ impl Design {
         self.terms.last().map_or(0, |term| term.effects().end)
     }
 
-    #[inline]
-    pub fn count(&self, row: usize) -> f64 {
-        self.counts.as_ref().map_or(1.0, |counts| counts[row])
+    /// The part that holds a column, and the column's index there.
+    pub fn locate(&self, column: usize) -> (&Columns, usize) {
+        match self.joint.columns.binary_search(&column) {
+            Ok(index) => (&self.joint.x, index),
+            Err(before) => (&self.single.x, column - before),
+        }
+    }
+
+    /// All of X, if it is one dense matrix.
+    pub fn tiles(&self) -> Option<&Tiles> {
+        match &self.joint.x {
+            Columns::Dense(tiles) if self.single.columns.is_empty() => Some(tiles),
+            _ => None,
+        }
+    }
+
+    pub fn write_offset(&self, by_row: &mut [f64]) {
+        match &self.offset {
+            Some(offset) if !offset.is_empty() => {
+                by_row.chunks_mut(offset.len()).for_each(|out| out.copy_from_slice(offset));
+            }
+            _ => by_row.fill(0.0),
+        }
+    }
+
+    /// `by_row += X coefficients`.
+    pub fn multiply_add(&self, coefficients: &[f64], by_row: &mut [f64]) {
+        self.joint.multiply_add(coefficients, by_row);
+        self.single.multiply_add(coefficients, by_row);
     }
 
     /// Writes offset + X beta, for working coefficients.
     pub fn fixed_part(&self, coefficients: &[f64], out: &mut [f64]) {
-        self.fixed_rows(0, coefficients, out);
-    }
-
-    /// The same for the whole tiles that `out` holds, from row `start` on.
-    pub(super) fn fixed_rows(&self, start: usize, coefficients: &[f64], out: &mut [f64]) {
-        match &self.offset {
-            Some(offset) => out.copy_from_slice(&offset[start..][..out.len()]),
-            None => out.fill(0.0),
-        }
-        for (tile, out) in (start / Tiles::MAX_ROWS..).zip(out.chunks_mut(Tiles::MAX_ROWS)) {
-            self.x.tile(tile).multiply_add(coefficients, out);
-        }
+        self.write_offset(out);
+        self.multiply_add(coefficients, out);
     }
 
     /// Writes offset + X beta + Z u.
@@ -149,8 +212,8 @@ impl Design {
         self.terms.iter().for_each(|term| term.multiply_add(effects, out));
     }
 
-    /// Negates the failures' entries, which turns linear predictors into margins and back.
+    /// Negates a binary family's failures, which turns linear predictors into margins and back.
     pub fn apply_signs(&self, by_row: &mut [f64]) {
-        by_row[self.successes..].iter_mut().for_each(|value| *value = -*value);
+        by_row[self.responses.stratum(1)].iter_mut().for_each(|value| *value = -*value);
     }
 }

@@ -4,8 +4,10 @@
 //! coefficients and effects together leaves the likelihood exp(-|g e - o|^2 / 2). With Gaussian
 //! priors, g then has the density g^(power - 1) exp(-quadratic g^2 / 2 + linear g).
 
+use super::position::Position;
+use super::precision::Precision;
+use super::setup::Priors;
 use super::sweep::Sweep;
-use super::Priors;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
 use crate::moves::accepts;
@@ -27,42 +29,54 @@ impl ScaleLaw {
 impl Sweep<'_> {
     /// The move given Lambda. If one factored block holds all effects they are integrated out, as in
     /// Haar PX-DA, and must be drawn afresh next.
-    pub fn haar_given_covariances(&mut self, job: &Job, rng: &mut Generator) -> Result<()> {
-        let mut law = self.scale_law();
-        let Self { position, scratch, form, .. } = self;
-        for (term, covariance) in self.model.design.terms.iter().zip(&position.covariances) {
+    pub fn haar_given_covariances(
+        &mut self,
+        position: &mut Position,
+        prior: Option<&Precision>,
+        job: &Job,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        let mut law = self.scale_law(position, prior);
+        let Self { scratch, form, .. } = self;
+        for (term, covariance) in self.setup.design.terms.iter().zip(&position.covariances) {
             let form = &mut form[..term.size().pow(2)];
             term.quadratic_form(&position.effects, form, &mut scratch.by_effect);
             law.quadratic += dot(form, covariance.precision());
         }
         if self.blocks.len() == 1 && self.blocks[0].factor.is_some() {
-            self.integrate_effects(&mut law, job)?;
+            self.integrate_effects(position, &mut law, job)?;
         } else {
-            law.power += self.position.effects.len() as f64;
+            law.power += position.effects.len() as f64;
         }
-        self.rescale(law.draw(rng));
+        self.rescale(position, law.draw(rng));
         Ok(())
     }
 
     /// The move that also takes Lambda to g^2 Lambda, which leaves the density of the standardised
     /// effects alone. The priors on Lambda decide whether it is accepted.
-    pub fn haar_with_covariances(&mut self, priors: &Priors, rng: &mut Generator) {
-        let scale = self.scale_law().draw(rng);
+    pub fn haar_with_covariances(
+        &mut self,
+        position: &mut Position,
+        priors: &Priors,
+        prior: Option<&Precision>,
+        rng: &mut Generator,
+    ) {
+        let scale = self.scale_law(position, prior).draw(rng);
         let mut log_ratio = 0.0;
-        for (covariance, prior) in self.position.covariances.iter_mut().zip(&priors.covariances) {
+        for (covariance, prior) in position.covariances.iter_mut().zip(&priors.covariances) {
             log_ratio -= prior.log_density(covariance);
             covariance.rescale(scale.ln());
             log_ratio += prior.log_density(covariance);
         }
         if accepts(log_ratio, rng) {
-            self.rescale(scale);
+            self.rescale(position, scale);
         } else {
-            self.position.covariances.iter_mut().for_each(|lambda| lambda.rescale(-scale.ln()));
+            position.covariances.iter_mut().for_each(|lambda| lambda.rescale(-scale.ln()));
         }
     }
 
     /// What the latent data and the free coefficients contribute.
-    fn scale_law(&mut self) -> ScaleLaw {
+    fn scale_law(&mut self, position: &Position, prior: Option<&Precision>) -> ScaleLaw {
         let mut law =
             ScaleLaw { power: self.trials, quadratic: self.latent.squares(), linear: 0.0 };
         if let Some(known) = &self.known {
@@ -73,12 +87,12 @@ impl Sweep<'_> {
             law.quadratic += 2.0 * cross + square;
             law.linear += cross + square;
         }
-        if let Some(priors) = self.priors {
-            let (prior, values) = (&priors.coefficients, &self.position.coefficients);
-            law.power += values.len() as f64;
-            for (row, value) in prior.precision.chunks_exact(values.len().max(1)).zip(values) {
-                law.quadratic += value * dot(row, values);
-                law.linear += value * dot(row, &prior.mean);
+        if let Some(prior) = prior {
+            let values = &position.coefficients;
+            law.power += prior.count_free(0..values.len());
+            for (index, value) in values.iter().enumerate() {
+                law.quadratic += value * prior.product(index, |at| values[at]);
+                law.linear += value * prior.product(index, |at| prior.prior.mean[at]);
             }
         }
         law
@@ -86,9 +100,14 @@ impl Sweep<'_> {
 
     /// The effects' gradient is g h + c, with h = Z'e - (Lambda^-1 (x) R^-1) u and c = -Z'Wo, so
     /// integrating them out multiplies the density by exp(|L^-1 (g h + c)|^2 / 2).
-    fn integrate_effects(&mut self, law: &mut ScaleLaw, job: &Job) -> Result<()> {
-        let Self { scratch, position, .. } = self;
-        let (design, block) = (&self.model.design, &mut self.blocks[0]);
+    fn integrate_effects(
+        &mut self,
+        position: &Position,
+        law: &mut ScaleLaw,
+        job: &Job,
+    ) -> Result<()> {
+        let scratch = &mut self.scratch;
+        let (design, block) = (&self.setup.design, &mut self.blocks[0]);
         block.refactor(&position.covariances, job)?;
         let (layout, [slope, pull]) = (block.layout, &mut block.work);
         let Some(factor) = &block.factor else { return Ok(()) };
@@ -111,11 +130,11 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    fn rescale(&mut self, scale: f64) {
+    fn rescale(&mut self, position: &mut Position, scale: f64) {
         let multiply = |values: &mut [f64]| values.iter_mut().for_each(|value| *value *= scale);
-        multiply(&mut self.position.effects);
+        multiply(&mut position.effects);
         if self.priors.is_some() {
-            multiply(&mut self.position.coefficients);
+            multiply(&mut position.coefficients);
         }
         multiply(&mut self.latent.residual);
         if self.known.is_some() {

@@ -24,11 +24,23 @@ fn update_coordinates(
     }
 }
 
+/// Lambda given the effects. `scratch` needs a number for each level.
+pub(super) fn update_centred(
+    (term, prior): (&Term, &CovariancePrior),
+    effects: &[f64],
+    covariance: &mut Covariance,
+    scratch: &mut [f64],
+    rng: &mut Generator,
+) {
+    let mut form = vec![0.0; term.size().pow(2)];
+    term.quadratic_form(effects, &mut form, scratch);
+    update_coordinates(covariance, prior, |at| at.log_likelihood(&form, term.levels()), rng);
+}
+
 /// The memory for one term's updates.
 pub(super) struct Interweaver<'a> {
     term: &'a Term,
     prior: &'a CovariancePrior,
-    form: Vec<f64>,
     before: Covariance,
     /// The entries (row, column) of a lower-triangular map between the term's components.
     entries: Vec<(usize, usize)>,
@@ -45,7 +57,6 @@ impl<'a> Interweaver<'a> {
         Self {
             term,
             prior,
-            form: vec![0.0; size * size],
             before: Covariance::diagonal(&vec![1.0; size]),
             gradient: vec![0.0; entries.len()],
             curvature: vec![0.0; entries.len().pow(2)],
@@ -54,7 +65,7 @@ impl<'a> Interweaver<'a> {
         }
     }
 
-    /// Lambda given the effects. `by_effect` is scratch.
+    /// [`update_centred`] for a block's effects. `by_effect` is scratch.
     pub fn centred(
         &mut self,
         block: &mut Block,
@@ -65,9 +76,7 @@ impl<'a> Interweaver<'a> {
         for effect in self.term.effects() {
             by_effect[effect] = block.effects[block.layout.position[effect]];
         }
-        self.term.quadratic_form(by_effect, &mut self.form, &mut block.work[0]);
-        let log_likelihood = |at: &Covariance| at.log_likelihood(&self.form, self.term.levels());
-        update_coordinates(covariance, self.prior, log_likelihood, rng);
+        update_centred((self.term, self.prior), by_effect, covariance, &mut block.work[0], rng);
     }
 
     /// Lambda = LL' given L^-1 u. Each level's effects are multiplied by T = L_new L^-1, and the

@@ -60,7 +60,7 @@ pub(crate) struct Layout {
 pub(super) fn plan(design: &Design, joint: bool, job: &Job) -> Result<Vec<Layout>> {
     let mut by_size: Vec<usize> = (0..design.terms.len()).collect();
     by_size.sort_by_key(|&term| std::cmp::Reverse(design.terms[term].levels()));
-    if joint {
+    if joint && !by_size.is_empty() {
         let layout = Layout::new(design, by_size.clone(), job)?;
         if layout.is_factored() {
             return Ok(vec![layout]);
@@ -141,7 +141,7 @@ fn stiffness(term: &Term) -> f64 {
     if term.structure.pattern.is_diagonal() {
         return 1.0;
     }
-    (diagonal.iter().sum::<f64>() / term.level.len() as f64 / WORK_PER_ENTRY).max(1.0)
+    (diagonal.iter().sum::<f64>() / term.level.len().max(1) as f64 / WORK_PER_ENTRY).max(1.0)
 }
 
 fn invert(order: &[usize], effects: usize) -> Vec<usize> {

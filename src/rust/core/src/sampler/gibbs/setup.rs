@@ -1,18 +1,25 @@
-//! What the chains of a mixed model share, and the point that each of them moves.
+//! What the chains of one model share.
 
 use super::layout::{plan, Layout};
-use super::{Design, Family};
+use super::partition::joint_columns;
+use super::precision::CoefficientPrior;
+use super::Design;
+use crate::family::link::Link;
+use crate::family::{self, Weights};
 use crate::job::Job;
-use crate::prior::NormalPrior;
-use crate::random::{Covariance, CovariancePrior};
-use crate::variates::standard_normal;
-use crate::{Generator, Result};
+use crate::model::Model;
+use crate::random::CovariancePrior;
+use crate::{Error, Result};
 
-/// The chains on offer. They differ in how Lambda moves, and in the scale move.
+/// The chains on offer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Algorithm {
-    /// Lambda with u integrated out, over-relaxed draws, and whatever else warm-up finds useful.
+    /// `Collapsed`, `Hamiltonian` or both, as the family allows and warm-up finds useful.
     Auto,
+    /// DA with Lambda drawn with u integrated out, and over-relaxed draws.
+    Collapsed,
+    /// The moves on the likelihood itself, with no latent data.
+    Hamiltonian,
     /// (beta, u) jointly where affordable, then Lambda given u.
     Da,
     /// As `Da`, after the Haar move on the scale of probit's latent data.
@@ -26,83 +33,124 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
-    pub const ALL: [Self; 6] =
-        [Self::Auto, Self::Da, Self::Haar, Self::Centred, Self::Noncentred, Self::Asis];
+    pub const ALL: [(Self, &'static str); 8] = [
+        (Self::Auto, "auto"),
+        (Self::Collapsed, "collapsed"),
+        (Self::Hamiltonian, "hamiltonian"),
+        (Self::Da, "da"),
+        (Self::Haar, "haar"),
+        (Self::Centred, "centred"),
+        (Self::Noncentred, "noncentred"),
+        (Self::Asis, "asis"),
+    ];
 
     pub fn name(self) -> &'static str {
-        ["auto", "da", "haar", "centred", "noncentred", "asis"][self as usize]
+        Self::ALL[self as usize].1
     }
 
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|algorithm| algorithm.name() == name)
+    pub fn from_name(name: &str) -> Result<Self> {
+        let found = Self::ALL.iter().find(|entry| entry.1 == name).map(|entry| entry.0);
+        found.ok_or_else(|| {
+            Error::input(format!("This model has no `algorithm` \"{name}\"; use \"auto\"."))
+        })
+    }
+
+    /// False for the chains of the literature, which get no further moves and no tuning.
+    pub(super) fn is_tuned(self) -> bool {
+        matches!(self, Self::Auto | Self::Collapsed | Self::Hamiltonian)
     }
 }
 
-/// Data, link and algorithm, with the symbolic work on the sparse matrices done.
-pub struct Model {
+/// Data, family and algorithm, with the symbolic work on the sparse matrices done.
+pub struct Setup {
     pub design: Design,
-    pub family: Family,
     pub(super) algorithm: Algorithm,
     pub(super) layouts: Vec<Layout>,
+    /// The weights of the latent data, unless the chain draws none.
+    pub(super) latent: Option<Weights>,
 }
 
-impl Model {
-    pub fn new(design: Design, family: Family, algorithm: Algorithm, job: &Job) -> Result<Self> {
+impl Setup {
+    pub fn new(model: &Model, algorithm: Algorithm, job: &Job) -> Result<Self> {
+        model.data.check()?;
+        let family = family::build(&model.family, &model.data)?;
+        let joint = joint_columns(model, &*family);
+        Self::around(Design::new(&model.data, family, &model.terms, joint)?, algorithm, job)
+    }
+
+    /// For the chains that hold the coefficients, which need a binary family.
+    pub fn held(model: &Model, algorithm: Algorithm, job: &Job) -> Result<Self> {
+        model.data.check()?;
+        let family = family::build(&model.family, &model.data)?;
+        if family.binary_link().is_none() || family.mixture().is_none() || model.terms.is_empty() {
+            return Err(Error::input(
+                "Only a logit or probit mixed model with whole, moderate `weights` can be held at `beta` and `Lambda`.",
+            ));
+        }
+        let all = (0..model.data.columns()).collect();
+        Self::around(Design::new(&model.data, family, &model.terms, all)?, algorithm, job)
+    }
+
+    pub(super) fn around(design: Design, algorithm: Algorithm, job: &Job) -> Result<Self> {
+        let family = design.family();
+        // Latent data pin down parameters other than a sigma, or are dear where there are some.
+        let suits = family.has_sigma() || family.guess().parameters.is_empty();
+        let latent = match algorithm {
+            _ if design.rows() == 0 => Some(Weights::Proportional),
+            Algorithm::Hamiltonian => None,
+            Algorithm::Auto => family.mixture().filter(|_| suits),
+            _ => Some(family.mixture().ok_or_else(|| {
+                Error::input("These data have no exact data augmentation under this `family`; use `algorithm = \"auto\"`.")
+            })?),
+        };
         let layouts = plan(&design, matches!(algorithm, Algorithm::Da | Algorithm::Haar), job)?;
-        Ok(Self { design, family, algorithm, layouts })
+        Ok(Self { design, algorithm, layouts, latent })
     }
 
     /// Puts all terms in one block if that is affordable. Where the coefficients are held, nothing
-    /// else lets crossed terms trade their means.
+    /// else lets crossed terms exchange their means.
     pub fn joined(mut self, job: &Job) -> Result<Self> {
         if self.layouts.len() > 1 {
             self.layouts = plan(&self.design, true, job)?;
         }
         Ok(self)
     }
+
+    pub fn binary_link(&self) -> Result<&Link> {
+        self.design.family().binary_link().ok_or_else(|| Error::input("`family` must be binary."))
+    }
+
+    pub(super) fn is_probit(&self) -> bool {
+        let family = self.design.family();
+        family.binary_link().is_some()
+            && family.mixture() == Some(Weights::Proportional)
+            && self.design.rows() > 0
+    }
+
+    /// Whether the latent data are the responses themselves, so that nothing is augmented.
+    pub(super) fn is_gaussian(&self) -> bool {
+        self.design.rows() == 0 || self.design.family().sigma_power() == Some(2.0)
+    }
 }
 
 /// The priors on the working coefficients and on each term's Lambda.
-pub struct Priors {
-    pub coefficients: NormalPrior,
+#[derive(Default)]
+pub(super) struct Priors {
+    pub coefficients: CoefficientPrior,
     pub covariances: Vec<CovariancePrior>,
 }
 
-#[derive(Clone)]
-pub(super) struct Position {
-    /// On the working scale.
-    pub coefficients: Vec<f64>,
-    pub effects: Vec<f64>,
-    pub covariances: Vec<Covariance>,
-}
-
-impl Position {
-    pub fn origin(design: &Design) -> Self {
-        let unit = |term: &crate::random::Term| {
-            Covariance::diagonal(&term.components.iter().map(|part| part.unit).collect::<Vec<_>>())
-        };
-        Self {
-            coefficients: vec![0.0; design.x.columns()],
-            effects: vec![0.0; design.effects()],
-            covariances: design.terms.iter().map(unit).collect(),
-        }
-    }
-
-    /// Disperses the effects, by about half of their standard deviations.
-    pub fn scatter_effects(&mut self, design: &Design, rng: &mut Generator) {
-        for (term, covariance) in design.terms.iter().zip(&self.covariances) {
-            for (index, component) in term.components.iter().enumerate() {
-                let spread = 0.5 * covariance.coordinates()[index].exp().min(component.unit);
-                let effects = self.effects[term.span(index)].iter_mut();
-                for (effect, precision) in effects.zip(&term.structure.values) {
-                    *effect = spread * standard_normal(rng) / precision.sqrt();
-                }
-            }
-        }
-    }
-
-    /// The coordinates of all covariance matrices.
-    pub fn coordinates(&self) -> impl Iterator<Item = f64> + '_ {
-        self.covariances.iter().flat_map(Covariance::coordinates).copied()
+impl Priors {
+    pub fn new(model: &Model, design: &Design) -> Result<Self> {
+        let given = model.terms.iter().map(|term| term.prior.clone()).cycle();
+        let fitting = design
+            .terms
+            .iter()
+            .zip(given)
+            .map(|(term, prior)| prior.filter(|prior| prior.size() == term.size()));
+        let covariances = fitting
+            .collect::<Option<_>>()
+            .ok_or_else(|| Error::input("`prior_cov` does not fit the random-effect terms."))?;
+        Ok(Self { coefficients: CoefficientPrior::new(&model.prior, design)?, covariances })
     }
 }

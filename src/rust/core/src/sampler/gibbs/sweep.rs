@@ -1,27 +1,30 @@
-//! One DA transition: the latent data, probit's scale move, then block after block.
+//! One DA transition: the latent data, probit's scale move, single coefficients, then block after
+//! block of effects together with the other coefficients.
 
 use super::block::{Block, Scratch};
 use super::coefficients::Coefficients;
+use super::coordinates::{sites, Pass, Site};
 use super::interweave::Interweaver;
 use super::latent::Latent;
-use super::setup::Position;
-use super::trade::Trades;
-use super::{collapsed, Algorithm, Family, Model, Priors};
+use super::position::Position;
+use super::precision::Precision;
+use super::setup::Priors;
+use super::{collapsed, Algorithm, Setup};
 use crate::chain::Iteration;
+use crate::family::Weights;
 use crate::job::Job;
-use crate::linalg::axpy;
+use crate::linalg::Tiles;
 use crate::{memory, Generator, Result};
 
 /// The correlations of successive over-relaxed draws of the coefficients and of the effects.
 /// Negative values offset the positive autocorrelation that the latent data cause.
 const OVERRELAXATION: [f64; 2] = [-0.8, -0.6];
 
-/// One chain's position and working memory.
+/// The working memory of one chain's sweeps. Methods that take the coefficients' `prior` hold them
+/// and Lambda fixed if that is `None`.
 pub(super) struct Sweep<'a> {
-    pub model: &'a Model,
-    /// `None` holds the coefficients and Lambda fixed.
+    pub setup: &'a Setup,
     pub priors: Option<&'a Priors>,
-    pub position: Position,
     /// The slice widths for each term's coordinates.
     pub widths: Vec<Vec<f64>>,
     /// The offset, plus X beta if that is held fixed.
@@ -33,145 +36,202 @@ pub(super) struct Sweep<'a> {
     /// Room for any term's U' R^-1 U.
     pub form: Vec<f64>,
     fixed: Coefficients,
+    sites: Vec<Site>,
     interweavers: Vec<Interweaver<'a>>,
-    trades: Trades<'a>,
-    /// Whether the blocks hold sums of weights. Probit's are made once.
-    weighed: bool,
+    /// Proportional weights are summed once, and then only multiplied by this.
+    factor: Option<f64>,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(model: &'a Model, priors: Option<&'a Priors>) -> Self {
-        let design = &model.design;
-        let free = if priors.is_some() { design.x.columns() } else { 0 };
-        let latent = Latent::new(design);
+    pub fn new(setup: &'a Setup, priors: Option<&'a Priors>) -> Self {
+        let design = &setup.design;
+        let joint = design.joint.coefficients(design.predictors()).filter(|_| priors.is_some());
+        let fixed = Coefficients::new(joint.collect(), 0);
         let priors_by_term = design.terms.iter().zip(priors.iter().flat_map(|p| &p.covariances));
         Self {
-            model,
+            setup,
             priors,
-            position: Position::origin(design),
             widths: design.terms.iter().map(collapsed::initial_widths).collect(),
-            known: design.offset.clone(),
-            trials: latent.weights.iter().sum(),
-            latent,
-            blocks: model.layouts.iter().map(|layout| Block::new(design, layout, free)).collect(),
+            known: design.offset.clone().filter(|_| setup.is_probit()),
+            trials: (0..design.rows()).map(|row| design.responses.weight(row)).sum(),
+            latent: Latent::new(design.rows()),
+            blocks: setup.layouts.iter().map(|it| Block::new(design, it, fixed.size())).collect(),
             scratch: Scratch {
                 by_row: memory::zeros(design.rows()),
                 by_effect: vec![0.0; design.effects()],
             },
             form: vec![0.0; design.terms.iter().map(|term| term.size().pow(2)).sum()],
-            fixed: Coefficients::new(design, free),
+            fixed,
+            sites: priors.map(|it| sites(design, &it.coefficients, true)).unwrap_or_default(),
             interweavers: priors_by_term
                 .map(|(term, prior)| Interweaver::new(term, prior))
                 .collect(),
-            trades: Trades::new(design),
-            weighed: false,
+            factor: None,
         }
     }
 
-    /// Draws the latent data, and sums any new weights.
-    pub fn augment(&mut self, at: &Iteration) -> Result<()> {
-        let Model { design, family, .. } = self.model;
-        let Position { coefficients, effects, .. } = &self.position;
+    /// Draws the latent data, and sums any new weights. `eta` holds the linear predictors, if they
+    /// are at hand; they must be unless X is dense or the coefficients are held.
+    pub fn augment(
+        &mut self,
+        position: &Position,
+        eta: Option<&[f64]>,
+        at: &Iteration,
+    ) -> Result<()> {
+        let design = &self.setup.design;
         let held = self.known.as_ref().filter(|_| self.priors.is_none());
         let predict = |start: usize, out: &mut [f64]| {
-            match held {
+            match eta.or(held.or(design.offset.as_ref()).map(Vec::as_slice)) {
                 Some(known) => out.copy_from_slice(&known[start..][..out.len()]),
-                None => design.fixed_rows(start, coefficients, out),
+                None => out.fill(0.0),
             }
-            design.terms.iter().for_each(|term| term.add_to_rows(start, effects, out));
+            if eta.is_some() {
+                return;
+            }
+            if let (None, Some(x)) = (held, design.tiles()) {
+                for (tile, out) in (start / Tiles::MAX_ROWS..).zip(out.chunks_mut(Tiles::MAX_ROWS))
+                {
+                    x.tile(tile).multiply_add(&position.coefficients, out);
+                }
+            }
+            design.terms.iter().for_each(|term| term.add_to_rows(start, &position.effects, out));
         };
-        self.latent.draw(design, *family, predict, at)?;
-        if *family == Family::Logit || !self.weighed {
+        self.latent.draw(design, &position.parameters, predict, at)?;
+        if self.setup.latent == Some(Weights::Latent) {
+            return self.reweigh(at.job);
+        }
+        if self.factor.is_none() {
+            self.latent.weigh_in_proportion(design, 1.0);
             self.reweigh(at.job)?;
+        }
+        let factor = position.sigma(design).powi(-2);
+        if self.factor.replace(factor).unwrap_or(1.0) != factor {
+            self.latent.weigh_in_proportion(design, factor);
+            self.blocks.iter_mut().for_each(|block| block.rescale(factor));
         }
         Ok(())
     }
 
     /// Uses children 0 and 1 of the iteration's stream.
-    pub fn advance(&mut self, at: &Iteration) -> Result<()> {
-        let Model { design, family, algorithm, .. } = self.model;
+    pub fn advance(
+        &mut self,
+        position: &mut Position,
+        mut prior: Option<&mut Precision>,
+        eta: Option<&[f64]>,
+        at: &Iteration,
+    ) -> Result<()> {
+        let Setup { design, algorithm, .. } = self.setup;
         let rng = &mut at.stream.child(1).generator();
-        self.augment(&Iteration { stream: at.stream.child(0), ..*at })?;
-        match (family, algorithm, self.priors) {
-            (Family::Probit, Algorithm::Auto, Some(priors)) => {
-                self.haar_with_covariances(priors, rng)
+        self.augment(position, eta, &Iteration { stream: at.stream.child(0), ..*at })?;
+        if self.setup.is_probit() {
+            match self.priors.filter(|_| algorithm.is_tuned()) {
+                Some(priors) => self.haar_with_covariances(position, priors, prior.as_deref(), rng),
+                None if matches!(algorithm, Algorithm::Auto | Algorithm::Haar) => {
+                    self.haar_given_covariances(position, prior.as_deref(), at.job, rng)?;
+                }
+                None => {}
             }
-            (Family::Probit, Algorithm::Auto | Algorithm::Haar, _) => {
-                self.haar_given_covariances(at.job, rng)?;
-            }
-            _ => {}
         }
-        if let Some(priors) = self.priors {
-            self.fixed.restart(design, priors, &self.position.coefficients, &self.latent.residual);
+        if let Some(prior) = prior.as_deref_mut() {
+            self.visit_sites(position, prior, at.job, rng)?;
+            self.fixed.add_prior(self.factor.unwrap_or(1.0), prior);
+            self.fixed.restart(design, prior, &position.coefficients, &self.latent.residual);
         }
-        (0..self.blocks.len()).try_for_each(|index| self.update_block(index, at, rng))?;
+        (0..self.blocks.len()).try_for_each(|index| self.update_block(index, position, at, rng))?;
         // Each block has reflected the coefficients, and an even number of reflections cancels.
-        if self.overrelaxes() && self.blocks.len() % 2 == 0 {
+        let [correlation, _] = self.correlations();
+        if self.blocks.is_empty() || (correlation != 0.0 && self.blocks.len() % 2 == 0) {
             self.fixed.condition();
-            self.fixed.draw(OVERRELAXATION[0], rng)?;
+            self.fixed.draw(correlation, rng)?;
         }
-        if *algorithm == Algorithm::Auto && self.blocks.len() > 1 {
-            self.trades.advance(&mut self.position, rng);
+        for (&index, shift) in self.fixed.indices.iter().zip(&self.fixed.shift) {
+            position.coefficients[index] += shift;
         }
-        let free = self.fixed.size();
-        axpy(1.0, &self.fixed.shift, &mut self.position.coefficients[..free]);
+        prior.inspect(|prior| prior.pin(&mut position.coefficients));
         Ok(())
     }
 
-    /// Given Lambda the effects are wanted for their squares, which over-relaxing would not help.
-    fn overrelaxes(&self) -> bool {
-        self.model.algorithm == Algorithm::Auto && self.priors.is_some()
+    /// Over-relaxing does not help squares, which are what Lambda, sigma and mixing scales see.
+    fn correlations(&self) -> [f64; 2] {
+        let helps = self.setup.algorithm.is_tuned() && !self.setup.is_gaussian();
+        match self.priors.filter(|_| helps) {
+            Some(priors) if priors.coefficients.mixtures.is_empty() => OVERRELAXATION,
+            Some(_) => [0.0, OVERRELAXATION[1]],
+            None => [0.0; 2],
+        }
     }
 
     fn reweigh(&mut self, job: &Job) -> Result<()> {
-        let (design, weights) = (&self.model.design, &self.latent.weights);
-        if let Some(priors) = self.priors {
-            self.fixed.reweigh(design, priors, weights);
-        }
+        let (design, weights) = (&self.setup.design, &self.latent.weights);
+        self.fixed.reweigh(design, weights);
         for block in &mut self.blocks {
             job.check()?;
             block.reweigh(design, weights, &mut self.scratch);
         }
-        self.weighed = true;
         Ok(())
     }
 
-    fn update_block(&mut self, index: usize, at: &Iteration, rng: &mut Generator) -> Result<()> {
-        let (design, overrelaxes) = (&self.model.design, self.overrelaxes());
+    fn visit_sites(
+        &mut self,
+        position: &mut Position,
+        prior: &mut Precision,
+        job: &Job,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        if self.sites.is_empty() {
+            return Ok(());
+        }
+        let correlation = self.correlations()[0].max(OVERRELAXATION[1]);
+        let mut pass =
+            Pass::new(&self.setup.design, &self.latent.weights, &mut self.latent.residual);
+        for &site in &self.sites {
+            job.check()?;
+            pass.visit(site, position, prior, correlation, rng);
+        }
+        pass.finish();
+        Ok(())
+    }
+
+    fn update_block(
+        &mut self,
+        index: usize,
+        position: &mut Position,
+        at: &Iteration,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        let (Setup { design, algorithm, .. }, correlations) = (self.setup, self.correlations());
         let is_last = index + 1 == self.blocks.len();
-        let Self { position, fixed, scratch, latent, .. } = self;
+        let Self { fixed, scratch, latent, .. } = self;
         let block = &mut self.blocks[index];
         let terms = &block.layout.terms;
         block.load(design, &latent.residual, &position.effects, fixed, scratch);
-        let collapses = overrelaxes && block.factor.is_some();
+        let collapses = algorithm.is_tuned() && block.factor.is_some();
         if let (true, Some(priors)) = (collapses, self.priors) {
             block.standardise(&position.covariances, at.job)?;
             for &term in terms {
-                let (prior, widths) = (&priors.covariances[term], &mut self.widths[term]);
-                collapsed::update(block, design, (term, prior), position, widths, at, rng);
+                let target = (term, design.terms[term].levels(), &priors.covariances[term]);
+                let integral =
+                    |covariances: &[_]| collapsed::log_integral(block, covariances, at.job);
+                let widths = &mut self.widths[term];
+                collapsed::update(target, integral, &mut position.covariances, widths, at, rng);
             }
         }
-        let correlations = if overrelaxes { OVERRELAXATION } else { [0.0; 2] };
         block.draw(fixed, &position.covariances, correlations, at.job, rng)?;
         if !collapses && self.priors.is_some() {
             for &term in terms {
                 let (weaver, lambda) =
                     (&mut self.interweavers[term], &mut position.covariances[term]);
-                if self.model.algorithm != Algorithm::Noncentred {
+                if *algorithm != Algorithm::Noncentred {
                     weaver.centred(block, lambda, &mut scratch.by_effect, rng);
                 }
-                if let Algorithm::Auto | Algorithm::Noncentred | Algorithm::Asis =
-                    self.model.algorithm
-                {
+                if !matches!(algorithm, Algorithm::Da | Algorithm::Haar | Algorithm::Centred) {
                     weaver.noncentred(block, lambda, rng);
                 }
             }
         }
         block.store(&mut position.effects, &mut scratch.by_effect, fixed);
         if !is_last {
-            for &term in terms {
-                latent.absorb(design, self.model.family, &design.terms[term], scratch);
-            }
+            terms.iter().for_each(|&term| latent.absorb(&design.terms[term], scratch));
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! What the automatic chain learns in warm-up: whether DA alone will do, and how many sweeps make
 //! an iteration.
 
-use super::setup::Position;
-use super::{Family, Model};
+use super::direct::{anchor, Surrogate};
+use super::position::Position;
+use super::Design;
 use crate::chain::Iteration;
 use crate::random::{Covariance, Term};
 
@@ -11,79 +12,78 @@ use crate::random::{Covariance, Term};
 const LEAST_INFORMATION: f64 = 0.25;
 /// Likewise, the sweeps that an average effect may take to forget its value.
 const LONGEST_MEMORY: f64 = 7.0;
-/// The effective draws that an iteration should be worth, and the most sweeps spent on that.
+/// The effective draws that an iteration should be worth.
 const EFFICIENCY: f64 = 0.3;
-pub(super) const MOST_SWEEPS: usize = 7;
+/// An iteration may always have this many sweeps, and more while they take less than so many
+/// multiply-adds. A row's latent draw counts as some of those, and a direct sweep as several sweeps.
+const FREE_SWEEPS: usize = 7;
+const ITERATION_WORK: usize = 5_000_000;
+const ROW_WORK: usize = 20;
+const DIRECT_WORK: usize = 10;
 /// Iterations below which an autocorrelation is too rough to act on.
 const LEAST_WINDOW: f64 = 50.0;
+/// The earliest checkpoint, and the most anchors gathered for one.
+const FIRST_CHECKPOINT: u64 = 3;
+const ANCHORS: u64 = 8;
 
-/// Whether the information is measured after this iteration.
+/// The iterations after which a chain is tuned anew, latest first. Each window is twice the last,
+/// and a third of warm-up is left for the step sizes to settle.
+fn checkpoints(warmup: u64) -> impl Iterator<Item = u64> {
+    let halve = |&index: &u64| Some(index / 2);
+    std::iter::successors(Some(warmup / 3 * 2), halve)
+        .take_while(|&index| index >= FIRST_CHECKPOINT)
+}
+
 pub(super) fn is_checkpoint(at: &Iteration) -> bool {
-    at.is_warmup() && (at.index == 8 || [16, 5, 2].iter().any(|part| at.index == at.warmup / part))
+    checkpoints(at.warmup).any(|index| index == at.index)
 }
 
-/// For each row, the information about its linear predictor in the outcome and in the latent data.
-pub(super) struct Information {
-    pub observed: Vec<f64>,
-    complete: Vec<f64>,
-    /// The largest, over terms, of the mean ratio of complete to observed precision of an effect:
-    /// about the sweeps that it takes an effect to forget its value.
-    memory: f64,
+/// Whether the position after this iteration is an anchor of the next checkpoint.
+pub(super) fn is_anchored(at: &Iteration) -> bool {
+    let next = checkpoints(at.warmup).filter(|&index| index >= at.index).last();
+    next.is_some_and(|next| {
+        let spacing = (next / 2 / ANCHORS).max(1);
+        let (left, most) = (next - at.index, (next / 2).min(ANCHORS));
+        left % spacing == 0 && left / spacing < most
+    })
 }
 
-impl Information {
-    pub fn at(model: &Model, position: &Position) -> Self {
-        let (design, link) = (&model.design, model.family.link());
-        let mut margins = vec![0.0; design.rows()];
-        design.linear_predictor(&position.coefficients, &position.effects, &mut margins);
-        design.apply_signs(&mut margins);
-        let of_row = |(row, &margin): (usize, &f64)| {
-            let weight = match (model.family, margin.abs().max(1e-6)) {
-                (Family::Probit, _) => 1.0,
-                (Family::Logit, tilt) => (0.5 * tilt).tanh() / (2.0 * tilt),
-            };
-            (design.count(row) * link.derivatives(margin).1, design.count(row) * weight)
-        };
-        let (observed, complete): (Vec<f64>, Vec<f64>) =
-            margins.iter().enumerate().map(of_row).unzip();
-        let of_term = |(term, covariance): (&Term, &Covariance)| {
-            let priors = &term.structure.values[..term.levels()];
-            let mut sums: Vec<_> =
-                priors.iter().map(|prior| [prior * covariance.precision()[0]; 2]).collect();
-            for (row, &level) in term.level.iter().enumerate() {
-                let square = term.components[0].value(row).powi(2);
-                sums[level as usize][0] += square * complete[row];
-                sums[level as usize][1] += square * observed[row];
-            }
-            sums.iter().map(|[complete, observed]| complete / observed).sum::<f64>()
-                / sums.len() as f64
-        };
-        let memory =
-            design.terms.iter().zip(&position.covariances).map(of_term).fold(0.0, f64::max);
-        Self { observed, complete, memory }
-    }
-
-    /// Whether the outcomes hold little of the information, overall, along a column of X or on a
-    /// term's effects.
-    pub fn is_scarce(&self, model: &Model) -> bool {
-        let sums = |weights: &[f64]| {
-            let mut sums = vec![0.0; model.design.x.columns()];
-            for tile in model.design.x.iter() {
-                for (column, sum) in sums.iter_mut().enumerate() {
-                    let rows = tile.column(column).iter().zip(&weights[tile.range()]);
-                    *sum += rows.map(|(x, weight)| weight * x * x).sum::<f64>();
-                }
-            }
-            sums.into_iter().chain([weights.iter().sum()])
-        };
-        self.memory > LONGEST_MEMORY
-            || sums(&self.observed)
-                .zip(sums(&self.complete))
-                .any(|(a, b)| a < LEAST_INFORMATION * b)
-    }
+/// Whether the responses hold little of the information that latent data with the weights
+/// `complete` do: overall, along a jointly drawn column, or on a term's effects.
+pub(super) fn is_scarce(design: &Design, position: &Position, complete: &[f64]) -> bool {
+    let observed = Surrogate::new(design, &[anchor(position)], 0).weights;
+    // The mean ratio of an effect's precisions is about the sweeps in which it forgets its value.
+    let memory = |(term, covariance): (&Term, &Covariance)| {
+        let priors = &term.structure.values[..term.levels()];
+        let mut sums: Vec<_> =
+            priors.iter().map(|prior| [prior * covariance.precision()[0]; 2]).collect();
+        for (row, &level) in term.level.iter().enumerate() {
+            let square = term.components[0].value(row).powi(2);
+            sums[level as usize][0] += square * complete[row];
+            sums[level as usize][1] += square * observed[row];
+        }
+        sums.iter().map(|[complete, observed]| complete / observed).sum::<f64>() / sums.len() as f64
+    };
+    let sums = |weights: &[f64]| {
+        let total = weights.iter().sum();
+        let columns = 0..design.joint.columns.len();
+        columns.map(|at| design.joint.x.moments(at, weights, total)[1]).chain([total]).collect()
+    };
+    let [observed_sums, complete_sums]: [Vec<f64>; 2] = [&observed[..], complete].map(sums);
+    design.terms.iter().zip(&position.covariances).map(memory).any(|sweeps| sweeps > LONGEST_MEMORY)
+        || observed_sums.iter().zip(complete_sums).any(|(&a, b)| a < LEAST_INFORMATION * b)
 }
 
-/// Autocorrelations of the coefficients and of Lambda over the last half of warm-up.
+/// The most sweeps that an iteration is worth.
+pub(super) fn most_sweeps(design: &Design, is_direct: bool) -> usize {
+    let entries = design.joint.x.entries() + design.single.x.entries();
+    let work = (entries + ROW_WORK * (design.rows() + design.columns())) * design.predictors()
+        + ROW_WORK * design.effects();
+    let work = work.max(1) * if is_direct { DIRECT_WORK } else { 1 };
+    ((ITERATION_WORK / work) | 1).clamp(FREE_SWEEPS, Pilot::MOST_SWEEPS)
+}
+
+/// Autocorrelations of what a draw reports over the last half of warm-up.
 pub(super) struct Pilot {
     count: f64,
     series: Vec<Series>,
@@ -102,15 +102,15 @@ struct Series {
 }
 
 impl Pilot {
-    pub fn new(position: &Position) -> Self {
-        let size = position.coefficients.len() + position.coordinates().count();
+    pub const MOST_SWEEPS: usize = 31;
+
+    pub fn new(size: usize) -> Self {
         Self { count: 0.0, series: vec![Series::default(); size] }
     }
 
-    pub fn watch(&mut self, position: &Position) {
+    pub fn watch(&mut self, values: impl Iterator<Item = f64>) {
         let (slot, full) = (self.count as usize % LAG, self.count >= LAG as f64);
         self.count += 1.0;
-        let values = position.coefficients.iter().copied().chain(position.coordinates());
         for (series, value) in self.series.iter_mut().zip(values) {
             let earlier = std::mem::replace(&mut series.recent[slot], value);
             series.jumps += if full { (value - earlier).powi(2) } else { 0.0 };
@@ -122,7 +122,7 @@ impl Pilot {
 
     /// The sweeps that the slowest series needs, were it autoregressive. The number is odd, so that
     /// the sweeps' reflections do not cancel.
-    pub fn sweeps(&self) -> usize {
+    pub fn sweeps(&self, most: usize) -> usize {
         if self.count < LEAST_WINDOW {
             return 1;
         }
@@ -131,6 +131,6 @@ impl Pilot {
         let at_lag = |series: &Series| 1.0 - 0.5 * series.jumps / series.squares - allowance;
         let correlation = self.series.iter().map(at_lag).fold(0.0, f64::max).powf(1.0 / LAG as f64);
         let time = (1.0 + correlation) / (1.0 - correlation);
-        ((EFFICIENCY * time).round() as usize | 1).min(MOST_SWEEPS)
+        ((EFFICIENCY * time).round() as usize | 1).min(most)
     }
 }

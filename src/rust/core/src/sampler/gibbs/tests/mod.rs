@@ -1,57 +1,66 @@
 //! Geweke's test of every chain, on small models that have each kind of term.
 
+mod general;
+mod laws;
 mod moves;
-mod simulate;
+mod scenario;
 
-use super::chain::PosteriorChain;
+use super::chain::{Posterior, PosteriorChain};
+use super::direct::anchor;
 use super::layout::{plan, Layout};
-use super::metropolis::LevelMetropolis;
-use super::setup::Position;
+use super::position::Position;
 use super::*;
 use crate::chain::{Chain, Iteration};
-use crate::job::Job;
 use crate::moves::slice_step;
 use crate::random::Covariance;
 use crate::testing::{geweke_score, TOLERANCE};
 use crate::{Generator, Stream};
-use simulate::{covariance_prior, draw_covariance, Scenario};
+use laws::{covariance_prior, draw_covariance, Law};
+use scenario::Scenario;
 
 const STEPS: usize = 8_000;
-const FAMILIES: [Family; 2] = [Family::Probit, Family::Logit];
+const LINKS: [Law; 2] = [Law::Probit, Law::Logit];
 
 /// `step` moves a position under a model whose data were just simulated from it.
 fn check(
     scenario: &Scenario,
-    (family, algorithm): (Family, Algorithm),
-    mut step: impl FnMut(Model, &mut Position, &Iteration),
+    algorithm: Algorithm,
+    steps: usize,
+    mut step: impl FnMut(Posterior, &mut Position, &Iteration),
 ) {
     let mut position = scenario.draw(&mut Stream::new(7).generator());
     let transition = |summary: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
-        let design = scenario.simulate(&position, family, rng);
-        step(Model::new(design, family, algorithm, at.job).unwrap(), &mut position, at);
+        step(scenario.simulate(&position, algorithm, rng), &mut position, at);
         *summary = scenario.summarise(&position);
     };
-    let score = geweke_score(STEPS, |rng| scenario.summarise(&scenario.draw(rng)), transition);
-    assert!(score < TOLERANCE, "{family:?} {algorithm:?}: {score}");
+    let score = geweke_score(steps, |rng| scenario.summarise(&scenario.draw(rng)), transition);
+    assert!(score < TOLERANCE, "{} {algorithm:?}: {score}", scenario.name());
 }
 
-fn step_posterior(scenario: &Scenario, model: Model, position: &mut Position, at: &Iteration) {
-    let posterior = Posterior::new(model, scenario.priors(), vec![0.0; 2]).unwrap();
-    let mut chain = PosteriorChain::new(&posterior);
-    std::mem::swap(&mut chain.sweep.position, position);
+fn step_posterior(posterior: Posterior, position: &mut Position, at: &Iteration) {
+    let mut chain = PosteriorChain::new(&posterior, position.clone());
+    // Tuning may depend on the data, but not on the position.
+    let origin = Position::origin(&posterior.setup.design);
+    chain.unaugmented.scales.measure(&origin, &mut chain.likelihood);
+    chain.direct.iter_mut().for_each(|direct| direct.anchor_at(vec![anchor(&origin)]));
     chain.step(at).unwrap();
-    std::mem::swap(&mut chain.sweep.position, position);
+    *position = chain.position;
 }
 
 #[test]
 fn every_algorithm_keeps_the_joint_law() {
-    for (family, half_t) in FAMILIES.into_iter().zip([true, false]) {
-        for (index, algorithm) in Algorithm::ALL.into_iter().enumerate() {
-            if (family, algorithm) != (Family::Logit, Algorithm::Haar) {
-                let scenario = Scenario::everything(half_t ^ (index % 2 == 1));
-                check(&scenario, (family, algorithm), |model, position, at| {
-                    step_posterior(&scenario, model, position, at);
-                });
+    use Algorithm::*;
+    for (law, half_t) in LINKS.into_iter().zip([true, false]) {
+        for (index, algorithm) in
+            [Auto, Da, Haar, Centred, Noncentred, Asis].into_iter().enumerate()
+        {
+            if (law, algorithm) != (Law::Logit, Haar) {
+                check(
+                    &Scenario::everything(law, half_t ^ (index % 2 == 1)),
+                    algorithm,
+                    STEPS,
+                    step_posterior,
+                );
             }
         }
     }
@@ -59,80 +68,57 @@ fn every_algorithm_keeps_the_joint_law() {
 
 #[test]
 fn crossed_intercepts_on_single_trials_keep_the_joint_law() {
-    let scenario = Scenario::crossed();
-    for family in FAMILIES {
-        check(&scenario, (family, Algorithm::Auto), |model, position, at| {
-            step_posterior(&scenario, model, position, at);
-        });
+    for law in LINKS {
+        check(&Scenario::crossed(law), Algorithm::Auto, STEPS, step_posterior);
     }
 }
 
 #[test]
 fn single_site_updates_keep_the_joint_law() {
-    let scenario = Scenario::everything(true);
-    for algorithm in [Algorithm::Auto, Algorithm::Haar] {
-        check(&scenario, (Family::Probit, algorithm), |mut model, position, at| {
-            let alone = |term| Layout::within(&model.design, vec![term], 0.0, at.job).unwrap();
-            model.layouts = (0..3).map(alone).collect();
-            assert!(!model.layouts[0].is_factored());
-            step_posterior(&scenario, model, position, at);
+    let scenario = Scenario::everything(Law::Probit, true);
+    for algorithm in [Algorithm::Auto, Algorithm::Haar, Algorithm::Hamiltonian] {
+        check(&scenario, algorithm, STEPS, |mut posterior, position, at| {
+            let Setup { design, layouts, .. } = &mut posterior.setup;
+            *layouts = (0..3)
+                .map(|term| Layout::within(design, vec![term], 0.0, at.job).unwrap())
+                .collect();
+            assert!(!layouts[0].is_factored());
+            step_posterior(posterior, position, at);
         });
-    }
-}
-
-#[test]
-fn the_moves_without_latent_data_keep_the_joint_law_by_themselves() {
-    for (family, half_t) in FAMILIES.into_iter().zip([true, false]) {
-        let (scenario, job) = (Scenario::everything(half_t), Job::default());
-        let priors = scenario.priors();
-        // These moves never change a correlation, so each trial starts afresh from the prior.
-        let transition = |summary: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
-            let mut position = scenario.draw(rng);
-            let design = scenario.simulate(&position, family, rng);
-            let model = Model { design, family, algorithm: Algorithm::Auto, layouts: Vec::new() };
-            let mut levels = LevelMetropolis::new(&model);
-            let mut hamiltonian = super::hamiltonian::Hamiltonian::new(&model, &priors);
-            hamiltonian.metric.iter_mut().step_by(6).for_each(|entry| *entry = 6.0);
-            hamiltonian.metric[1] = 2.0;
-            hamiltonian.adopt_metric().unwrap();
-            for _ in 0..3 {
-                levels.advance(&mut position, &job, rng).unwrap();
-                hamiltonian.advance(&mut position, at, rng).unwrap();
-            }
-            *summary = scenario.summarise(&position);
-        };
-        let score = geweke_score(STEPS, |rng| scenario.summarise(&scenario.draw(rng)), transition);
-        assert!(score < TOLERANCE, "{family:?}: {score}");
     }
 }
 
 #[test]
 fn the_chains_on_the_effects_alone_keep_the_joint_law() {
-    let scenario = Scenario::everything(true).held();
-    let (probit, logit) = (Family::Probit, Family::Logit);
+    let (probit, logit) = (Law::Probit, Law::Logit);
     let cases = [(probit, Algorithm::Da), (probit, Algorithm::Haar), (probit, Algorithm::Auto)];
-    for case in cases.into_iter().chain([(logit, Algorithm::Da)]) {
-        check(&scenario, case, |model, position, at| {
-            let mut chain =
-                Conditional::new(&model, &position.coefficients, &position.covariances).unwrap();
-            chain.effects_mut().copy_from_slice(&position.effects);
-            chain.step(at).unwrap();
-            position.effects.copy_from_slice(chain.effects());
-        });
+    for (law, algorithm) in cases.into_iter().chain([(logit, Algorithm::Da)]) {
+        check(
+            &Scenario::everything(law, true).held(),
+            algorithm,
+            STEPS,
+            |posterior, position, at| {
+                let Position { coefficients, covariances, effects, .. } = position;
+                let mut chain =
+                    Conditional::new(&posterior.setup, coefficients, covariances).unwrap();
+                chain.effects_mut().copy_from_slice(effects);
+                chain.step(at).unwrap();
+                effects.copy_from_slice(chain.effects());
+            },
+        );
     }
 }
 
 #[test]
 fn new_parameters_give_the_steps_of_a_new_chain() {
-    let (scenario, job) = (Scenario::everything(true), Job::default());
+    let (scenario, job) = (Scenario::everything(Law::Probit, true), Job::default());
     let rng = &mut Stream::new(1).generator();
     let (first, second) = (scenario.draw(rng), scenario.draw(rng));
-    let design = scenario.simulate(&first, Family::Probit, rng);
-    let model = Model::new(design, Family::Probit, Algorithm::Haar, &job).unwrap();
-    let mut used = Conditional::new(&model, &first.coefficients, &first.covariances).unwrap();
+    let setup = scenario.simulate(&first, Algorithm::Haar, rng).setup;
+    let mut used = Conditional::new(&setup, &first.coefficients, &first.covariances).unwrap();
     used.step(&crate::testing::iteration(1, 0, &job)).unwrap();
     used.set_parameters(&second.coefficients, &second.covariances).unwrap();
-    let mut fresh = Conditional::new(&model, &second.coefficients, &second.covariances).unwrap();
+    let mut fresh = Conditional::new(&setup, &second.coefficients, &second.covariances).unwrap();
     fresh.effects_mut().copy_from_slice(used.effects());
     for chain in [&mut used, &mut fresh] {
         chain.step(&crate::testing::iteration(1, 1, &job)).unwrap();
@@ -171,8 +157,8 @@ fn both_covariance_priors_have_their_law_in_three_dimensions() {
 
 #[test]
 fn nested_terms_share_a_block_and_crossed_ones_do_not() {
-    let (scenario, rng) = (Scenario::everything(true), &mut Stream::new(1).generator());
-    let design = scenario.simulate(&scenario.draw(rng), Family::Logit, rng);
+    let (scenario, rng) = (Scenario::everything(Law::Logit, true), &mut Stream::new(1).generator());
+    let design = scenario.simulate(&scenario.draw(rng), Algorithm::Auto, rng).setup.design;
     let blocks = |joint| -> Vec<Vec<usize>> {
         let layouts = plan(&design, joint, &Job::default()).unwrap();
         layouts.into_iter().map(|layout| layout.terms).collect()

@@ -1,17 +1,17 @@
 //! Moves that add a constant to one term's effects and take it from another's.
 //!
-//! Two terms that share a column, such as their intercepts, can trade its mean without changing any
-//! linear predictor, so the priors alone give the amount. Blocks drawn in turn make that trade only
+//! Two terms that share a column, such as their intercepts, can exchange its mean without changing any
+//! linear predictor, so the priors alone give the amount. Blocks drawn in turn make that exchange only
 //! slowly, unless a free coefficient of the same column carries it between them.
 
-use super::setup::Position;
+use super::position::Position;
 use super::Design;
 use crate::linalg::dot;
 use crate::random::Structure;
 use crate::variates::standard_normal;
 use crate::Generator;
 
-pub(super) struct Trades<'a> {
+pub(super) struct MeanExchanges<'a> {
     design: &'a Design,
     /// Components with equal columns, each named by its term and its index there.
     pairs: Vec<[(usize, usize); 2]>,
@@ -19,13 +19,14 @@ pub(super) struct Trades<'a> {
     row_sums: Vec<(Vec<f64>, f64)>,
 }
 
-impl<'a> Trades<'a> {
+impl<'a> MeanExchanges<'a> {
     pub fn new(design: &'a Design) -> Self {
         let terms = design.terms.iter().enumerate();
         let all: Vec<_> =
             terms.flat_map(|(j, term)| (0..term.size()).map(move |k| (j, k))).collect();
-        let column =
-            |(term, component): (usize, usize)| &design.terms[term].components[component].values;
+        let column = |(term, component): (usize, usize)| {
+            (design.terms[term].predictor, &design.terms[term].components[component].values)
+        };
         let pairs = all.iter().flat_map(|&first| all.iter().map(move |&second| [first, second]));
         let row_sums = |Structure { pattern, values }: &Structure| {
             let mut sums = vec![0.0; pattern.size()];

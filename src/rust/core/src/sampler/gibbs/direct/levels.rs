@@ -3,9 +3,10 @@
 //! Where a level's outcomes are all alike, its effect ranges as widely as the prior allows, yet the
 //! latent data hold it within about 1 / sqrt(trials) of its last value. This step has no such limit.
 
-use super::setup::Position;
-use super::{Design, Family, Model};
-use crate::family::link::Link;
+use super::super::likelihood::evaluate;
+use super::super::position::Position;
+use super::super::Design;
+use crate::family::Wanted;
 use crate::job::Job;
 use crate::linalg::axpy;
 use crate::moves::accepts;
@@ -16,13 +17,12 @@ use crate::{Generator, Result};
 /// The best random-walk step in one dimension, in standard deviations.
 const STEP: f64 = 2.4;
 
-pub(super) struct LevelMetropolis<'a> {
+pub(in super::super) struct LevelMetropolis<'a> {
     design: &'a Design,
-    link: Link,
-    /// For each effect, roughly what its rows' outcomes say about it. It shapes the proposal alone.
-    information: Vec<f64>,
-    /// For each row, the margin and the log-likelihood, now and as proposed.
-    margins: Vec<f64>,
+    /// For each effect, roughly what its rows' responses say about it. It shapes the proposal alone.
+    pub information: Vec<f64>,
+    /// The linear predictors and each row's log-likelihood, now and as proposed.
+    eta: Vec<f64>,
     current: Vec<f64>,
     moved: Vec<f64>,
     proposed: Vec<f64>,
@@ -34,34 +34,17 @@ pub(super) struct LevelMetropolis<'a> {
     scratch: Vec<f64>,
 }
 
-/// Successes times failures over trials, each weighted by the squared covariate.
-fn empirical_information(design: &Design, family: Family) -> Vec<f64> {
-    let mut sums = vec![[0.0; 2]; design.effects()];
-    for term in &design.terms {
-        for (index, component) in term.components.iter().enumerate() {
-            let sums = &mut sums[term.span(index)];
-            for (row, &level) in term.level.iter().enumerate() {
-                sums[level as usize][usize::from(row < design.successes)] +=
-                    design.count(row) * component.value(row).powi(2);
-            }
-        }
-    }
-    let steepness = if family == Family::Probit { 3.0 } else { 1.0 };
-    sums.iter().map(|[a, b]| steepness * a * b / (a + b).max(f64::MIN_POSITIVE)).collect()
-}
-
 impl<'a> LevelMetropolis<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let design = &model.design;
+    pub fn new(design: &'a Design) -> Self {
         let levels = design.terms.iter().map(Term::levels).max().unwrap_or(0);
+        let rows = if levels > 0 { design.rows() } else { 0 };
         Self {
             design,
-            link: model.family.link(),
-            information: empirical_information(design, model.family),
-            margins: vec![0.0; design.rows()],
-            current: vec![0.0; design.rows()],
-            proposed: vec![0.0; design.rows()],
-            moved: vec![0.0; design.rows()],
+            information: vec![0.0; design.effects()],
+            eta: vec![0.0; rows * design.predictors()],
+            current: vec![0.0; rows],
+            proposed: vec![0.0; rows],
+            moved: vec![0.0; rows * design.predictors()],
             steps: vec![0.0; levels],
             gains: vec![0.0; levels],
             accepted: vec![false; levels],
@@ -76,10 +59,17 @@ impl<'a> LevelMetropolis<'a> {
         job: &Job,
         rng: &mut Generator,
     ) -> Result<()> {
-        let design = self.design;
-        design.linear_predictor(&position.coefficients, &position.effects, &mut self.margins);
-        design.apply_signs(&mut self.margins);
-        self.link.fill_log_cdf(&self.margins, &mut self.current);
+        let (design, parameters) = (self.design, &position.parameters);
+        if design.terms.is_empty() {
+            return Ok(());
+        }
+        design.linear_predictor(&position.coefficients, &position.effects, &mut self.eta);
+        evaluate(
+            design,
+            &self.eta,
+            parameters,
+            Wanted { pointwise: &mut self.current, ..Wanted::default() },
+        );
         for (term, covariance) in design.terms.iter().zip(&position.covariances) {
             for (index, precisions) in covariance.precision().chunks_exact(term.size()).enumerate()
             {
@@ -87,7 +77,7 @@ impl<'a> LevelMetropolis<'a> {
                 self.find_pull(term, index, precisions, &position.effects);
                 let effects = &mut position.effects[term.span(index)];
                 self.propose(term, index, precisions[index], effects, rng);
-                self.price(term, index);
+                self.find_gains(term, index, parameters);
                 self.decide(term, index, precisions[index], effects, rng);
                 self.commit(term);
             }
@@ -119,7 +109,7 @@ impl<'a> LevelMetropolis<'a> {
         let information = &self.information[term.span(component)];
         for (level, (step, &data)) in steps.iter_mut().zip(information).enumerate() {
             let prior = term.structure.values[level] * precision;
-            *step = if draws_from_prior(term, data) {
+            *step = if draws_from_prior(term, data, prior) {
                 *step / prior.sqrt() - self.pull[level] / prior - effects[level]
             } else {
                 *step * STEP / (data + prior).sqrt()
@@ -128,19 +118,18 @@ impl<'a> LevelMetropolis<'a> {
     }
 
     /// A row belongs to one level, so one pass finds the gains of all levels.
-    fn price(&mut self, term: &Term, component: usize) {
-        let (design, values) = (self.design, &term.components[component]);
-        for (row, (out, &level)) in self.moved.iter_mut().zip(&term.level).enumerate() {
-            *out = values.value(row) * self.steps[level as usize];
+    fn find_gains(&mut self, term: &Term, component: usize, parameters: &[f64]) {
+        let values = &term.components[component];
+        self.moved.copy_from_slice(&self.eta);
+        for (row, (out, &level)) in self.moved[term.rows()].iter_mut().zip(&term.level).enumerate()
+        {
+            *out += values.value(row) * self.steps[level as usize];
         }
-        design.apply_signs(&mut self.moved);
-        axpy(1.0, &self.margins, &mut self.moved);
-        self.link.fill_log_cdf(&self.moved, &mut self.proposed);
+        let wanted = Wanted { pointwise: &mut self.proposed, ..Wanted::default() };
+        evaluate(self.design, &self.moved, parameters, wanted);
         self.gains.fill(0.0);
         let changes = self.proposed.iter().zip(&self.current).map(|(new, old)| new - old);
-        for (row, (change, &level)) in changes.zip(&term.level).enumerate() {
-            self.gains[level as usize] += design.count(row) * change;
-        }
+        changes.zip(&term.level).for_each(|(change, &level)| self.gains[level as usize] += change);
     }
 
     /// Takes the levels in turn, since the prior may link them.
@@ -156,7 +145,11 @@ impl<'a> LevelMetropolis<'a> {
         let update = |level: usize, value: f64, neighbours: f64| {
             let step = self.steps[level];
             let midway = structure.values[level] * (value + 0.5 * step) + neighbours;
-            let loss = if draws_from_prior(term, information[level]) {
+            let loss = if draws_from_prior(
+                term,
+                information[level],
+                structure.values[level] * precision,
+            ) {
                 0.0
             } else {
                 step * (precision * midway + self.pull[level])
@@ -173,17 +166,18 @@ impl<'a> LevelMetropolis<'a> {
     }
 
     fn commit(&mut self, term: &Term) {
+        let (eta, moved) = (&mut self.eta[term.rows()], &self.moved[term.rows()]);
         for (row, &level) in term.level.iter().enumerate() {
             // An index in place of a branch, which could not be predicted.
             let choice = usize::from(self.accepted[level as usize]);
-            self.margins[row] = [self.margins[row], self.moved[row]][choice];
+            eta[row] = [eta[row], moved[row]][choice];
             self.current[row] = [self.current[row], self.proposed[row]][choice];
         }
     }
 }
 
-/// Where the outcomes are all alike the likelihood is flat on one side, so a fresh draw from the
-/// prior is a better proposal than a step. It needs a prior that does not involve other levels.
-fn draws_from_prior(term: &Term, information: f64) -> bool {
-    information == 0.0 && term.structure.pattern.is_diagonal()
+/// Where the responses say less than the `prior`, as when they are all alike, a fresh draw from that
+/// is a better proposal than a step. It needs a prior that does not involve other levels.
+fn draws_from_prior(term: &Term, information: f64, prior: f64) -> bool {
+    information < prior && term.structure.pattern.is_diagonal()
 }

@@ -1,0 +1,96 @@
+//! Updates of Lambda on the likelihood itself, which carry the effects along.
+//!
+//! Under the surrogate a block's effects are Gaussian given Lambda. Holding their standardised
+//! distance from that law's mean comes near to integrating them out, and is exact however poor the
+//! surrogate is.
+
+use super::super::block::{Block, Scratch};
+use super::super::collapsed;
+use super::super::likelihood::Likelihood;
+use super::super::position::Position;
+use super::super::setup::Priors;
+use super::surrogate::Surrogate;
+use crate::chain::Iteration;
+use crate::job::Job;
+use crate::linalg::{axpy, dot};
+use crate::moves::slice_step;
+use crate::random::{Covariance, CovariancePrior};
+use crate::{Generator, Result};
+
+/// Puts the block's effects at their distance from the mean under these covariances. Returns their
+/// prior's exponent and the log Jacobian of that map.
+fn place(block: &mut Block, covariances: &[Covariance], effects: &mut [f64], job: &Job) -> f64 {
+    let (Ok(true), Some(factor)) = (block.try_factor(covariances, job), &block.factor) else {
+        return f64::NEG_INFINITY;
+    };
+    block.effects.copy_from_slice(&block.linear);
+    factor.solve_lower(&mut block.effects);
+    axpy(1.0, &block.deviation, &mut block.effects);
+    let whole = dot(&block.effects, &block.effects);
+    factor.solve_upper(&mut block.effects);
+    block.layout.order.iter().zip(&block.effects).for_each(|(&at, &value)| effects[at] = value);
+    // The prior's precision is LL' - S.
+    let product = &mut block.work[0];
+    product.fill(0.0);
+    block.layout.pattern().multiply_add(&block.information, &block.effects, product);
+    -0.5 * (whole - dot(product, &block.effects) + factor.log_determinant())
+}
+
+/// Updates every Lambda of a factored block. It leaves `likelihood` out of date.
+pub(super) fn update(
+    (block, surrogate, priors): (&mut Block, &Surrogate, &Priors),
+    position: &mut Position,
+    (likelihood, scratch): (&mut Likelihood, &mut Scratch),
+    widths: &mut [Vec<f64>],
+    at: &Iteration,
+    rng: &mut Generator,
+) -> Result<()> {
+    let (design, layout) = (likelihood.design, block.layout);
+    let Position { coefficients, parameters, effects, covariances, .. } = position;
+    layout.gather(effects, &mut block.effects);
+    design.fixed_part(coefficients, &mut likelihood.eta);
+    let others = design.terms.iter().enumerate().filter(|(index, _)| !layout.terms.contains(index));
+    others.for_each(|(_, term)| term.multiply_add(effects, &mut likelihood.eta));
+    surrogate.scores(design, &likelihood.eta, parameters, &mut scratch.by_row);
+    layout.sum_rows(design, &scratch.by_row, &mut scratch.by_effect, &mut block.linear);
+    block.standardise(covariances, at.job)?;
+    for &term in &layout.terms {
+        let log_density = |covariances: &[Covariance]| {
+            let prior = place(block, covariances, effects, at.job);
+            likelihood.proposed.copy_from_slice(&likelihood.eta);
+            for &term in &layout.terms {
+                design.terms[term].multiply_add(effects, &mut likelihood.proposed);
+            }
+            prior + likelihood.at_proposal(parameters)
+        };
+        let target = (term, design.terms[term].levels(), &priors.covariances[term]);
+        collapsed::update(target, log_density, covariances, &mut widths[term], at, rng);
+    }
+    block.refactor(covariances, at.job)?;
+    place(block, covariances, effects, at.job);
+    at.job.check()
+}
+
+/// For a term whose block has no factor: multiplies its effects and their standard deviations by
+/// one number.
+pub(super) fn rescale(
+    (index, prior): (usize, &CovariancePrior),
+    position: &mut Position,
+    (likelihood, scratch): (&mut Likelihood, &mut Scratch),
+    rng: &mut Generator,
+) {
+    let term = &likelihood.design.terms[index];
+    likelihood.visit(position);
+    scratch.by_row.fill(0.0);
+    term.multiply_add(&position.effects, &mut scratch.by_row);
+    let mut moved = position.covariances[index].clone();
+    let log_density = |log_scale: f64| {
+        moved.copy_from(&position.covariances[index]);
+        moved.rescale(log_scale);
+        prior.log_density(&moved)
+            + likelihood.along(&scratch.by_row, log_scale.exp_m1(), &position.parameters)
+    };
+    let log_scale = slice_step(0.0, 0.5, log_density, rng);
+    position.covariances[index].rescale(log_scale);
+    position.effects[term.effects()].iter_mut().for_each(|effect| *effect *= log_scale.exp());
+}

@@ -1,0 +1,223 @@
+//! The prior of the coefficients given its scales: normal, with a sparse precision P.
+
+use super::position::Position;
+use super::Design;
+use crate::linalg::wide::Tridiagonal;
+use crate::prior::{scale_mixture, Prior, ScaleMixture};
+use crate::{Error, Result};
+
+/// Stands for the infinite precision of an exact zero. The linear algebra then moves that
+/// coefficient by rounding only, which [`Precision::pin`] undoes.
+const PINNED: f64 = 1e100;
+
+/// A scale mixture, and the coefficients that it covers.
+pub(super) struct Mixture {
+    pub law: Box<dyn ScaleMixture>,
+    pub coefficients: Vec<usize>,
+    /// Whether the law is that of the coefficients over sigma.
+    pub relative: bool,
+}
+
+/// What the chains share.
+#[derive(Default)]
+pub(super) struct CoefficientPrior {
+    pub mean: Vec<f64>,
+    pub mixtures: Vec<Mixture>,
+    /// The normal part: its diagonal, and for each row the column and value of its other entries.
+    pub diagonal: Vec<f64>,
+    others: Vec<Vec<(usize, f64)>>,
+}
+
+impl CoefficientPrior {
+    pub fn new(prior: &Prior, design: &Design) -> Result<Self> {
+        let (columns, predictors) = (design.columns(), design.predictors());
+        let size = columns * predictors;
+        if prior.mean.len() != size
+            || prior.precision.iter().any(|&(row, column, _)| row.max(column) >= size)
+            || prior.mixtures.iter().flat_map(|mixed| &mixed.columns).any(|&at| at >= columns)
+        {
+            return Err(Error::input("The `prior` does not fit the design."));
+        }
+        let (mut diagonal, mut others) = (vec![0.0; size], vec![Vec::new(); size]);
+        for &(row, column, value) in &prior.precision {
+            if row == column {
+                diagonal[row] += value;
+            } else {
+                others[row].push((column, value));
+                others[column].push((row, value));
+            }
+        }
+        let mut mixtures = Vec::new();
+        for mixed in &prior.mixtures {
+            let run = |predictor| mixed.columns.iter().map(move |at| predictor * columns + at);
+            mixtures.push(Mixture {
+                law: scale_mixture(&mixed.law, mixed.columns.len(), predictors)?,
+                coefficients: (0..predictors).flat_map(run).collect(),
+                relative: mixed.relative,
+            });
+        }
+        Ok(Self { mean: prior.mean.clone(), mixtures, diagonal, others })
+    }
+
+    pub fn depends_on_sigma(&self, design: &Design) -> bool {
+        design.family().has_sigma() && self.mixtures.iter().any(|mixture| mixture.relative)
+    }
+
+    /// Writes the coefficients of a mixture as its law sees them.
+    pub fn standardise(
+        &self,
+        mixture: &Mixture,
+        design: &Design,
+        position: &Position,
+        out: &mut Vec<f64>,
+    ) {
+        let unit = mixture.unit(design, position);
+        out.clear();
+        let deviation = |&at: &usize| (position.coefficients[at] - self.mean[at]) / unit;
+        out.extend(mixture.coefficients.iter().map(deviation));
+    }
+}
+
+impl Mixture {
+    /// Makes a precision finite, and [`PINNED`] only for an exact zero.
+    pub fn cap(&self, precision: f64) -> f64 {
+        if precision == f64::INFINITY && self.law.has_zeros() {
+            PINNED
+        } else {
+            precision.min(PINNED / 2.0)
+        }
+    }
+
+    /// What the law's coefficients are multiplied by.
+    pub fn unit(&self, design: &Design, position: &Position) -> f64 {
+        if self.relative {
+            position.sigma(design)
+        } else {
+            1.0
+        }
+    }
+}
+
+/// P at one chain's scales.
+pub(super) struct Precision<'a> {
+    pub prior: &'a CoefficientPrior,
+    /// What the mixtures add to the diagonal, apart from ties.
+    pub mixed: Vec<f64>,
+    /// For each coefficient, the one before it and the one after it in a tied mixture, each with
+    /// the weight of their squared difference. Empty if no mixture is tied.
+    ties: Vec<[(usize, f64); 2]>,
+    parts: Vec<Tridiagonal>,
+}
+
+impl<'a> Precision<'a> {
+    pub fn new(prior: &'a CoefficientPrior) -> Self {
+        let (size, tied) = (prior.mean.len(), prior.mixtures.iter().any(|it| it.law.is_tied()));
+        let part = |it: &Mixture| Tridiagonal::new(it.coefficients.len(), it.law.is_tied());
+        Self {
+            prior,
+            mixed: vec![0.0; size],
+            ties: (0..if tied { size } else { 0 }).map(|at| [(at, 0.0); 2]).collect(),
+            parts: prior.mixtures.iter().map(part).collect(),
+        }
+    }
+
+    /// Takes in new scales or a new sigma.
+    pub fn refresh(&mut self, design: &Design, position: &Position) {
+        let mixtures = self.prior.mixtures.iter().zip(&position.scales);
+        for ((mixture, scales), part) in mixtures.zip(&mut self.parts) {
+            mixture.law.precision(scales, part);
+            let (variance, places) =
+                (mixture.unit(design, position).powi(2), &mixture.coefficients);
+            for (&at, own) in places.iter().zip(&part.own) {
+                self.mixed[at] = mixture.cap(own / variance);
+            }
+            for (pair, tie) in places.windows(2).zip(part.ties.iter().skip(1)) {
+                self.ties[pair[1]][0] = (pair[0], tie / variance);
+                self.ties[pair[0]][1] = (pair[1], tie / variance);
+            }
+        }
+    }
+
+    pub fn is_pinned(&self, index: usize) -> bool {
+        self.mixed[index] >= PINNED
+    }
+
+    /// Returns the exact zeros to their place.
+    pub fn pin(&self, coefficients: &mut [f64]) {
+        for mixture in self.prior.mixtures.iter().filter(|mixture| mixture.law.has_zeros()) {
+            let pinned = mixture.coefficients.iter().filter(|&&at| self.is_pinned(at));
+            pinned.for_each(|&at| coefficients[at] = self.prior.mean[at]);
+        }
+    }
+
+    /// How many of these coefficients are not exact zeros.
+    pub fn count_free(&self, indices: impl Iterator<Item = usize>) -> f64 {
+        indices.filter(|&at| !self.is_pinned(at)).count() as f64
+    }
+
+    fn ties(&self, index: usize) -> &[(usize, f64)] {
+        self.ties.get(index).map_or(&[], |ties| ties)
+    }
+
+    /// An entry of P's diagonal, without [`Self::mixed`].
+    pub fn unmixed(&self, index: usize) -> f64 {
+        self.prior.diagonal[index] + self.ties(index).iter().map(|tie| tie.1).sum::<f64>()
+    }
+
+    pub fn diagonal(&self, index: usize) -> f64 {
+        self.unmixed(index) + self.mixed[index]
+    }
+
+    /// The column and value of a row's entries off the diagonal. A column may repeat.
+    pub fn others(&self, index: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let ties = self.ties(index).iter().map(|&(other, tie)| (other, -tie));
+        self.prior.others[index].iter().copied().chain(ties)
+    }
+
+    /// An entry of P v without [`Self::mixed`], where `v(j)` gives v.
+    #[inline]
+    pub fn unmixed_product(&self, index: usize, v: impl Fn(usize) -> f64) -> f64 {
+        let own = v(index);
+        let others = self.prior.others[index].iter().map(|&(other, value)| value * v(other));
+        let ties = self.ties(index).iter().map(|&(other, tie)| tie * (own - v(other)));
+        self.prior.diagonal[index] * own + others.sum::<f64>() + ties.sum::<f64>()
+    }
+
+    /// An entry of P v.
+    #[inline]
+    pub fn product(&self, index: usize, v: impl Fn(usize) -> f64) -> f64 {
+        self.mixed[index] * v(index) + self.unmixed_product(index, v)
+    }
+
+    /// An entry of P (beta - mean), which is the negated gradient of the log density.
+    #[inline]
+    pub fn pull(&self, index: usize, coefficients: &[f64]) -> f64 {
+        self.product(index, |at| coefficients[at] - self.prior.mean[at])
+    }
+
+    /// The exponent of the normal density. Adds its gradient to `gradient` unless that is empty.
+    pub fn exponent(&self, coefficients: &[f64], gradient: &mut [f64]) -> f64 {
+        let mut form = 0.0;
+        for (index, (value, mean)) in coefficients.iter().zip(&self.prior.mean).enumerate() {
+            let pull = self.pull(index, coefficients);
+            form += pull * (value - mean);
+            if let Some(slope) = gradient.get_mut(index) {
+                *slope -= pull;
+            }
+        }
+        -0.5 * form
+    }
+
+    /// The count and the form in the prior's factor `sigma^-count exp(-form / (2 sigma^2))`.
+    pub fn sigma_terms(&self, coefficients: &[f64], sigma: f64) -> [f64; 2] {
+        let relative = self.prior.mixtures.iter().filter(|mixture| mixture.relative);
+        let indices = relative.flat_map(|mixture| mixture.coefficients.iter().copied());
+        let deviation = |at: usize| coefficients[at] - self.prior.mean[at];
+        let of_one = |at: usize| {
+            let tied =
+                |&(other, tie): &(usize, f64)| tie * (deviation(at) - deviation(other)).powi(2);
+            self.mixed[at] * deviation(at).powi(2) + self.ties(at).first().map_or(0.0, tied)
+        };
+        [self.count_free(indices.clone()), sigma * sigma * indices.map(of_one).sum::<f64>()]
+    }
+}
