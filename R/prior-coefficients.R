@@ -1,51 +1,60 @@
 # The prior on the coefficients, on the working scale: that of columns (x - center) / scale.
 
-default_slope_sd <- 2.5
+# A dense design of up to this many columns keeps its prior's precision as a whole matrix.
+most_dense_precision <- 500
 
-# An event of one in a million lies at -14 on the logit scale, which the slopes' 2.5 would resist.
-default_intercept_sd <- 10
-
-# Gives the `mean` and full `precision` on the working scale, whether the prior is `flat`, and a
-# `label`. The default prior follows the response's centre and spread.
-coefficient_prior <- function(prior, design, response_center = 0, response_scale = 1) {
+# The prior of `columns`: the `mean` of all working coefficients, their `precision` (a matrix, or
+# the entries of its lower triangle), whether it is `flat`, and a `label`. The default prior follows
+# the response's centre and spread. `whole` asks for a matrix whatever its size.
+coefficient_prior <- function(prior, design, response_center = 0, response_scale = 1,
+                              columns = seq_len(ncol(design$x)), category = 1, whole = FALSE) {
   size <- ncol(design$x)
   if (!is.null(prior)) check_prior(prior, "prior", c("normal", "flat"))
+  if (whole) check_precision_memory(size)
+  working <- if (is.null(prior)) {
+    default_prior(design, response_center, response_scale, columns, category)
+  } else if (prior$kind == "flat") {
+    none <- list(row = integer(), column = integer(), value = numeric())
+    list(mean = numeric(size), precision = none, flat = TRUE, label = "flat")
+  } else {
+    check_precision_memory(size)
+    moments <- normal_moments(prior, colnames(design$x)[columns])
+    precision <- diag(0, size)
+    precision[columns, columns] <- moments$precision
+    moments <- list(mean = replace(numeric(size), columns, moments$mean), precision = precision)
+    c(working_prior(moments, design), label = prior_label(prior), flat = FALSE)
+  }
+  if (whole || size <= most_dense_precision && !is_sparse(design$x)) {
+    working$precision <- precision_matrix(working$precision, size)
+  }
+  if (!working$flat && length(columns) == size) note_collinear(design)
+  working
+}
+
+check_precision_memory <- function(size) {
   check_memory(
     size^2, paste("A dense system of", size, "by", size, "coefficients"),
     "Use fewer columns or a shrinkage model such as bayes_lasso()"
   )
-  if (identical(prior$kind, "flat")) {
-    return(list(mean = numeric(size), precision = diag(0, size), flat = TRUE, label = "flat"))
-  }
-  working <- if (is.null(prior)) {
-    default_prior(design, response_center, response_scale)
-  } else {
-    c(working_prior(normal_moments(prior, colnames(design$x)), design), label = prior_label(prior))
-  }
-  note_collinear(design)
-  c(working, flat = FALSE)
 }
 
-default_prior <- function(design, center, spread) {
-  size <- ncol(design$x)
-  mean <- numeric(size)
-  # Without an intercept the slopes must reach the response's level too.
-  slope_sd <- default_slope_sd * if (design$intercept) spread else sqrt(spread^2 + center^2)
-  sd <- rep(slope_sd, size)
-  label <- paste0("normal(0, ", signif(slope_sd, 3), " / sd(x))")
-  if (design$intercept) {
-    mean[1] <- center
-    sd[1] <- default_intercept_sd * spread
-    label <- paste0(
-      if (size > 1) paste0(label, " on slopes, "),
-      "normal(", signif(center, 3), ", ", signif(sd[1], 3), ") on the centred intercept"
-    )
-  } else {
-    # A constant column has no spread, so its value sets its units.
-    level <- abs(constant_values(design))
-    sd <- sd / ifelse(design$constant & level > 0, level, 1)
+# A precision in either form, as a whole matrix or as the entries of its lower triangle.
+precision_matrix <- function(precision, size) {
+  if (is.matrix(precision)) {
+    return(precision)
   }
-  list(mean = mean, precision = diag(1 / sd^2, size), label = paste(label, "(default)"))
+  whole <- diag(0, size)
+  whole[cbind(precision$row, precision$column)] <- precision$value
+  whole[cbind(precision$column, precision$row)] <- precision$value
+  whole
+}
+
+precision_triplets <- function(precision) {
+  if (!is.matrix(precision)) {
+    return(precision)
+  }
+  place <- unname(which(precision != 0 & lower.tri(precision, diag = TRUE), arr.ind = TRUE))
+  list(row = place[, 1], column = place[, 2], value = precision[place])
 }
 
 # The `mean` and `precision` of prior_normal() for the coefficients called `names`.
