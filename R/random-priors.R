@@ -1,26 +1,37 @@
 # The priors on the covariance matrices of a mixed model, or the values at which they are held.
 
 # For each term, the `kind`, `df` and `scale` of its prior: a scale for each standard deviation, or
-# the whole scale matrix.
-covariance_priors <- function(prior_cov, random) {
-  groups <- term_groups(random)
+# the whole scale matrix. A default prior follows the `spread` of the linear predictor, and may be on
+# the effects of another `basis` (see term_basis()).
+covariance_priors <- function(prior_cov, design, spread = 1) {
+  if (is.null(design$random)) design <- list(random = design)
+  groups <- term_groups(design$random)
   shared <- is.null(prior_cov) || inherits(prior_cov, "damcmc_prior")
   if (!shared) check_by_group(prior_cov, "prior_cov", groups, "a prior, or a list of priors")
-  given <- lapply(groups, function(group) if (shared) prior_cov else prior_cov[[group]])
-  terms <- Map(covariance_prior, given, random)
+  terms <- lapply(design$random, function(term) {
+    prior <- if (shared) prior_cov else prior_cov[[term$group]]
+    if (is.null(prior)) default_covariance(term, design, spread) else covariance_prior(prior, term)
+  })
   labels <- vapply(terms, `[[`, "", "label")
   if (length(unique(labels)) > 1) labels <- paste(labels, "for", groups)
   list(terms = terms, label = paste(unique(labels), collapse = ", "))
 }
 
+default_covariance <- function(term, design, spread) {
+  prior <- prior_half_t()
+  prior$scale <- prior$scale * spread
+  basis <- if (is.null(design$frame)) list(spread = 1 / unname(term$units)) else term_basis(term, design)
+  slopes <- if (any(basis$spread != 1)) " / spread(x) on slopes"
+  resolved <- list(
+    kind = "half_t", df = prior$df, scale = prior$scale / basis$spread,
+    label = paste0(prior_label(prior), slopes, " (default)")
+  )
+  resolved$basis <- basis$matrix
+  resolved
+}
+
 covariance_prior <- function(prior, term) {
   size <- length(term$columns)
-  if (is.null(prior)) {
-    prior <- prior_half_t()
-    units <- unname(term$units)
-    label <- paste0(prior_label(prior), if (any(units != 1)) " / rms(x) on slopes", " (default)")
-    return(list(kind = "half_t", df = prior$df, scale = prior$scale * units, label = label))
-  }
   check_prior(prior, "prior_cov", c("half_t", "inv_wishart"))
   scale <- if (prior$kind == "half_t") rep(prior$scale, size) else wishart_scale(prior, term)
   list(kind = prior$kind, df = prior$df, scale = scale, label = prior_label(prior))
