@@ -34,10 +34,28 @@ covariance_columns <- function(fit) {
   split_by_lengths(length(fit$variables) - sum(counts) + seq_len(sum(counts)), counts)
 }
 
-# The names of all columns. `size` and `df` are common names for predictors, which keep them.
-variable_names <- function(fit, law, hyperparameters = NULL) {
+# Where the coefficients that a shrinkage prior covers are.
+shrunk_columns <- function(fit) {
+  if (is.null(shrinkage_kind(fit))) {
+    return(integer())
+  }
+  coefficient_places(shrunk_design_columns(fit), fit$design, response_law(fit))
+}
+
+# Where a shrinkage prior's sampled hyperparameters are.
+hyperparameter_columns <- function(fit) {
+  if (is.null(shrinkage_kind(fit))) {
+    return(integer())
+  }
+  law <- response_law(fit)
+  before <- count_coefficients(fit$design, law) + length(family_variables(law))
+  setdiff(seq_along(fit$variables)[-seq_len(before)], unlist(covariance_columns(fit)))
+}
+
+# The names of all columns, given the family's and the prior's `own`. `size` and `df` are common
+# names for predictors, which keep them.
+variable_names <- function(fit, law, own) {
   coefficients <- coefficient_names(fit$design, law)
-  own <- c(family_variables(law), hyperparameters)
   unique <- utils::tail(make.unique(c(coefficients, own)), length(own))
   if (any(unique != own)) {
     inform(

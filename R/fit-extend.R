@@ -47,11 +47,6 @@ extend.damcmc_fit <- function(fit, draws = NULL, ess = NULL, max_draws = 1e5,
   fit
 }
 
-affordable_draws <- function(fit) {
-  numbers <- length(fit$variables) + fit$extra_layout$size / fit$extra_layout$every
-  floor((memory_limit() / fit$control$chains - fit$extra_layout$size) / numbers)
-}
-
 # A stage aims a tenth past the target, and grows the chains by between a fifth and tenfold.
 extend_to_ess <- function(fit, target, most, more, cores) {
   run_stages <- function() {

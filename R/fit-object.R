@@ -9,6 +9,7 @@ check_format <- function(fit) {
       ". It was made by a newer damcmc: update the package."
     )
   }
+  load_storage(fit$design$x)
   invisible(fit)
 }
 
@@ -73,8 +74,19 @@ absorb_run <- function(fit, run) {
 
 check_draws_fit_memory <- function(fit, draws) {
   per_chain <- draws * length(fit$variables) + count_extras(fit, 0, draws) * fit$extra_layout$size
-  check_memory(per_chain * fit$control$chains, "The kept `draws`", "Ask for fewer and set `thin`")
+  most <- affordable_draws(fit)
+  remedy <- if (most < 1) {
+    "Use fewer `chains`"
+  } else {
+    paste0("Keep at most ", with_commas(most), " `draws` a chain, and set `thin` to run as long")
+  }
+  check_memory(per_chain * fit$control$chains, "The kept `draws`", remedy)
   check_count(draws, "draws", upper = .Machine$integer.max)
+}
+
+affordable_draws <- function(fit) {
+  numbers <- length(fit$variables) + fit$extra_layout$size / fit$extra_layout$every
+  floor((memory_limit() / fit$control$chains - fit$extra_layout$size) / numbers)
 }
 
 count_extras <- function(fit, earlier, draws) {

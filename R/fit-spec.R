@@ -3,32 +3,50 @@
 model_spec <- function(fit) UseMethod("model_spec")
 
 #' @export
-model_spec.damcmc_glm <- function(fit) {
+model_spec.damcmc_fit <- function(fit) {
   design <- fit$design
+  law <- response_law(fit)
   c(
-    list(algorithm = fit$settings$algorithm),
+    list(algorithm = fit$settings$algorithm), working_scaling(fit),
     rows_spec(design, isTRUE(fit$settings$prior_only)),
     list(
-      family = family_choice(fit), prior = prior_spec(fit),
+      family = family_choice(fit, law), prior = prior_spec(fit, law),
       terms = terms_spec(design, fit$prior$covariance$terms)
     )
   )
 }
 
+#' @export
+model_spec.damcmc_glm <- model_spec.damcmc_fit
+
+# The `center` and `scale` of the columns to which the fit's prior refers.
+working_scaling <- function(fit) {
+  scaling <- fit$design[c("center", "scale")]
+  if (isTRUE(fit$prior$coefficients$uncentred)) scaling$center[] <- 0
+  if (isFALSE(fit$settings$standardize)) scaling$scale[shrunk_design_columns(fit)] <- 1
+  scaling
+}
+
 # No copy is made of the design, however it is stored.
 rows_spec <- function(design, prior_only = FALSE) {
-  x <- design$x
   list(
-    x = if (is.matrix(x)) x else list(starts = x@p, rows = x@i, values = x@x),
-    center = design$center, scale = design$scale, intercept = design$intercept,
-    y = design$y, upper = design[["upper"]], trials = design$trials,
+    x = design_spec(design$x), intercept = design$intercept, y = design$y,
+    upper = design[["upper"]], trials = design$trials,
     weights = if (prior_only) numeric(length(design$y)) else design$weights, offset = design$offset
   )
 }
 
-prior_spec <- function(fit) {
+# The shrinkage fits of version 0.2.0 keep their penalty's terms, and nothing else of their prior.
+prior_spec <- function(fit, law) {
   prior <- fit$prior$coefficients
-  list(mean = prior$mean, precision = prior$precision, mixtures = prior$mixtures %||% list())
+  terms <- fit$settings[["terms"]]
+  penalty <- if (!is.null(terms)) {
+    list(columns = shrunk_design_columns(fit), law = penalty_law(terms), relative = has_sigma(law))
+  }
+  list(
+    mean = prior[["mean"]] %||% numeric(ncol(fit$design$x)), precision = prior[["precision"]],
+    mixtures = c(if (!is.null(penalty)) list(penalty), prior[["mixtures"]])
+  )
 }
 
 terms_spec <- function(design, priors = NULL) {
@@ -36,7 +54,8 @@ terms_spec <- function(design, priors = NULL) {
     term <- design$random[[index]]
     list(
       level = term_level(term, design$frame), levels = length(term$levels),
-      z = term_columns(term, design$frame), precision = term$precision, prior = priors[[index]]
+      z = term_columns(term, design$frame), precision = term$precision, prior = priors[[index]],
+      basis = priors[[index]][["basis"]]
     )
   })
 }

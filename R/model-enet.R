@@ -23,10 +23,7 @@ bayes_enet <- function(formula, data, lambda1 = NULL, lambda2 = NULL, standardiz
                        prior_sigma2 = prior_inv_gamma(0, 0), subset, weights, na.action, offset,
                        x = NULL, y = NULL, draws = 1000, warmup = 1000, thin = 1, chains = 4,
                        cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                       algorithm = "auto", engine = NULL, progress = interactive()) {
-  terms <- list(
-    penalty_term("lambda1", lambda1, "absolute", zero = TRUE),
-    penalty_term("lambda2", lambda2, "square", zero = TRUE)
-  )
-  fit_shrinkage("enet", "Bayesian elastic net", terms, environment(), match.call(), parent.frame())
+                       algorithm = "auto", engine = NULL, progress = interactive(),
+                       contrasts = NULL, ...) {
+  fit_shrinkage(prior_enet(lambda1, lambda2), environment(), match.call(), parent.frame())
 }

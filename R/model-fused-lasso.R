@@ -27,12 +27,6 @@ bayes_fused_lasso <- function(formula, data, lambda1 = NULL, lambda2 = NULL, sta
                               offset, x = NULL, y = NULL, draws = 1000, warmup = 1000, thin = 1,
                               chains = 4, cores = getOption("mc.cores", 2), seed = NULL,
                               init = NULL, algorithm = "auto", engine = NULL,
-                              progress = interactive()) {
-  terms <- list(
-    penalty_term("lambda1", lambda1, "absolute", estimable = FALSE),
-    penalty_term("lambda2", lambda2, "differences", zero = TRUE, estimable = FALSE)
-  )
-  fit_shrinkage(
-    "fused_lasso", "Bayesian fused lasso", terms, environment(), match.call(), parent.frame()
-  )
+                              progress = interactive(), contrasts = NULL, ...) {
+  fit_shrinkage(prior_fused_lasso(lambda1, lambda2), environment(), match.call(), parent.frame())
 }

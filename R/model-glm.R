@@ -39,47 +39,23 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
                       x = NULL, y = NULL, prior_only = FALSE, keep_effects = FALSE,
                       draws = 1000, warmup = 1000, thin = 1, chains = 4,
                       cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                      algorithm = "auto", engine = NULL, progress = interactive()) {
-  fit_glm(as_family(family), environment(), match.call(), parent.frame())
-}
-
-# `frame`, `call` and `env` are those of the fitting function.
-fit_glm <- function(family, frame, call, env) {
-  control <- sampler_control(frame, "glm")
-  settings <- c(family$settings, list(
-    algorithm = frame$algorithm, prior_only = check_flag(frame$prior_only, "prior_only")
-  ))
-  design <- family_design(family, frame, call, env)
-  law <- family_law(family$name, settings, design$coding)
-  location <- law$location(design)
-  coefficients <- coefficient_prior(frame$prior, design, location$center, location$scale)
-  if (coefficients$flat) check_propriety(design, family$name, settings)
-  prior <- c(list(coefficients = coefficients), family_priors(law, location, frame$prior_sigma))
-  mixed <- !is.null(design$random)
-  if (mixed) prior$covariance <- covariance_priors(frame$prior_cov, design$random)
-  fit <- new_fit(
-    "glm", family$name, paste0("Bayesian ", law$title, if (mixed) ", with random effects"), call,
-    design, prior, settings,
-    parents = if (mixed) "glmm"
-  )
-  fit$variables <- variable_names(fit, law)
-  if (mixed) {
-    keep_effects <- check_flag(frame$keep_effects, "keep_effects")
-    fit$extra_layout <- effect_layout(all_terms(fit, law), control, keep_effects)
-  }
-  sample_fit(fit, control, required = count_coefficients(design, law))
-}
-
-# The design, with the response as the family reads it.
-family_design <- function(family, frame, call, env) {
-  response <- family_law(family$name, family$settings)$response
-  design <- if (has_random_terms(frame, env)) {
-    mixed_design(frame, call, env, frame$structure, response)
-  } else {
-    build_design(frame, call, env, response)
-  }
-  law <- family_law(family$name, family$settings, design$coding)
-  if (is.null(law$thresholds)) design else without_intercept(design)
+                      algorithm = "auto", engine = NULL, progress = interactive(), ...) {
+  frame <- environment()
+  family <- as_family(family)
+  asked <- asked_priors(frame)
+  mixed <- has_random_terms(frame, parent.frame())
+  model <- equivalent_model(family, asked, mixed)
+  control <- sampler_control(frame, model)
+  algorithm <- check_algorithm(algorithm, c(model, "glm"))
+  keep_effects <- check_flag(keep_effects, "keep_effects")
+  warn_idle_arguments(frame, asked, mixed)
+  named <- !is.null(engine) || algorithm %in% model_support[[model]]$algorithms && model != "glm"
+  takes <- if (named || wants_estimate(asked$prior)) character() else all_inputs
+  design <- family_design(family, frame, match.call(), parent.frame(), takes)
+  fit <- new_glm("glm", family, design, asked, algorithm, match.call(), if (mixed) "glmm")
+  if (is.double(design$x) && !has_fractional_weights(design)) fit$settings$named_model <- model
+  if (asked$prior_only) check_proper_prior(fit, asked) else check_response_varies(fit)
+  sample_glm(fit, control, keep_effects)
 }
 
 has_random_terms <- function(frame, env) {
@@ -87,13 +63,25 @@ has_random_terms <- function(frame, env) {
   !is.null(formula) && has_bar(as_model_formula(formula, env)[[3]])
 }
 
-# Thresholds take the intercept's place. The other columns stay centred and keep their contrasts.
-without_intercept <- function(design) {
-  if (!design$intercept) {
-    abort("`formula` must keep its intercept, whose place this `family`'s thresholds take.")
+warn_idle_arguments <- function(frame, asked, mixed) {
+  idle <- function(names, reason) {
+    given <- Filter(function(name) !is.null(frame[[name]]), names)
+    if (length(given) > 0) warn(quoted(given), " has no use: ", reason, ".")
   }
-  design$x <- design$x[, -1, drop = FALSE]
-  for (name in c("center", "scale", "constant", "assign")) design[[name]] <- design[[name]][-1]
-  design[c("intercept", "thresholds")] <- list(FALSE, TRUE)
-  design
+  if (!mixed) idle("prior_cov", "`formula` has no random effects such as (1 | g)")
+  if (!is_shrinkage(asked$prior)) idle("unpenalised", "`prior` is not a shrinkage prior")
+}
+
+#' @export
+describe_model.damcmc_glm <- function(fit) {
+  c(NextMethod(), strwrap(c(
+    if (isTRUE(fit$settings$prior_only)) {
+      "These are draws from the prior: the likelihood is left out."
+    } else if (has_fractional_weights(fit$design)) {
+      paste(
+        "The weights are not whole numbers, so this is a pseudo-posterior: each row's likelihood",
+        "is raised to its weight."
+      )
+    }
+  )))
 }

@@ -121,7 +121,8 @@ probit_glmm_pxda <- function(formula, data, prior = NULL, prior_cov = NULL, stru
                              keep_effects = FALSE, subset, weights, na.action, offset,
                              draws = 1000, warmup = 1000, thin = 1, chains = 4,
                              cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                             algorithm = "auto", engine = NULL, progress = interactive()) {
+                             algorithm = "auto", engine = NULL, progress = interactive(),
+                             contrasts = NULL, ...) {
   fit_glmm("probit", environment(), match.call(), parent.frame())
 }
 
@@ -132,7 +133,8 @@ pg_logit_glmm <- function(formula, data, prior = NULL, prior_cov = NULL, structu
                           keep_effects = FALSE, subset, weights, na.action, offset,
                           draws = 1000, warmup = 1000, thin = 1, chains = 4,
                           cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                          algorithm = "auto", engine = NULL, progress = interactive()) {
+                          algorithm = "auto", engine = NULL, progress = interactive(),
+                          contrasts = NULL, ...) {
   fit_glmm("logit", environment(), match.call(), parent.frame())
 }
 
@@ -140,44 +142,33 @@ fit_glmm <- function(family, frame, call, env) {
   model <- paste0(family, "_glmm")
   control <- sampler_control(frame, model)
   held <- !is.null(frame$beta) || !is.null(frame$Lambda)
-  for_lambda <- if (!held) c("centred", "noncentred", "asis")
-  choices <- c("auto", "da", if (family == "probit") "haar", for_lambda)
-  algorithm <- check_choice(frame$algorithm, "algorithm", choices)
+  algorithm <- check_algorithm(frame$algorithm, if (held) paste0(family, "_effects") else model)
   keep_effects <- check_flag(frame$keep_effects, "keep_effects")
+  asked <- asked_normal_prior(frame)
   design <- mixed_design(frame, call, env, frame$structure)
+  title <- paste(c(probit = "Probit", logit = "Logit")[[family]], "mixed model")
+  if (!held) {
+    fit <- new_glm(model, new_family(family), design, asked, algorithm, call, "glmm")
+    return(sample_glm(replace(fit, "title", title), control, keep_effects))
+  }
   check_mixed_memory(design, control$chains)
-  parts <- if (held) conditional_parts(frame, design) else posterior_parts(frame, design, family)
   fit <- new_fit(
-    model, family,
-    paste0(c(probit = "Probit", logit = "Logit")[[family]], " mixed model", parts$subtitle),
-    call, design, parts$prior, c(list(algorithm = algorithm), parts$settings), parts$variables,
-    extra = if (!held) effect_layout(design$random, control, keep_effects), parents = "glmm"
+    model, family, paste0(title, ": random effects given beta and Lambda"), call, design, list(),
+    c(list(algorithm = algorithm), held_parameters(frame, design)),
+    unlist(lapply(design$random, effect_names)),
+    parents = "glmm"
   )
-  sample_fit(fit, control, required = if (held) length(fit$variables) else ncol(design$x))
+  sample_fit(fit, control, required = length(fit$variables))
 }
 
-posterior_parts <- function(frame, design, family) {
-  prior <- coefficient_prior(frame$prior, design)
-  if (ncol(design$x) == 0) prior$label <- NULL else if (prior$flat) check_propriety(design, family)
-  covariance <- covariance_priors(frame$prior_cov, design$random)
-  list(
-    prior = list(coefficients = prior, covariance = covariance),
-    variables = parameter_names(design)
-  )
-}
-
-conditional_parts <- function(frame, design) {
+held_parameters <- function(frame, design) {
   beta <- frame$beta %||% if (ncol(design$x) == 0) numeric()
   if (is.null(beta) || is.null(frame$Lambda)) abort("Give both `beta` and `Lambda`, or neither.")
   if (!is.null(frame$prior) || !is.null(frame$prior_cov)) {
     abort("`prior` and `prior_cov` have no use when `beta` and `Lambda` are held fixed.")
   }
   list(
-    subtitle = ": random effects given beta and Lambda", prior = list(),
-    settings = list(
-      beta = held_coefficients(beta, design), lambda = held_covariances(frame$Lambda, design$random)
-    ),
-    variables = unlist(lapply(design$random, effect_names))
+    beta = held_coefficients(beta, design), lambda = held_covariances(frame$Lambda, design$random)
   )
 }
 
@@ -197,8 +188,11 @@ model_spec.damcmc_glmm <- function(fit) {
   if (holds_parameters(fit)) {
     return(c(spec, fit$settings[c("beta", "lambda")]))
   }
+  prior <- fit$prior$coefficients
+  prior$precision <- precision_matrix(prior$precision, length(prior$mean))
+  spec$center <- working_scaling(fit)$center
   c(spec, list(
-    prior = fit$prior$coefficients, prior_cov = fit$prior$covariance$terms,
+    prior = prior, prior_cov = fit$prior$covariance$terms,
     start = mixed_start(fit$design, fit$family)
   ))
 }

@@ -35,54 +35,7 @@ bayes_group_lasso <- function(formula, data, groups = NULL, lambda = NULL, lambd
                               offset, x = NULL, y = NULL, draws = 1000, warmup = 1000, thin = 1,
                               chains = 4, cores = getOption("mc.cores", 2), seed = NULL,
                               init = NULL, algorithm = "auto", engine = NULL,
-                              progress = interactive()) {
-  terms <- list(
-    penalty_term("lambda", lambda, "groups"),
-    penalty_term("lambda1", lambda1, "absolute", zero = TRUE)
-  )
-  sparse <- length(active_terms(terms)) == 2
-  fit_shrinkage(
-    "group_lasso", if (sparse) "Bayesian sparse group lasso" else "Bayesian group lasso", terms,
-    environment(), match.call(), parent.frame(),
-    function(design) {
-      groups <- column_groups(groups, design)
-      list(groups = as.integer(groups), weights = check_group_weights(group_weights, groups))
-    }
-  )
-}
-
-# A factor with an entry for each penalised column.
-column_groups <- function(groups, design) {
-  if (is.null(groups)) {
-    labels <- design$term_labels[design$assign]
-    return(factor(labels, unique(labels)))
-  }
-  columns <- colnames(design$x)[penalised_columns(design)]
-  if (!(is.atomic(groups) && length(groups) == length(columns) && !anyNA(groups))) {
-    wanted <- paste0("one label for each of the ", length(columns), " columns ", quoted(columns))
-    refuse("groups", paste0(wanted, ", without NA"), groups)
-  }
-  factor(in_order_of(groups, columns, "groups"))
-}
-
-check_group_weights <- function(weights, groups) {
-  if (is.null(weights)) {
-    return(rep(1, nlevels(groups)))
-  }
-  wanted <- paste("one number above 0 for each of the", nlevels(groups), "groups")
-  weights <- check_numbers(weights, "group_weights", wanted, function(weights) {
-    length(weights) == nlevels(groups) & weights > 1e-20 & weights < 1e20
-  })
-  in_order_of(weights, levels(groups), "group_weights")
-}
-
-# `values`, the argument `name`, matched to `labels` by their names if they have any.
-in_order_of <- function(values, labels, name) {
-  if (is.null(names(values))) {
-    return(values)
-  }
-  position <- match(seq_along(labels), match_labels(names(values), labels))
-  absent <- labels[is.na(position)]
-  if (length(absent) > 0) abort(quoted(name), " has names, but none for ", quoted(absent), ".")
-  unname(values[position])
+                              progress = interactive(), contrasts = NULL, ...) {
+  prior <- prior_group_lasso(groups, lambda, lambda1, group_weights)
+  fit_shrinkage(prior, environment(), match.call(), parent.frame())
 }

@@ -24,7 +24,7 @@ bayes_lasso <- function(formula, data, lambda = NULL, standardize = TRUE,
                         prior_sigma2 = prior_inv_gamma(0, 0), subset, weights, na.action, offset,
                         x = NULL, y = NULL, draws = 1000, warmup = 1000, thin = 1, chains = 4,
                         cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                        algorithm = "auto", engine = NULL, progress = interactive()) {
-  terms <- list(penalty_term("lambda", lambda, "absolute", power = 2))
-  fit_shrinkage("lasso", "Bayesian lasso", terms, environment(), match.call(), parent.frame())
+                        algorithm = "auto", engine = NULL, progress = interactive(),
+                        contrasts = NULL, ...) {
+  fit_shrinkage(prior_lasso(lambda), environment(), match.call(), parent.frame())
 }

@@ -44,9 +44,7 @@ pg_logit <- function(formula, data, prior = NULL,
                      subset, weights, na.action, offset, x = NULL, y = NULL,
                      draws = 1000, warmup = 1000, thin = 1, chains = 4,
                      cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                     algorithm = "auto", engine = NULL, progress = interactive()) {
-  fit_binary(
-    "logit", "Bayesian logistic regression", c("haar", "calibrated"),
-    environment(), match.call(), parent.frame()
-  )
+                     algorithm = "auto", engine = NULL, progress = interactive(),
+                     contrasts = NULL, ...) {
+  fit_binary(new_family("logit"), environment(), match.call(), parent.frame())
 }

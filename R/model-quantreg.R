@@ -48,29 +48,24 @@ bayes_quantreg <- function(formula, data, quantile = 0.5, prior = NULL, prior_si
                            subset, weights, na.action, offset, x = NULL, y = NULL,
                            draws = 1000, warmup = 1000, thin = 1, chains = 4,
                            cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                           algorithm = "auto", engine = NULL, progress = interactive()) {
-  control <- sampler_control(environment(), "quantreg")
-  quantile <- check_quantiles(quantile)
-  algorithms <- c("auto", "da", "haar", "haar2", "collapsed", metropolis_algorithms)
-  algorithm <- check_choice(algorithm, "algorithm", algorithms)
+                           algorithm = "auto", engine = NULL, progress = interactive(),
+                           contrasts = NULL, ...) {
+  frame <- environment()
   call <- match.call()
-  design <- build_design(environment(), call, parent.frame(), "continuous")
-  response <- response_moments(design)
-  prior <- list(
-    coefficients = regression_prior(
-      prior, design, "quantile",
-      response_center = response$center, response_scale = response$scale
-    ),
-    sigma = scale_prior(prior_sigma, response$scale)
-  )
-  shift <- if (design$intercept) response$center else 0
+  control <- sampler_control(frame, "quantreg")
+  quantile <- check_quantiles(quantile)
+  algorithm <- check_algorithm(algorithm, "quantreg")
+  if (!is.null(prior_sigma)) check_prior(prior_sigma, "prior_sigma", "inv_gamma")
+  asked <- asked_normal_prior(frame)
+  family <- family_quantile(quantile[1])
+  design <- family_design(family, frame, call, parent.frame(), character(), build_design)
+  fit <- new_glm("quantreg", family, design, asked, algorithm, call)
+  spread <- response_law(fit)$location(design)$scale
+  fit$prior$sigma <- labelled_prior(prior_sigma, prior_inv_gamma(0.01, 1e-6 * spread))
   fit_level <- function(level, number) {
-    call$quantile <- level
-    settings <- list(algorithm = algorithm, quantile = level, shift = shift)
-    title <- paste("Bayesian quantile regression at", format(level))
-    variables <- c(colnames(design$x), "sigma")
-    fit <- new_fit("quantreg", "quantile", title, call, design, prior, settings, variables)
-    sample_fit(fit, replace(control, "seed", control$seed + number - 1))
+    fit$call$quantile <- fit$settings$quantile <- level
+    fit$title <- paste("Bayesian", response_law(fit)$title)
+    sample_glm(fit, replace(control, "seed", control$seed + number - 1))
   }
   if (length(quantile) == 1) fit_level(quantile, 1) else new_quantiles(quantile, fit_level, call)
 }
@@ -80,16 +75,4 @@ check_quantiles <- function(quantile) {
     refuse("quantile", "one or more distinct numbers between 0 and 1", quantile)
   }
   vapply(unname(quantile), check_number, 0, "quantile", lower = 0, upper = 1, open = TRUE)
-}
-
-scale_prior <- function(prior, response_scale) {
-  origin <- if (is.null(prior)) " (default)"
-  prior <- prior %||% prior_inv_gamma(0.01, 1e-6 * response_scale)
-  check_prior(prior, "prior_sigma", "inv_gamma")
-  list(shape = prior$shape, scale = prior$scale, label = paste0(prior_label(prior), origin))
-}
-
-#' @export
-model_spec.damcmc_quantreg <- function(fit) {
-  c(regression_spec(fit, "quantile"), list(prior_sigma = fit$prior$sigma))
 }

@@ -28,10 +28,7 @@ bayes_robit <- function(formula, data, df = 7, prior = NULL,
                         subset, weights, na.action, offset, x = NULL, y = NULL,
                         draws = 1000, warmup = 1000, thin = 1, chains = 4,
                         cores = getOption("mc.cores", 2), seed = NULL, init = NULL,
-                        algorithm = "auto", engine = NULL, progress = interactive()) {
-  df <- check_positive(df, "df")
-  fit_binary(
-    "robit", paste("Bayesian robit regression with", format(df), "degrees of freedom"),
-    c("partial_haar", "haar"), environment(), match.call(), parent.frame(), df
-  )
+                        algorithm = "auto", engine = NULL, progress = interactive(),
+                        contrasts = NULL, ...) {
+  fit_binary(family_robit(df), environment(), match.call(), parent.frame())
 }

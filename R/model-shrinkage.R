@@ -63,64 +63,37 @@
 #' @name shrinkage
 NULL
 
-# Fits any of the models. `frame` is the frame of the fitting function, and `add_groups(design)`
-# gives the `groups` and `weights` of a group term.
-fit_shrinkage <- function(model, title, terms, frame, call, env, add_groups = NULL) {
-  control <- sampler_control(frame, model)
-  algorithms <- c(
-    "auto", "da", "collapsed", if (model != "fused_lasso") "coordinate",
-    if (model %in% c("lasso", "enet")) "whitened"
-  )
-  settings <- list(
-    algorithm = check_choice(frame$algorithm, "algorithm", algorithms),
-    standardize = check_flag(frame$standardize, "standardize")
-  )
+# Fits any of the models. `frame`, `call` and `env` are those of the fitting function.
+fit_shrinkage <- function(prior, frame, call, env) {
+  control <- sampler_control(frame, prior$kind)
+  algorithm <- check_algorithm(frame$algorithm, prior$kind)
+  asked <- asked_priors(frame, prior = prior, prior_intercept = prior_flat())
   variance <- check_prior(frame$prior_sigma2, "prior_sigma2", "inv_gamma")
-  names(terms) <- term_field(terms, "name")
-  check_terms(terms)
   if (is.function(given_argument(frame, "data"))) {
     abort("A shrinkage model needs all rows in one place, so `data` cannot be a function.")
   }
-  design <- build_design(frame, call, env, "continuous")
-  parameters <- c("sigma2", names(terms)[term_field(terms, "how") == "sampled"])
-  check_shrinkage_design(design, parameters, control$chains)
-  if (!is.null(add_groups)) terms$lambda <- c(terms$lambda, add_groups(design))
-  settings$terms <- lapply(terms, complete_term, column_variances(design, settings$standardize))
-  fit <- new_fit(
-    model, "gaussian", title, call, design, list(sigma2 = variance), settings,
-    variables = c(colnames(design$x), parameters), parents = "shrinkage"
-  )
-  sample_fit(describe_penalties(estimate_penalties(fit, control)), control)
+  family <- new_family("gaussian")
+  design <- family_design(family, frame, call, env, character(), build_design)
+  if (!design$intercept) asked["prior_intercept"] <- list(NULL)
+  check_shrinkage_design(design, penalty_terms(prior), control$chains)
+  fit <- new_glm(prior$kind, family, design, asked, algorithm, call, "shrinkage", "sigma2")
+  fit$title <- paste("Bayesian", penalty_title(prior))
+  fit$prior <- list(coefficients = fit$prior$coefficients, sigma2 = labelled_prior(variance))
+  sample_glm(fit, control)
 }
 
-penalised_columns <- function(design) seq_len(ncol(design$x)) > design$intercept
-
-check_shrinkage_design <- function(design, parameters, chains) {
-  columns <- sum(penalised_columns(design))
-  if (columns == 0) abort("`formula` has no predictors to penalise.")
+check_shrinkage_design <- function(design, terms, chains) {
+  parameters <- c("sigma2", names(terms)[term_field(terms, "how") == "sampled"])
   taken <- intersect(parameters, colnames(design$x))
   if (length(taken) > 0) {
     abort("The predictor ", quoted(taken), " has the name of a parameter of the model: rename it.")
   }
+  columns <- sum(penalised_columns(design))
   rows <- nrow(design$x)
   order <- min(2 * rows, columns)
   check_memory(
     min(rows, columns) * columns + order^2 * (3 + chains * if (rows <= columns) 24 else 6),
     paste0("The dense systems for ", rows, " rows and ", columns, " columns"),
     "Use fewer columns or `chains`"
-  )
-  if (columns < rows) note_collinear(design)
-}
-
-#' @export
-model_spec.damcmc_shrinkage <- function(fit) {
-  design <- fit$design
-  scale <- if (fit$settings$standardize) design$scale else rep(1, ncol(design$x))
-  list(
-    kind = "shrinkage", algorithm = fit$settings$algorithm,
-    x = design$x, y = design$y - (design$offset %||% 0), weights = design$weights,
-    intercept = design$intercept, center = design$center, scale = scale,
-    prior_sigma2 = fit$prior$sigma2[c("shape", "scale")],
-    terms = lapply(active_terms(fit$settings$terms), function(term) c(term, unclass(term$prior)))
   )
 }

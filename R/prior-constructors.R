@@ -3,30 +3,27 @@
 #' These functions describe a prior. One that you give applies exactly as written to the parameters
 #' as the fit reports them, the intercept included. `print()` on a fit shows the priors in force.
 #'
-#' * `prior_normal()` and `prior_flat()` are for coefficients. A flat prior is refused where it
-#'   would give an improper posterior. In a mixed model that check covers the fixed effects only;
-#'   see Priors in [probit_glmm_pxda()].
+#' * `prior_normal()`, [prior_student()] and `prior_flat()` are for coefficients, as `prior` or as
+#'   `prior_intercept`. A flat prior is refused where it would give an improper posterior; for mixed
+#'   models see Priors in [probit_glmm_pxda()].
+#' * [prior_lasso()], [prior_enet()], [prior_group_lasso()], [prior_fused_lasso()],
+#'   [prior_horseshoe()] and [prior_spike_slab()] shrink the coefficients of [bayes_glm()].
+#' * `prior_beta()` is for a probability, with density proportional to `x^(a - 1) (1 - x)^(b - 1)`.
 #' * `prior_gamma()` is for a penalty, with density proportional to `x^(shape - 1) exp(-rate x)`.
 #' * `prior_inv_gamma()` is for `prior_sigma2` and `prior_sigma`, with density proportional to
 #'   `x^(-shape - 1) exp(-scale / x)`. Zeros give `1 / x`.
 #' * `prior_half_t()` and `prior_inv_wishart()` are for `prior_cov`, the covariance of random
 #'   effects. The first is a prior on each standard deviation. The second is, in one dimension, the
-#'   inverse gamma with shape `df / 2` and scale `scale / 2` on the variance.
-#'
-#' @section The default prior on coefficients:
-#' With `prior = NULL` the coefficients are independent normal after the columns are centred. Each
-#' slope has mean 0 and standard deviation `2.5 s / sd(x)`. The linear predictor at the means of the
-#' columns has mean `m` and standard deviation `10 s`, wide enough for rare events. For a binary
-#' response `m` is 0 and `s` is 1; for a continuous one they are its centre and spread. So the units
-#' and origin of a predictor do not change the predictions. Without an intercept nothing is centred,
-#' and `s` grows to `sqrt(s^2 + m^2)`.
+#'   inverse gamma with shape `df / 2` and scale `scale / 2` on the variance. `prior_half_t()` also
+#'   serves for `prior_sigma` and for the scales of shrinkage priors.
 #'
 #' @param mean,sd Means and standard deviations: one number for all coefficients, one for each in
 #'   their order, or a vector named by coefficient. In a named vector one entry without a name
 #'   stands for all the others.
 #' @param precision In place of `sd`, the inverse of the covariance matrix. It must be positive
 #'   definite. If it has names, they are matched to the coefficients.
-#' @param shape,rate,df Positive numbers. The inverse gamma's `shape` may be 0.
+#' @param shape,rate,df,a,b Positive numbers. The inverse gamma's `shape` may be 0. The half-t's
+#'   `df` may be `Inf`, which gives the half-normal.
 #' @param scale A positive number. It may be 0 for the inverse gamma, and a positive definite matrix
 #'   for the inverse Wishart, where a number stands for that multiple of the identity.
 #' @return A list of class `damcmc_prior`, with the `kind` of prior and the arguments.
@@ -44,7 +41,7 @@ new_prior <- function(kind, ...) structure(list(kind = kind, ...), class = "damc
 #' @rdname priors
 #' @export
 prior_normal <- function(mean = 0, sd = 2.5, precision = NULL) {
-  mean <- check_numbers(mean, "mean", "finite numbers", function(mean) abs(mean) < 1e100)
+  mean <- check_means(mean)
   if (is.null(precision)) {
     wanted <- "finite numbers above 0"
     sd <- check_numbers(sd, "sd", wanted, function(sd) sd > 1e-100 & sd < 1e100)
@@ -74,7 +71,14 @@ prior_inv_gamma <- function(shape = 0, scale = 0) {
 #' @rdname priors
 #' @export
 prior_half_t <- function(df = 3, scale = 2.5) {
-  new_prior("half_t", df = check_positive(df, "df"), scale = check_positive(scale, "scale"))
+  df <- check_positive_or_infinite(df, "df")
+  new_prior("half_t", df = df, scale = check_positive(scale, "scale"))
+}
+
+#' @rdname priors
+#' @export
+prior_beta <- function(a = 1, b = 1) {
+  new_prior("beta", a = check_positive(a, "a"), b = check_positive(b, "b"))
 }
 
 #' @rdname priors
@@ -86,11 +90,24 @@ prior_inv_wishart <- function(df, scale) {
 
 #' @export
 print.damcmc_prior <- function(x, ...) {
+  warn_unused(...)
   cat("Prior: ", prior_label(x), "\n", sep = "")
   invisible(x)
 }
 
+check_means <- function(mean) {
+  check_numbers(mean, "mean", "finite numbers", function(mean) abs(mean) < 1e100)
+}
+
+check_positive_or_infinite <- function(value, name) {
+  if (!(is.numeric(value) && length(value) == 1 && isTRUE(value > 0))) {
+    refuse(name, "one number above 0, or Inf", value)
+  }
+  as.double(value)
+}
+
 check_prior <- function(prior, name, kinds) {
+  refuse_foreign_prior(prior, name)
   wanted <- paste("made by", paste0("prior_", kinds, "()", collapse = " or "))
   if (!inherits(prior, "damcmc_prior")) refuse(name, wanted, prior)
   if (!prior$kind %in% kinds) {
@@ -106,11 +123,16 @@ labelled_prior <- function(given, default = NULL) {
 }
 
 prior_label <- function(prior) {
-  family <- c(
-    normal = "normal", flat = "flat", gamma = "gamma", inv_gamma = "inverse gamma",
-    half_t = "half-t", inv_wishart = "inverse Wishart"
-  )[[prior$kind]]
-  values <- vapply(prior[setdiff(names(prior), c("kind", "label"))], brief_numbers, "")
+  spelt <- c(
+    inv_gamma = "inverse gamma", half_t = "half-t", inv_wishart = "inverse Wishart",
+    student = "Student-t", enet = "elastic net", group_lasso = "group lasso",
+    fused_lasso = "fused lasso", spike_slab = "spike and slab"
+  )
+  family <- if (prior$kind %in% names(spelt)) spelt[[prior$kind]] else prior$kind
+  given <- Filter(Negate(is.null), unclass(prior)[setdiff(names(prior), c("kind", "label"))])
+  values <- vapply(given, function(value) {
+    if (is.list(value)) prior_label(value) else brief_numbers(value)
+  }, "")
   if (length(values) == 0) {
     return(family)
   }
@@ -121,7 +143,8 @@ brief_numbers <- function(values) {
   if (is.matrix(values) && length(values) > 1) {
     return(paste(nrow(values), "x", ncol(values), "matrix"))
   }
-  shown <- as.character(signif(values[seq_len(min(4, length(values)))], 4))
+  shown <- values[seq_len(min(4, length(values)))]
+  shown <- as.character(if (is.numeric(shown)) signif(shown, 4) else shown)
   if (length(values) == 1) {
     return(shown)
   }

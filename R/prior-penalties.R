@@ -1,4 +1,4 @@
-# The penalties of the shrinkage models: checking, defaults, estimation and description.
+# The terms of a penalty: checking, defaults, estimation and description.
 
 # One term of a penalty. `penalty` is the user's argument `name`; `norm` is one of Rust's; a
 # hyperprior is that of the penalty to the given `power`.
@@ -40,13 +40,23 @@ check_terms <- function(terms) {
 
 active_terms <- function(terms) Filter(function(term) !identical(term$value, 0), terms)
 
-# The variance of each penalised column on the scale to which the penalty applies.
-column_variances <- function(design, standardize) {
-  (if (standardize) rep(1, ncol(design$x)) else design$scale^2)[penalised_columns(design)]
+wants_estimate <- function(prior) any(vapply(prior, identical, NA, "eb"))
+
+# The terms as Rust reads them.
+penalty_law <- function(terms) {
+  terms <- active_terms(terms)
+  parameters <- lapply(terms, function(term) {
+    list(value = term$value, prior = if (!is.null(term$prior)) hyperprior(term$prior, term$power))
+  })
+  grouped <- Find(function(term) term$norm == "groups", terms)
+  list(
+    name = "penalty", parameters = stats::setNames(parameters, term_field(terms, "norm")),
+    vectors = grouped[c("groups", "weights")]
+  )
 }
 
 # Gives a term that is not fixed the value at which it expects a signal as large as the noise, and a
-# default hyperprior around that.
+# default hyperprior around that. The `variances` of the columns are in units of that noise's.
 complete_term <- function(term, variances) {
   if (term$how == "fixed") {
     return(term)
@@ -77,7 +87,7 @@ estimate_penalties <- function(fit, control) {
   if (length(free) == 0) {
     return(fit)
   }
-  request <- list(spec = model_spec(fit), free = free, seed = control$seed, cores = control$cores)
+  request <- list(spec = estimation_spec(fit), free = free, seed = control$seed, cores = control$cores)
   maximum <- checked(.Call(wrap__estimate_penalties, request))
   for (index in free) {
     name <- names(active)[index]
@@ -85,6 +95,27 @@ estimate_penalties <- function(fit, control) {
     warn_unless_maximum(name, lapply(maximum, `[`, index))
   }
   fit
+}
+
+# The marginal likelihood is that of the linear shrinkage models, with their flat intercept.
+estimation_spec <- function(fit) {
+  spec <- model_spec(fit)
+  if (reports_variance(fit)) {
+    return(spec)
+  }
+  whole <- identical(shrunk_design_columns(fit), which(penalised_columns(fit$design)))
+  linear <- fit$family == "gaussian" && is.null(spec$upper) && length(spec$terms) == 0
+  if (!(whole && linear) || isTRUE(fit$settings$prior_only)) {
+    abort(
+      "\"eb\" needs normal errors, without censoring, random effects, `unpenalised` terms or ",
+      "`prior_only`. Give the penalty a number, prior_gamma() or NULL."
+    )
+  }
+  spec$center <- fit$design$center
+  spec$prior <- list(mean = 0 * spec$prior$mean, mixtures = spec$prior$mixtures[1])
+  spec$family$parameters$sigma$prior <- hyperprior(prior_inv_gamma(0, 0), power = 2)
+  spec$family$vectors$variance <- 1
+  spec
 }
 
 warn_unless_maximum <- function(name, maximum) {
@@ -106,7 +137,9 @@ warn_unless_maximum <- function(name, maximum) {
 # Records the penalties where users and print() look for them.
 describe_penalties <- function(fit) {
   terms <- fit$settings$terms
-  if (identical(terms$lambda1$value, 0) && fit$model == "group_lasso") terms$lambda1 <- NULL
+  if (identical(terms$lambda1$value, 0) && shrinkage_kind(fit) == "group_lasso") {
+    terms$lambda1 <- NULL
+  }
   known <- unlist(lapply(terms[term_field(terms, "how") != "sampled"], `[[`, "value"))
   fit$lambda <- if (length(terms) == 1) unname(known) else known
   describe_term <- function(term) {
@@ -117,12 +150,6 @@ describe_penalties <- function(fit) {
     )
     c(unclass(term$prior), label = label)
   }
-  scale <- if (fit$settings$standardize) "standardised columns" else "the columns as given"
-  label <- paste0(fit$title, " prior on ", scale, if (fit$design$intercept) "; flat intercept")
-  variance <- c(unclass(fit$prior$sigma2), label = prior_label(fit$prior$sigma2))
-  fit$prior <- c(
-    list(coefficients = list(label = sub("^Bayesian ", "", label)), sigma2 = variance),
-    lapply(terms, describe_term)
-  )
+  fit$prior[names(terms)] <- lapply(terms, describe_term)
   fit
 }

@@ -1,0 +1,98 @@
+# Which of a model's priors are improper, and what that asks of the data.
+
+# Checks whichever of the coefficients and the intercept were `asked` to have a flat prior.
+check_flat_parts <- function(fit, asked, law) {
+  design <- fit$design
+  flat <- function(prior) identical(prior$kind, "flat")
+  if (asked$prior_only || !(flat(asked$prior) || flat(asked$prior_intercept))) {
+    return()
+  }
+  if (!is.null(law$thresholds) && flat(asked$prior_intercept)) check_flat_thresholds(design, law)
+  # The width of the intercept's likelihood can grow with the slopes, which then need a mean.
+  if (!flat(asked$prior) && (has_sigma(law) || has_prior_mean(asked$prior))) {
+    if (has_sigma(law) && is.null(design[["upper"]]) || !design$intercept) {
+      return()
+    }
+    design$x <- design$x[, 1, drop = FALSE]
+  }
+  if (ncol(design$x) > 0) {
+    check <- if (is.null(design$shards)) check_propriety else check_sharded_propriety
+    check(design, fit$family, fit$settings)
+    if (law$discrete) check_flat_with_effects(fit, ncol(design$x))
+  }
+}
+
+has_prior_mean <- function(prior) !any(prior[["df"]] <= 1) && !identical(prior[["slab"]], Inf)
+
+check_flat_thresholds <- function(design, law) {
+  seen <- tabulate(design$y[counted_rows(design)] + 1, length(law$categories))
+  if (any(seen == 0)) {
+    abort(
+      "A flat `prior_intercept` needs every category, and no response is ",
+      quoted_text(law$categories[seen == 0]), ". Use a proper prior such as prior_normal().",
+      class = "damcmc_improper"
+    )
+  }
+}
+
+# As a random intercept's standard deviation s grows, the volume of the `flat` coefficients that fit
+# grows as s^flat. Each level whose responses hold its effect on both sides takes a factor s back,
+# and the prior's tail takes s^df.
+check_flat_with_effects <- function(fit, flat) {
+  design <- fit$design
+  rows <- counted_rows(design)
+  y <- design$y[rows]
+  bounded <- if (is.null(design$trials)) design$coding$kind == "count" else y < design$trials[rows]
+  bounded <- bounded & y > 0
+  for (index in seq_along(design$random)) {
+    term <- design$random[[index]]
+    if (!"(Intercept)" %in% term$columns || !is.null(term$precision)) next
+    level <- term_level(term, design$frame)[rows]
+    share <- y / (design$trials[rows] %||% 1)
+    holding <- length(unique(level[bounded | share != share[match(level, level)]]))
+    if (holding + fit$prior$covariance$terms[[index]]$df <= flat) {
+      # The named models have always taken such data.
+      (if (fit$model == "glm") abort else warn)(
+        "A flat prior may give an improper posterior: the responses vary within only ",
+        with_unit(holding, "level"), " of ", quoted(term$group), ". Use a proper prior such as ",
+        "`prior = prior_normal()`, or `prior_cov = prior_half_t(df = Inf)`.",
+        class = "damcmc_improper"
+      )
+    }
+  }
+}
+
+# Refuses to draw from a prior that is not a probability law.
+check_proper_prior <- function(fit, asked) {
+  improper <- function(prior) {
+    identical(prior[["kind"]], "flat") ||
+      identical(prior[["kind"]], "inv_gamma") && min(prior$shape, prior$scale) == 0
+  }
+  own <- fit$prior[setdiff(names(sampled_parameters(response_law(fit))), "sigma")]
+  culprits <- names(Filter(improper, c(asked[c("prior", "prior_intercept", "prior_sigma")], own)))
+  if (length(culprits) > 0) {
+    abort(
+      "`prior_only` needs a proper prior, and ", quoted(culprits), " is improper.",
+      class = "damcmc_improper"
+    )
+  }
+}
+
+# With errors that are all zero the likelihood grows without bound as sigma falls, and only an
+# inverse gamma prior with a positive scale holds it back.
+check_response_varies <- function(fit) {
+  design <- fit$design
+  prior <- fit$prior[["sigma"]]
+  if (is.null(prior) || prior$kind == "inv_gamma" && prior$scale > 0 || !is.null(design$shards)) {
+    return()
+  }
+  rows <- counted_rows(design)
+  values <- c((design$y - (design$offset %||% 0))[rows], design[["upper"]][rows])
+  if (length(rows) > 1 && all(values == values[1]) && (design$intercept || values[1] == 0)) {
+    abort(
+      "The response ", quoted(design$response_name), " is constant, so the posterior of sigma is ",
+      "improper. `prior_sigma = prior_inv_gamma()` with a positive `scale` makes it proper.",
+      class = "damcmc_improper"
+    )
+  }
+}
