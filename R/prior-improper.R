@@ -80,19 +80,44 @@ check_proper_prior <- function(fit, asked) {
 
 # With errors that are all zero the likelihood grows without bound as sigma falls, and only an
 # inverse gamma prior with a positive scale holds it back.
-check_response_varies <- function(fit) {
+check_errors_remain <- function(fit) {
   design <- fit$design
   prior <- fit$prior[["sigma"]]
   if (is.null(prior) || prior$kind == "inv_gamma" && prior$scale > 0 || !is.null(design$shards)) {
     return()
   }
   rows <- counted_rows(design)
-  values <- c((design$y - (design$offset %||% 0))[rows], design[["upper"]][rows])
-  if (length(rows) > 1 && all(values == values[1]) && (design$intercept || values[1] == 0)) {
+  values <- (design$y - (design$offset %||% 0))[rows]
+  if (length(rows) < 2 || !is.null(design[["upper"]]) && any(design$upper != design$y)) {
+    return()
+  }
+  name <- quoted(design$response_name)
+  cause <- if (all(values == values[1]) && (design$intercept || values[1] == 0)) {
+    paste("The response", name, "is constant")
+  } else if (fits_exactly(design, rows, values)) {
+    paste("The predictors fit", name, "exactly")
+  }
+  if (!is.null(cause)) {
     abort(
-      "The response ", quoted(design$response_name), " is constant, so the posterior of sigma is ",
-      "improper. `prior_sigma = prior_inv_gamma()` with a positive `scale` makes it proper.",
+      cause, ", so the posterior of sigma is improper. `prior_sigma = prior_inv_gamma()` with a ",
+      "positive `scale` makes it proper.",
       class = "damcmc_improper"
     )
   }
+}
+
+# The largest design in which an exact fit is looked for.
+largest_checked_fit <- c(columns = 200, entries = 2e7)
+
+# Whether least squares leaves nothing but rounding of `values`, although it has rows to spare. A
+# few rows settle it for nearly all data.
+fits_exactly <- function(design, rows, values) {
+  size <- ncol(design$x)
+  exact <- function(chosen) {
+    x <- sweep(dense_block(design$x, rows[chosen]), 2, design$center)
+    solved <- stats::.lm.fit(x, values[chosen] - design$intercept * mean(values[chosen]))
+    solved$rank < length(chosen) && max(abs(solved$residuals)) < 1e-13 * max(abs(values))
+  }
+  size > 0 && all(size * c(1, length(rows)) <= largest_checked_fit) &&
+    exact(spaced(length(rows), size + 20)) && exact(seq_along(rows))
 }

@@ -52,3 +52,12 @@ expect_same_posterior <- function(first, second) {
   difference <- moments[[1]][, "mean"] - moments[[2]][, "mean"]
   testthat::expect_lt(max(abs(difference) / error), tolerance_in_errors)
 }
+
+# A short seeded fit of bayes_glm().
+brief_glm <- function(formula, data = survey(), family = stats::gaussian(), prior = NULL,
+                      prior_intercept = NULL, ...) {
+  fit_model(
+    "bayes_glm", data, formula,
+    family = family, prior = prior, prior_intercept = prior_intercept, ...
+  )
+}
