@@ -1,9 +1,6 @@
 # The list from which Rust builds a fit's sampler; glue/src/model.rs reads it.
 
-model_spec <- function(fit) UseMethod("model_spec")
-
-#' @export
-model_spec.damcmc_fit <- function(fit) {
+model_spec <- function(fit) {
   design <- fit$design
   law <- response_law(fit)
   c(
@@ -12,12 +9,13 @@ model_spec.damcmc_fit <- function(fit) {
     list(
       family = family_choice(fit, law), prior = prior_spec(fit, law),
       terms = terms_spec(design, fit$prior$covariance$terms)
-    )
+    ),
+    if (holds_parameters(fit)) fit$settings[c("beta", "lambda")]
   )
 }
 
-#' @export
-model_spec.damcmc_glm <- model_spec.damcmc_fit
+# Whether the chain draws the random effects alone, given beta and Lambda.
+holds_parameters <- function(fit) !is.null(fit$settings[["lambda"]])
 
 # The `center` and `scale` of the columns to which the fit's prior refers.
 working_scaling <- function(fit) {
@@ -49,13 +47,16 @@ prior_spec <- function(fit, law) {
   )
 }
 
+# Chains work on a term's columns times its prior's `basis`, and report effects on the user's.
 terms_spec <- function(design, priors = NULL) {
   lapply(seq_along(design$random), function(index) {
     term <- design$random[[index]]
+    z <- term_columns(term, design$frame)
+    basis <- priors[[index]][["basis"]]
     list(
       level = term_level(term, design$frame), levels = length(term$levels),
-      z = term_columns(term, design$frame), precision = term$precision, prior = priors[[index]],
-      basis = priors[[index]][["basis"]]
+      z = if (is.null(basis)) z else z %*% basis, basis = basis, precision = term$precision,
+      prior = priors[[index]]
     )
   })
 }

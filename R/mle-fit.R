@@ -98,7 +98,7 @@ glmm_mle <- function(formula, data, link = "probit", method = "mcem", structure 
   check_mle_memory(design, cores)
   check_maximum_exists(design, family)
   request <- list(
-    spec = mle_spec(design, family), start = mixed_start(design, family),
+    spec = mle_spec(design, family), start = mle_start(design, family),
     max_numbers = draws_share * memory_limit()
   )
   result <- with_progress(progress, function(show) {
@@ -143,7 +143,7 @@ check_maximum_exists <- function(design, family) {
 # Each term gets orthonormal columns, so that the search does not depend on a slope's origin or
 # units. Its `basis` takes their effects back to the user's.
 mle_spec <- function(design, family) {
-  spec <- mixed_spec(design, family, "auto")
+  spec <- model_spec(list(design = design, family = family, settings = list(algorithm = "auto")))
   counted <- counted_rows(design)
   spec$terms <- Map(function(part, term) {
     gram <- crossprod(part$z[counted, , drop = FALSE]) / length(counted)
@@ -160,6 +160,17 @@ mle_spec <- function(design, family) {
     part
   }, spec$terms, design$random)
   spec
+}
+
+# Working coefficients that give about the observed share of successes.
+mle_start <- function(design, family) {
+  start <- numeric(ncol(design$x))
+  if (design$intercept) {
+    counts <- row_counts(design)
+    offset <- sum((counts %||% 1) * design$offset) / sum(counts %||% length(design$y))
+    start[1] <- family_law(family)$link$linkfun(share_of_successes(design)) - offset
+  }
+  start
 }
 
 new_mle <- function(result, family, call, design, control) {

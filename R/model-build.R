@@ -51,10 +51,9 @@ new_glm <- function(model, family, design, asked, algorithm, call, parents = NUL
   if (is_linear(law)) settings$shift <- if (design$intercept) location$center else 0
   if (asked$prior_only) settings$prior_only <- TRUE
   mixed <- !is.null(design$random)
-  grouped <- if (model == "glm") design else design$random
   priors <- c(
     composed$priors, family_priors(law, location, asked$prior_sigma), composed$hyperpriors,
-    if (mixed) list(covariance = covariance_priors(asked$prior_cov, grouped, location$scale))
+    if (mixed) list(covariance = covariance_priors(asked$prior_cov, design, location$scale))
   )
   title <- paste0("Bayesian ", law$title, if (mixed) ", with random effects")
   fit <- new_fit(model, family$name, title, call, design, priors, settings, parents = parents)

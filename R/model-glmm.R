@@ -172,29 +172,12 @@ held_parameters <- function(frame, design) {
   )
 }
 
-holds_parameters <- function(fit) !is.null(fit$settings$lambda)
-
 # How many draws of the effects to keep: what fits in `numbers`, but at least `fewest`.
 effect_layout <- function(terms, control, keep_all, numbers = 5e5, fewest = 100) {
   size <- sum(effect_counts(terms))
   draws <- control$draws * control$chains
   every <- if (keep_all) 1 else min(ceiling(draws * size / numbers), draws %/% fewest)
   list(size = size, every = max(1, every))
-}
-
-#' @export
-model_spec.damcmc_glmm <- function(fit) {
-  spec <- mixed_spec(fit$design, fit$family, fit$settings$algorithm)
-  if (holds_parameters(fit)) {
-    return(c(spec, fit$settings[c("beta", "lambda")]))
-  }
-  prior <- fit$prior$coefficients
-  prior$precision <- precision_matrix(prior$precision, length(prior$mean))
-  spec$center <- working_scaling(fit)$center
-  c(spec, list(
-    prior = prior, prior_cov = fit$prior$covariance$terms,
-    start = mixed_start(fit$design, fit$family)
-  ))
 }
 
 #' @export

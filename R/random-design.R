@@ -1,4 +1,4 @@
-# The design of a mixed model, and the part of its specification that needs no prior.
+# The design of a mixed model.
 
 # build_design() plus `random`, a list of terms. Beyond what split_mixed() gives, each has the
 # `levels` of its group, the `columns` and `contrasts` of its model matrix, and any known
@@ -132,21 +132,6 @@ effect_counts <- function(random) {
   vapply(random, function(term) length(term$levels) * as.double(length(term$columns)), 0)
 }
 
-# What Rust needs to build a mixed model, short of its parameters or their priors.
-mixed_spec <- function(design, family, algorithm) {
-  terms <- lapply(design$random, function(term) {
-    list(
-      level = term_level(term, design$frame), levels = length(term$levels),
-      z = term_columns(term, design$frame), precision = term$precision
-    )
-  })
-  fields <- c("x", "y", "trials", "weights", "offset", "center", "scale")
-  c(
-    list(kind = "mixed", family = family, algorithm = algorithm, terms = terms),
-    design[intersect(fields, names(design))]
-  )
-}
-
 # Refuses a model whose working memory would pass the limit in `chains` chains.
 check_mixed_memory <- function(design, chains) {
   sizes <- lengths(lapply(design$random, `[[`, "columns"))
@@ -158,17 +143,4 @@ check_mixed_memory <- function(design, chains) {
     paste("Sampling", with_commas(sum(counts)), "random effects with these coefficients"),
     "Use fewer terms or `chains`"
   )
-}
-
-# Working coefficients that give about the observed share of successes.
-mixed_start <- function(design, family) {
-  start <- numeric(ncol(design$x))
-  if (design$intercept) {
-    counts <- row_counts(design)
-    trials <- sum(counts %||% length(design$y))
-    share <- (sum(design$y * (design$weights %||% 1)) + 0.5) / (trials + 1)
-    offset <- sum((counts %||% 1) * design$offset) / trials
-    start[1] <- (if (family == "probit") stats::qnorm(share) else stats::qlogis(share)) - offset
-  }
-  start
 }
