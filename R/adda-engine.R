@@ -115,39 +115,11 @@ quorum <- function(engine) max(1, ceiling(round(engine$r * engine$workers, 9)))
 
 is_synchronous <- function(engine) engine$epsilon == 1 || quorum(engine) == engine$workers
 
-# The chains whose every step conditions on all the latent data, the best first.
-adda_algorithms <- list(
-  logit = "da", probit = c("haar", "da"), robit = c("haar", "partial_haar", "da"),
-  quantreg = c("da", "haar", "haar2"), lasso = "da", enet = "da"
-)
-
-# The chain that the engine runs for the user's `algorithm`.
-adda_algorithm <- function(model, algorithm) {
-  allowed <- if (!is.null(model)) adda_algorithms[[model]]
-  if (is.null(allowed)) {
-    abort(
-      "`engine = adda()` cannot run ", if (is.null(model)) "this" else paste("the", quoted(model)),
-      " model. It runs pg_logit(), bayes_probit(), bayes_robit(), bayes_quantreg(), bayes_lasso() ",
-      "and bayes_enet()."
-    )
-  }
-  if (identical(algorithm, "auto")) {
-    return(allowed[1])
-  }
-  if (!(is.character(algorithm) && length(algorithm) == 1 && algorithm %in% allowed)) {
-    abort(
-      "`engine = adda()` cannot run `algorithm` ", describe(algorithm), " for the ", quoted(model),
-      " model. The chains that stay exact with stale blocks are ", quoted_text(allowed), "."
-    )
-  }
-  algorithm
-}
-
 # The `engine` in the `frame` of a fitting function, if it can run that function's `model`.
-check_engine <- function(frame, model) {
+check_engine <- function(frame, model, words) {
   engine <- frame$engine
   if (!inherits(engine, "damcmc_adda")) refuse("engine", "NULL or made by adda()", engine)
-  adda_algorithm(model, frame$algorithm)
+  adda_algorithm(model, frame$algorithm, words)
   if (!is.null(engine$checkpoint)) engine$seeded <- !is.null(frame$seed)
   engine
 }

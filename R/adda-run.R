@@ -6,7 +6,7 @@ stretch_seconds <- 0.25
 # The engine behind adda(); see absorb_run() for its result.
 run_adda <- function(fit, request) {
   spec <- model_spec(fit)
-  spec$algorithm <- adda_algorithm(fit$model, fit$settings$algorithm)
+  spec$algorithm <- adda_algorithm(named_model(fit), fit$settings$algorithm, fit_in_words(fit))
   checkpoint <- open_checkpoint(fit, spec, request)
   crew <- crew_for(fit, request, environment())
   manager <- deal_blocks(crew, fit, spec)
@@ -19,7 +19,7 @@ run_adda <- function(fit, request) {
   if (is.null(crew$link)) on.exit(release(channel), add = TRUE)
   settings <- c(request[c("warmup", "thin")], list(
     engine = c(unclass(fit$engine), quorum = quorum(fit$engine)), variables = length(fit$variables),
-    spread = if (fit$model == "quantreg") response_moments(fit$design)$scale else 1
+    spread = if (named_model(fit) == "quantreg") response_moments(fit$design)$scale else 1
   ))
   advance <- function(stretch) {
     checked(.Call(wrap__adda_advance, manager$handle, channel, c(settings, stretch)))

@@ -14,16 +14,7 @@ most_spectral_dimensions <- 50
 
 # The chains of a fit's model that the estimators cover, the plainest first.
 spectral_algorithms <- function(fit) {
-  switch(fit$model,
-    logit = ,
-    probit = c("da", "haar"),
-    robit = c("da", "haar", "partial_haar"),
-    quantreg = "collapsed",
-    probit_glmm = if (holds_parameters(fit)) c("da", "haar"),
-    logit_glmm = if (holds_parameters(fit)) "da",
-    custom = unique(c("da", fit$algorithm)),
-    "da"
-  )
+  if (fit$model == "custom") unique(c("da", fit$algorithm)) else supported(fit, "spectrum")
 }
 
 spectral_chain <- function(fit, algorithm, options) {
@@ -47,9 +38,7 @@ spectral_chain <- function(fit, algorithm, options) {
 
 check_spectral_fit <- function(fit, algorithm) {
   covered <- spectral_algorithms(fit)
-  if (length(covered) == 0) {
-    no_estimate("A mixed model's chain is a two-step DA chain only given `beta` and `Lambda`.")
-  }
+  if (length(covered) == 0) no_estimate(spectrum_refusal(fit))
   if (samples_penalty(fit)) {
     no_estimate("With a sampled penalty the chain is not a two-step DA chain. Fix the penalty.")
   }
@@ -73,7 +62,7 @@ check_spectral_fit <- function(fit, algorithm) {
 compiled_spectral_chain <- function(fit, algorithm, options) {
   spec <- model_spec(fit)
   spec$algorithm <- algorithm
-  spec$rescales <- fit$model == "logit" && algorithm == "haar"
+  spec$rescales <- named_model(fit) == "logit" && algorithm == "haar"
   counts <- if (fit$family %in% c("probit", "robit")) row_counts(fit$design)
   latent <- if (fit$family == "gaussian") ncol(spec$x) else sum(counts %||% nrow(spec$x))
   if (latent > 1e7) no_estimate("An iteration would draw over ten million latent values.")

@@ -125,8 +125,8 @@ described_algorithm <- function(fit, algorithm) {
     chosen <- identical(fit$settings$algorithm, "auto") && !all(fit$algorithm %in% covered)
     return(if (chosen && length(covered) > 0) covered[1] else toString(fit$algorithm))
   }
-  known <- c("da", "haar", "asis", "calibrated", "collapsed", "coordinate", metropolis_algorithms)
-  check_choice(algorithm, "algorithm", unique(c(known, spectral_algorithms(fit), fit$algorithm)))
+  known <- c(algorithms_of(names(model_support)), spectral_algorithms(fit), fit$algorithm)
+  check_choice(algorithm, "algorithm", unique(known))
 }
 
 substitution_note <- function(fit, algorithm) {

@@ -30,25 +30,26 @@ argument_advice <- local({
 })
 
 # Refuses whatever is in the dots of `frame`, that of a fitting function, without evaluating it.
-refuse_unknown_arguments <- function(frame) {
+# Its own `advice` goes before the usual.
+refuse_unknown_arguments <- function(frame, advice = NULL) {
   if (!exists("...", frame, inherits = FALSE)) {
     return(invisible())
   }
   names <- unique(eval(as.call(list(dots_names, quote(...))), frame))
   running <- Position(function(other) identical(other, frame), sys.frames())
   known <- setdiff(names(formals(sys.function(running))), "...")
-  problems <- vapply(names, unknown_argument_problem, "", known)
+  problems <- vapply(names, unknown_argument_problem, "", known, c(advice, argument_advice))
   if (length(problems) > 0) abort(paste(problems, collapse = " "))
 }
 
-unknown_argument_problem <- function(name, known) {
+unknown_argument_problem <- function(name, known, advice) {
   if (!nzchar(name)) {
     return("There are too many arguments without a name.")
   }
   meant <- closest_name(name, known)
-  advice <- if (name %in% names(argument_advice)) {
-    argument_advice[[name]]
-  } else if (name %in% names(formals(get0("bayes_glm", ifnotfound = identity)))) {
+  advice <- if (name %in% names(advice)) {
+    advice[[name]]
+  } else if (name %in% names(formals(bayes_glm))) {
     "bayes_glm() has it"
   } else if (!is.null(meant)) {
     paste("perhaps you meant", quoted(meant))

@@ -4,37 +4,48 @@ metropolis_algorithms <- c("independence", "hamiltonian")
 
 # A row for each named model, and "glm" for every other.
 #
+# by          the function that fits it
 # algorithms  the chains that the user can ask for, beside "auto"
 # adda        those whose every step conditions on all the latent data, the best first
 # spectrum    the trace-class chains whose densities the core has, the plainest first
-# mle         whether glmm_mle() maximises its likelihood
+# mle         the `link` under which glmm_mle() maximises its likelihood
 model_support <- list(
   logit = list(
-    algorithms = c("da", "haar", "calibrated", metropolis_algorithms),
+    by = "pg_logit", algorithms = c("da", "haar", "calibrated", metropolis_algorithms),
     adda = "da", spectrum = c("da", "haar")
   ),
   probit = list(
-    algorithms = c("da", "haar", "asis", "calibrated", metropolis_algorithms),
+    by = "bayes_probit", algorithms = c("da", "haar", "asis", "calibrated", metropolis_algorithms),
     adda = c("haar", "da"), spectrum = c("da", "haar")
   ),
   robit = list(
-    algorithms = c("da", "partial_haar", "haar", metropolis_algorithms),
+    by = "bayes_robit", algorithms = c("da", "partial_haar", "haar", metropolis_algorithms),
     adda = c("haar", "partial_haar", "da"), spectrum = c("da", "haar", "partial_haar")
   ),
   quantreg = list(
+    by = "bayes_quantreg",
     algorithms = c("da", "haar", "haar2", "collapsed", metropolis_algorithms),
     adda = c("da", "haar", "haar2"), spectrum = "collapsed"
   ),
   lasso = list(
-    algorithms = c("da", "collapsed", "coordinate", "whitened"), adda = "da", spectrum = "da"
+    by = "bayes_lasso", algorithms = c("da", "collapsed", "coordinate", "whitened"),
+    adda = "da", spectrum = "da"
   ),
   enet = list(
-    algorithms = c("da", "collapsed", "coordinate", "whitened"), adda = "da", spectrum = "da"
+    by = "bayes_enet", algorithms = c("da", "collapsed", "coordinate", "whitened"),
+    adda = "da", spectrum = "da"
   ),
-  group_lasso = list(algorithms = c("da", "collapsed", "coordinate"), spectrum = "da"),
-  fused_lasso = list(algorithms = c("da", "collapsed"), spectrum = "da"),
-  logit_glmm = list(algorithms = c("da", "centred", "noncentred", "asis"), mle = TRUE),
-  probit_glmm = list(algorithms = c("da", "haar", "centred", "noncentred", "asis"), mle = TRUE),
+  group_lasso = list(
+    by = "bayes_group_lasso", algorithms = c("da", "collapsed", "coordinate"), spectrum = "da"
+  ),
+  fused_lasso = list(by = "bayes_fused_lasso", algorithms = c("da", "collapsed"), spectrum = "da"),
+  probit_glmm = list(
+    by = "probit_glmm_pxda", algorithms = c("da", "haar", "centred", "noncentred", "asis"),
+    mle = "probit"
+  ),
+  logit_glmm = list(
+    by = "pg_logit_glmm", algorithms = c("da", "centred", "noncentred", "asis"), mle = "logit"
+  ),
   # The random effects given beta and Lambda.
   logit_effects = list(algorithms = "da", spectrum = "da"),
   probit_effects = list(algorithms = c("da", "haar"), spectrum = c("da", "haar")),
@@ -61,21 +72,79 @@ equivalent_model <- function(family, asked, mixed) {
   if (normal && !asked$prior_only && model %in% names(model_support)) model else "glm"
 }
 
-check_algorithm <- function(algorithm, models) {
-  algorithms <- unlist(lapply(model_support[models], `[[`, "algorithms"), use.names = FALSE)
-  check_choice(algorithm, "algorithm", unique(c("auto", algorithms)))
+algorithms_of <- function(models) {
+  unique(unlist(lapply(model_support[models], `[[`, "algorithms"), use.names = FALSE))
 }
 
-# A fit's model in words, for a refusal.
-model_in_words <- function(fit) {
-  student <- any(vapply(fit$prior$coefficients[["mixtures"]], is_student_mixture, NA))
-  kinds <- c(shrinkage_kind(fit), if (student) "student")
-  parts <- c(
-    paste0("prior_", kinds, "()", recycle0 = TRUE),
-    if (!is.null(fit$design$random)) "random effects",
-    if (is_sparse(fit$design$x)) "a sparse design",
-    if (has_fractional_weights(fit$design)) "weights that are not whole",
-    if (isTRUE(fit$settings$prior_only)) "`prior_only`"
+check_algorithm <- function(algorithm, models) {
+  check_choice(algorithm, "algorithm", c("auto", algorithms_of(models)))
+}
+
+# The functions that fit the models which support `what`.
+functions_with <- function(what) {
+  rows <- Filter(function(row) !is.null(row[[what]]) && !is.null(row$by), model_support)
+  paste0(vapply(rows, `[[`, "", "by"), "()", collapse = ", ")
+}
+
+# The chain that ADDA runs for the user's `algorithm`. `words` name the `model`.
+adda_algorithm <- function(model, algorithm, words = named_in_words(model)) {
+  allowed <- if (!is.null(model)) model_support[[model]]$adda
+  if (is.null(allowed)) {
+    abort("`engine = adda()` cannot run ", words, ". It runs ", functions_with("adda"), ".")
+  }
+  if (identical(algorithm, "auto")) {
+    return(allowed[1])
+  }
+  if (!(is.character(algorithm) && length(algorithm) == 1 && algorithm %in% allowed)) {
+    abort(
+      "`engine = adda()` cannot run `algorithm` ", describe(algorithm), " for ", words,
+      ". The chains that stay exact with stale blocks are ", quoted_text(allowed), "."
+    )
+  }
+  algorithm
+}
+
+spectrum_refusal <- function(fit) {
+  if (fit$model != "glm") {
+    return("A mixed model's chain is a two-step DA chain only given `beta` and `Lambda`.")
+  }
+  paste0(
+    "The estimators do not cover ", fit_in_words(fit), ". They need the two-step DA chains of ",
+    functions_with("spectrum"), ", or of a mixed model given `beta` and `Lambda`."
   )
-  paste0(response_law(fit)$title, if (length(parts) > 0) " with ", paste(parts, collapse = " and "))
+}
+
+named_in_words <- function(model) {
+  if (is.null(model)) "this model" else paste("the", quoted(model), "model")
+}
+
+# A model of bayes_glm() in words: its family's `title`, the `kinds` of its priors, and whichever of
+# the `features` hold.
+model_in_words <- function(title, kinds, features) {
+  kinds <- setdiff(kinds, c("normal", "flat", "inv_gamma"))
+  parts <- c(paste0("prior_", kinds, "()", recycle0 = TRUE), names(which(features)))
+  paste0(title, if (length(parts) > 0) " with ", paste(parts, collapse = " and "))
+}
+
+asked_in_words <- function(family, asked, mixed) {
+  law <- family_law(family$name, family$settings)
+  sigma <- if (family$name == "quantile") asked$prior_sigma$kind %||% "half_t"
+  model_in_words(
+    law$title, c(asked$prior$kind, asked$prior_intercept$kind, sigma),
+    c("random effects" = mixed, "`prior_only`" = asked$prior_only)
+  )
+}
+
+fit_in_words <- function(fit) {
+  if (fit$model != "glm") {
+    return(named_in_words(fit$model))
+  }
+  student <- any(vapply(fit$prior$coefficients[["mixtures"]], is_student_mixture, NA))
+  sigma <- if (fit$family == "quantile") fit$prior$sigma$kind
+  model_in_words(response_law(fit)$title, c(shrinkage_kind(fit), if (student) "student", sigma), c(
+    "random effects" = !is.null(fit$design$random), "a sparse design" = is_sparse(fit$design$x),
+    "a design of integers" = is.integer(fit$design$x),
+    "weights that are not whole" = has_fractional_weights(fit$design),
+    "`prior_only`" = isTRUE(fit$settings$prior_only)
+  ))
 }

@@ -83,8 +83,8 @@
 glmm_mle <- function(formula, data, link = "probit", method = "mcem", structure = NULL,
                      subset, weights, na.action, offset, tolerance = 0.02, max_iterations = 60,
                      max_draws = 5e5, cores = getOption("mc.cores", 2), seed = NULL,
-                     progress = interactive()) {
-  family <- check_choice(link, "link", c("probit", "logit"))
+                     progress = interactive(), ...) {
+  family <- check_mle_link(link, environment())
   control <- list(
     method = check_choice(method, "method", names(mle_method_titles)),
     tolerance = check_number(tolerance, "tolerance", lower = 0, upper = 1, open = TRUE),
@@ -107,6 +107,17 @@ glmm_mle <- function(formula, data, link = "probit", method = "mcem", structure 
   fit <- new_mle(result, family, match.call(), design, control)
   report_mle(fit, result$worst_share)
   fit
+}
+
+# `frame` is that of glmm_mle().
+check_mle_link <- function(link, frame) {
+  links <- unlist(lapply(model_support, `[[`, "mle"), use.names = FALSE)
+  uncovered <- paste0(
+    "glmm_mle() fits binary and binomial responses without a prior, under the `link` ",
+    paste0("\"", links, "\"", collapse = " or "), ". bayes_glm() takes any family and prior"
+  )
+  refuse_unknown_arguments(frame, c(family = uncovered, prior = uncovered))
+  check_choice(link, "link", links)
 }
 
 mle_method_titles <- c(mcem = "Monte Carlo EM", mcml = "Monte Carlo maximum likelihood")
@@ -135,7 +146,7 @@ check_maximum_exists <- function(design, family) {
   abort(
     "The likelihood has no unique maximum: ", verdict_cause(verdict, design),
     ". Drop columns, or let a prior bound them with ",
-    if (family == "probit") "probit_glmm_pxda()." else "pg_logit_glmm().",
+    model_support[[paste0(family, "_glmm")]]$by, "().",
     class = "damcmc_no_maximum"
   )
 }

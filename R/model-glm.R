@@ -45,7 +45,7 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   asked <- asked_priors(frame)
   mixed <- has_random_terms(frame, parent.frame())
   model <- equivalent_model(family, asked, mixed)
-  control <- sampler_control(frame, model)
+  control <- sampler_control(frame, model, asked_in_words(family, asked, mixed))
   algorithm <- check_algorithm(algorithm, c(model, "glm"))
   keep_effects <- check_flag(keep_effects, "keep_effects")
   warn_idle_arguments(frame, asked, mixed)
