@@ -1,7 +1,7 @@
 //! Builds the mixed models that hold their coefficients and covariances.
 
 use crate::fields::{malformed, Fields};
-use crate::mixed_kind::model;
+use crate::model::model;
 use damcmc_core::job::Job;
 use damcmc_core::random::Covariance;
 use damcmc_core::sampler::gibbs::{Algorithm, ConditionalSampler, Setup};

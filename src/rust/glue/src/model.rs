@@ -8,10 +8,7 @@ use damcmc_core::random::{CovariancePrior, RandomTerm, Structure};
 use damcmc_core::Result;
 
 pub fn model<'a>(spec: &Fields<'a>) -> Result<Model<'a>> {
-    if spec.has("kind") {
-        return crate::kinds::model(spec);
-    }
-    let data = observations(spec, spec.flag("intercept")?)?;
+    let data = observations(spec)?;
     let terms = spec.get("terms").items().map(|term| random_term(term, data.y.len()));
     Ok(Model {
         family: choice(spec.get("family"))?,
@@ -34,12 +31,12 @@ fn matrix<'a>(x: &Fields<'a>) -> Result<Matrix<'a>> {
     })
 }
 
-pub fn observations<'a>(spec: &Fields<'a>, intercept: bool) -> Result<Observations<'a>> {
+fn observations<'a>(spec: &Fields<'a>) -> Result<Observations<'a>> {
     let y = spec.reals("y")?;
     let data = Observations {
         x: matrix(spec.get("x"))?,
         scaling: spec.scaling()?,
-        intercept,
+        intercept: spec.flag("intercept")?,
         y,
         upper: spec.optional_reals("upper")?,
         trials: spec.optional_reals("trials")?,
@@ -92,11 +89,7 @@ fn triangle(matrix: &Fields, size: usize) -> Result<Vec<(usize, usize, f64)>> {
     fits.then(|| entries.collect()).ok_or_else(|| malformed("precision"))
 }
 
-/// A model that is held at given coefficients has no prior.
-pub fn prior(prior: &Fields, columns: usize) -> Result<Prior> {
-    if !prior.is_given() {
-        return Ok(Prior::default());
-    }
+fn prior(prior: &Fields, columns: usize) -> Result<Prior> {
     let mean = prior.reals("mean")?.to_vec();
     let size = mean.len();
     let mut precision = match prior.get("precision") {
@@ -121,7 +114,7 @@ pub fn prior(prior: &Fields, columns: usize) -> Result<Prior> {
     Ok(Prior { mean, precision, mixtures })
 }
 
-pub fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
+fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
     let (df, scale) = (prior.number("df")?, prior.reals("scale")?.to_vec());
     match prior.text("kind")? {
         "half_t" => Ok(CovariancePrior::HalfT { df, scales: scale }),
@@ -130,7 +123,7 @@ pub fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
     }
 }
 
-pub fn random_term<'a>(term: &Fields<'a>, rows: usize) -> Result<RandomTerm<'a>> {
+fn random_term<'a>(term: &Fields<'a>, rows: usize) -> Result<RandomTerm<'a>> {
     let (level, levels, z) = (term.indices("level")?, term.count("levels")?, term.reals("z")?);
     let (size, basis) = (z.len() / rows.max(1), term.optional_reals("basis")?);
     let fits = level.len() == rows

@@ -3,7 +3,7 @@
 use crate::call::{respond, respond_supervised};
 use crate::fields::{malformed, Fields};
 use crate::mixed;
-use crate::mixed_kind::model;
+use crate::model::model;
 use crate::value::Value;
 use damcmc_core::chain::Sampler;
 use damcmc_core::engine::{run_chains, Origin, Outcome, Output, Schedule};
