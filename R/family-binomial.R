@@ -1,4 +1,4 @@
-# Binary and binomial responses under a symmetric link.
+# Binary and binomial responses.
 
 logit_law <- function(settings, coding) {
   binomial_law(
@@ -11,8 +11,21 @@ probit_law <- function(settings, coding) {
   binomial_law("probit regression", stats::make.link("probit"), stats::pnorm)
 }
 
+# The link is not symmetric, so the density is its own. Below -36, log(1 - exp(-exp(eta))) is eta.
+cloglog_law <- function(settings, coding) {
+  chance <- function(predictor) -expm1(-exp(predictor))
+  law <- binomial_law("complementary log-log regression", stats::make.link("cloglog"), NULL, chance)
+  law$log_density <- function(predictor, rows, parameters) {
+    trials <- rows$trials %||% 1
+    success <- log(chance(pmax(predictor, -36))) + pmin(predictor + 36, 0)
+    by_draw(lchoose(trials, rows$y), predictor) + by_draw(rows$y, predictor) * success -
+      by_draw(trials - rows$y, predictor) * exp(pmin(predictor, 700))
+  }
+  law
+}
+
 # `cdf` is symmetric about zero, so the chance of a failure is cdf(-predictor), without rounding.
-# `chance` may be a quicker form of it. Its tails fall as the power `tail_df`. `...` go to new_law().
+# `chance` may be a quicker form. Its tails fall as the power `tail_df`. `...` go to new_law().
 binomial_law <- function(title, link, cdf, chance = cdf, tail_df = Inf, ...) {
   new_law(
     title, "binomial",
@@ -25,12 +38,11 @@ binomial_law <- function(title, link, cdf, chance = cdf, tail_df = Inf, ...) {
         by_draw(rows$trials - rows$y, predictor) * cdf(-predictor, log.p = TRUE)
     },
     simulate = function(predictor, rows, parameters) {
-      trials <- by_draw(rows$trials %||% rep(1, ncol(predictor)), predictor)
-      known <- !is.na(predictor + trials)
-      counts <- stats::rbinom(sum(known), trials[known], chance(predictor[known]))
-      replace(NA * predictor, known, counts)
+      draw <- function(count, chance, trials) stats::rbinom(count, trials, chance)
+      draw_where_known(draw, chance(predictor), by_draw(rows$trials %||% 1, predictor))
     },
     link = link, fitted = function(predictor, parameters) chance(predictor),
+    variance = function(fitted, parameters) fitted * (1 - fitted),
     residuals = glm_residuals(stats::binomial()), discrete = TRUE,
     propriety = function(design) judge_columns(design, design$y, design$trials, tail_df),
     noise = function(design) {

@@ -1,16 +1,22 @@
 # Normal errors.
 
 gaussian_law <- function(settings, coding) {
-  new_law(
-    "linear regression", "continuous",
-    log_density = function(predictor, rows, parameters) {
-      stats::dnorm(by_draw(rows$y, predictor) - predictor, sd = parameters$sigma, log = TRUE)
-    },
-    simulate = function(predictor, rows, parameters) {
-      predictor + parameters$sigma * stats::rnorm(length(predictor))
-    },
+  location_scale_law(
+    "linear regression", normal_errors, coding,
     parameters = list(sigma = sigma_parameter()), residuals = glm_residuals(stats::gaussian()),
-    location = response_moments,
+    variance = function(fitted, parameters) 0 * fitted + parameters$sigma^2,
     vectors = function(fit) if (reports_variance(fit)) list(variance = 1) else list()
+  )
+}
+
+# The typical error of an interval is its mean.
+normal_errors <- function(parameters) {
+  log_density <- function(error) stats::dnorm(error, log = TRUE)
+  list(
+    log_density = log_density, cdf = stats::pnorm, draw = stats::rnorm, heavy_tails = FALSE,
+    typical = function(lower, upper) {
+      log_chance <- log_chance_between(lower, upper, stats::pnorm)
+      exp(log_density(lower) - log_chance) - exp(log_density(upper) - log_chance)
+    }
   )
 }

@@ -15,11 +15,20 @@ sigma_parameter <- function() {
   )
 }
 
+# A size or a shape. By default one over its root, a coefficient of variation, is half-normal with
+# variance 10.
+precision_parameter <- function(given = NULL) {
+  family_parameter(given, function(location) prior_inv_gamma(0.5, 0.05), function(location) 1)
+}
+
 has_sigma <- function(law) "sigma" %in% names(law$parameters)
 
 # Checks an argument that is a positive number, a prior of one of the `kinds`, or NULL.
 check_parameter <- function(value, name, kinds = c("gamma", "inv_gamma", "half_t")) {
   if (inherits(value, "damcmc_prior")) {
+    if (identical(value$kind, "inv_gamma") && value$shape * value$scale == 0) {
+      abort(quoted(name), " needs a proper prior: give prior_inv_gamma() two numbers above 0.")
+    }
     return(check_prior(value, name, kinds))
   }
   if (!is.null(value) && !(is_number(value) && value > 1e-50 && value < 1e50)) {

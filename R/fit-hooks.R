@@ -13,15 +13,13 @@ linear_predictor.damcmc_fit <- function(fit, design, draws, ...) {
 # The part of it that a matrix of draws by `coefficients` and the offset make.
 fixed_predictor <- function(coefficients, design, law) {
   x <- design$x
-  product <- if (is.matrix(x)) tcrossprod else function(...) as.matrix(Matrix::tcrossprod(...))
   predictor <- if (is.null(law$predictors)) {
-    product(coefficients, x)
+    times_design(coefficients, x)
   } else {
     parts <- lapply(seq_along(law$predictors) - 1, function(before) {
-      product(coefficients[, before * ncol(x) + seq_len(ncol(x)), drop = FALSE], x)
+      times_design(coefficients[, before * ncol(x) + seq_len(ncol(x)), drop = FALSE], x)
     })
-    shape <- c(nrow(coefficients), nrow(x), length(parts))
-    array(unlist(parts), shape, list(NULL, NULL, law$predictors))
+    as_layers(parts, parts[[1]], law$predictors)
   }
   if (is.null(design$offset)) predictor else predictor + by_draw(design$offset, predictor)
 }

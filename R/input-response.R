@@ -15,30 +15,13 @@ read_response <- function(frame, coding) {
 }
 
 read_continuous <- function(response, values, name, frame) {
+  if (is_interval(values)) refuse_censored(name)
   response$y <- numeric_variable(frame, name)
   response
 }
 
-# A Surv object as the two ends between which each response lies, which are equal if it is known.
-interval_ends <- function(values) {
-  type <- attr(values, "type")
-  if (!type %in% c("right", "left", "interval")) {
-    abort("A Surv() response must be censored on the left, on the right or in an interval.")
-  }
-  values <- unclass(values)
-  time <- values[, 1]
-  # As for the type "interval": 0 is censored on the right, 1 known, 2 on the left, 3 on both sides.
-  status <- if (type == "left") 2 - values[, "status"] else values[, "status"]
-  cbind(
-    "(lower)" = ifelse(status == 2, -Inf, time),
-    "(upper)" = ifelse(status == 0, Inf, ifelse(status == 3, values[, 2], time))
-  )
-}
-
-is_interval <- function(values) identical(colnames(values), c("(lower)", "(upper)"))
-
 read_binomial <- function(response, values, name, frame) {
-  if (is_interval(values)) abort("A binary model cannot take ", quoted(name), ", which is censored.")
+  if (is_interval(values)) refuse_censored(name)
   if (is.matrix(values)) {
     response[c("y", "trials")] <- read_counts(values, name, frame)
     response$event <- c(colnames(values)[1][nzchar(colnames(values)[1])], "the first column")[1]
@@ -56,7 +39,7 @@ read_binomial <- function(response, values, name, frame) {
   response
 }
 
-text_key <- function(text) tolower(trim_text(text))
+text_key <- function(text) tolower(label_key(text))
 
 # A factor with its levels sorted without regard to case, which only some locales do.
 in_alphabet <- function(values) {

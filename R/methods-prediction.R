@@ -23,7 +23,8 @@ check_has_rows <- function(fit, method, remedy = "") {
 # in those draws, and a function that gives the linear `predictor` for a piece of the design.
 new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE, ...) {
   check_has_design(fit, method)
-  check_prediction_options(method, ...)
+  # A misspelt `newdata` would otherwise give predictions for the wrong rows.
+  check_no_dots(..., .used = effect_options)
   if (is.null(newdata)) check_has_rows(fit, method, " Pass some, such as one shard, as `newdata`.")
   usable <- usable_draws(fit, ...)
   if (!is.null(draws)) {
@@ -43,49 +44,53 @@ new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE
   )
 }
 
-# A misspelt `newdata` would otherwise give predictions for the wrong rows.
-check_prediction_options <- function(method, ...) {
-  unknown <- setdiff(names(list(...)) %||% character(...length()), "re.form")
-  if (length(unknown) > 0) abort(method, "() has no argument ", quoted(unknown), ".")
-}
-
-# Pieces of rows small enough that a matrix of draws by rows takes a few megabytes.
+# Pieces of rows small enough that an array of draws by rows by categories takes a few megabytes.
 row_pieces <- function(prediction) {
   design <- prediction$design
-  index_pieces(nrow(design$x), max(length(prediction$draws), ncol(design$x)))
+  by_row <- length(prediction$draws) * max(1, length(prediction$law$categories))
+  index_pieces(nrow(design$x), max(by_row, if (!is_sparse(design$x)) ncol(design$x)))
 }
 
 # Calls `compute(predictor, rows)` on each piece of rows, and joins the matrices it returns. They
-# have `height` rows, and a column for each row of the data.
-over_rows <- function(prediction, height, compute) {
+# have `height` rows, and a column for each row of the data. With the names of `layers`, they and
+# the result are arrays with one such matrix for each.
+over_rows <- function(prediction, height, compute, layers = NULL) {
   design <- prediction$design
+  shape <- c(height, nrow(design$x), if (!is.null(layers)) length(layers))
   check_memory(
-    as.double(height) * nrow(design$x), paste("A result of", height, "by", nrow(design$x)),
+    prod(shape), paste("A result of", paste(shape, collapse = " by ")),
     "Ask for fewer `draws`, or pass the rows to `newdata` in parts"
   )
-  result <- matrix(NA_real_, height, nrow(design$x), dimnames = list(NULL, row.names(design$frame)))
+  result <- array(NA_real_, shape, list(NULL, row.names(design$frame), layers)[seq_along(shape)])
   for (piece in row_pieces(prediction)) {
     rows <- design_rows(design, piece)
-    result[, piece] <- compute(prediction$predictor(rows), rows)
+    values <- compute(prediction$predictor(rows), rows)
+    if (is.null(layers)) result[, piece] <- values else result[, piece, ] <- values
   }
   result
 }
 
-# The matrix of draws by rows of a `quantity`, one of the functions below.
+# The draws by rows, and perhaps by layers, of a `quantity`, one of the functions below.
 draws_by_rows <- function(prediction, quantity) {
-  over_rows(prediction, length(prediction$draws), function(predictor, rows) {
-    quantity(prediction, predictor, rows)
-  })
+  compute <- function(predictor, rows) quantity(prediction, predictor, rows)
+  over_rows(prediction, length(prediction$draws), compute, quantity_layers(prediction, quantity))
+}
+
+# The labels of the categories or linear predictors, if the `quantity` has a value for each.
+quantity_layers <- function(prediction, quantity) {
+  if (identical(quantity, fitted_values)) {
+    prediction$law$categories
+  } else if (identical(quantity, link_values)) {
+    prediction$law$predictors
+  }
 }
 
 link_values <- function(prediction, predictor, rows) predictor
 
-fitted_values <- function(prediction, predictor, rows) {
-  prediction$law$fitted(predictor, prediction$parameters)
-}
+fitted_values <- function(prediction, predictor, rows) averaged_fitted(prediction, predictor, rows)
 
 simulated_values <- function(prediction, predictor, rows) {
-  prediction$law$simulate(predictor, rows, prediction$parameters)
+  prediction$law$simulate(with_fresh_effects(predictor, rows), rows, prediction$parameters)
 }
 
 # Simulated responses on the scale of the fitted values.

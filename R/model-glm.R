@@ -54,7 +54,12 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   design <- family_design(family, frame, match.call(), parent.frame(), takes)
   fit <- new_glm("glm", family, design, asked, algorithm, match.call(), if (mixed) "glmm")
   if (is.double(design$x) && !has_fractional_weights(design)) fit$settings$named_model <- model
-  if (asked$prior_only) check_proper_prior(fit, asked) else check_errors_remain(fit)
+  if (asked$prior_only) {
+    check_proper_prior(fit, asked)
+  } else if (is.null(design$shards)) {
+    check_errors_remain(fit)
+    response_law(fit)$screen(design)
+  }
   sample_glm(fit, control, keep_effects)
 }
 

@@ -83,26 +83,30 @@ check_proper_prior <- function(fit, asked) {
 check_errors_remain <- function(fit) {
   design <- fit$design
   prior <- fit$prior[["sigma"]]
-  if (is.null(prior) || prior$kind == "inv_gamma" && prior$scale > 0 || !is.null(design$shards)) {
+  if (is.null(prior) || prior$kind == "inv_gamma" && prior$scale > 0) {
     return()
   }
-  rows <- counted_rows(design)
-  values <- (design$y - (design$offset %||% 0))[rows]
-  if (length(rows) < 2 || !is.null(design[["upper"]]) && any(design$upper != design$y)) {
-    return()
-  }
-  name <- quoted(design$response_name)
-  cause <- if (all(values == values[1]) && (design$intercept || values[1] == 0)) {
-    paste("The response", name, "is constant")
-  } else if (fits_exactly(design, rows, values)) {
-    paste("The predictors fit", name, "exactly")
-  }
+  cause <- if (is.null(design[["upper"]])) exact_fit_cause(design, design$y)
   if (!is.null(cause)) {
     abort(
       cause, ", so the posterior of sigma is improper. `prior_sigma = prior_inv_gamma()` with a ",
       "positive `scale` makes it proper.",
       class = "damcmc_improper"
     )
+  }
+}
+
+# In words, why the linear predictor can equal `values` in every row; NULL if it cannot.
+exact_fit_cause <- function(design, values) {
+  rows <- counted_rows(design)
+  values <- (values - (design$offset %||% 0))[rows]
+  name <- quoted(design$response_name)
+  if (length(rows) < 2) {
+    NULL
+  } else if (all(values == values[1]) && (design$intercept || values[1] == 0)) {
+    paste("The response", name, "is constant")
+  } else if (fits_exactly(design, rows, values)) {
+    paste("The predictors fit", name, "exactly")
   }
 }
 

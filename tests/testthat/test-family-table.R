@@ -13,8 +13,9 @@ test_that("a family is an object, a function or a name", {
 })
 
 test_that("other families are refused with the list of those that exist", {
-  expect_refused(as_family(binomial("cauchit")), "cauchit", "family_robit()")
-  expect_refused(as_family(quasipoisson), "quasipoisson", "gaussian")
+  expect_refused(as_family(binomial("cauchit")), "cauchit", "binomial(\"cloglog\")")
+  expect_refused(as_family(Gamma), "inverse", "Write Gamma(\"log\").")
+  expect_refused(as_family(inverse.gaussian), "inverse.gaussian", "family_robit()")
   for (family in list("quit", "", NA_character_, 3, NULL, mean, c("gaussian", "binomial"))) {
     expect_refused(as_family(family), "`family`", "family_student()")
   }
@@ -22,6 +23,16 @@ test_that("other families are refused with the list of those that exist", {
   expect_refused(family_student(prior_normal()), "`df`", "prior_normal()")
   expect_refused(family_quantile(1:2 / 3), "`quantile`")
   expect_refused(family_robit(NULL), "`df`")
+})
+
+test_that("other packages' families are told their names here", {
+  expect_refused(as_family(quasipoisson), "quasipoisson", "Write family_negbin()")
+  expect_refused(as_family("categorical"), "Write family_multinomial()")
+  theirs <- function(name) structure(list(family = name, link = "logit"), class = "family")
+  expect_refused(as_family(theirs("cumulative")), "Write family_ordinal()")
+  for (name in c("Negative Binomial(2)", "nbinom2", "neg_binomial_2", "negbinomial")) {
+    expect_refused(as_family(theirs(name)), name, "Write family_negbin()")
+  }
 })
 
 test_that("each law simulates from its own density", {
