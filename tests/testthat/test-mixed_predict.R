@@ -40,14 +40,15 @@ test_that("each unseen group gets its own effect, shared by its rows", {
   lambda <- matrix(c(1, -0.9, -0.9, 2), 2)
   fit <- short_glmm(y ~ (x | g), beta = 0.5, Lambda = list(g = lambda), draws = 5000)
   rows <- data.frame(g = c("new", "other", "new", "new", "g01"), x = c(0, 0, 0, 1, 0))
-  draws <- withr::with_seed(1, predict(fit, rows, summary = FALSE)) - 0.5
+  new <- function(rows, ...) predict(fit, rows, ..., allow.new.levels = TRUE)
+  draws <- withr::with_seed(1, new(rows, summary = FALSE)) - 0.5
   expect_identical(draws[, 1], draws[, 3])
   expect_equal(draws[, 5], c(fit$draws[, , 1]))
   slope <- draws[, 4] - draws[, 1]
   products <- list(draws[, 1]^2, draws[, 1] * slope, slope^2, draws[, 1] * draws[, 2])
   expect_lt(max(abs(mapply(standardised_error, products, c(1, -0.9, 2, 0)))), tolerance_in_errors)
   # More rows than one piece holds.
-  expect_length(unique(predict(fit, rows[rep(1, 300), ])), 1)
+  expect_length(unique(new(rows[rep(1, 300), ])), 1)
 })
 
 test_that("Stan's generics take re.form and unseen levels", {
