@@ -62,7 +62,7 @@ fn hyperprior(prior: &Fields) -> Result<Hyperprior> {
 }
 
 /// Parameters and vectors that are NULL are left out.
-fn choice(choice: &Fields) -> Result<Choice> {
+pub fn choice(choice: &Fields) -> Result<Choice> {
     let given = |part| choice.get(part).entries().iter().filter(|(_, item)| item.is_given());
     let mut read = Choice::named(choice.text("name")?);
     for (name, item) in given("parameters") {

@@ -1,6 +1,7 @@
 //! The lasso and its relatives: priors proportional to `exp(-P(b))` for a sum P of weighted norms.
 
 mod constant;
+mod density;
 mod mixture;
 mod norm;
 mod sum;
