@@ -1,6 +1,7 @@
 //! Moves that the models share.
 
 mod adaptation;
+mod autocorrelation;
 mod haar;
 mod hamiltonian;
 mod health;
@@ -14,6 +15,7 @@ mod slice;
 mod tests;
 
 pub use adaptation::Adaptation;
+pub use autocorrelation::Autocorrelation;
 pub use haar::haar_scale;
 pub use hamiltonian::{Hamiltonian, Stride};
 pub use health::{Health, Transition};

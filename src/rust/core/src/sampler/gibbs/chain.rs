@@ -7,10 +7,13 @@ use super::position::{read_each, Position};
 use super::precision::Precision;
 use super::setup::Priors;
 use super::sweep::Sweep;
-use super::tuning::{is_anchored, is_checkpoint, is_scarce, most_sweeps, Pilot};
+use super::tuning::{
+    is_anchored, is_checkpoint, is_scarce, most_sweeps, sweeps_needed, MOST_SWEEPS,
+};
 use super::unaugmented::Unaugmented;
 use super::{Algorithm, Setup};
 use crate::chain::{Chain, Iteration, Sampler, State};
+use crate::moves::Autocorrelation;
 use crate::variates::{standard_normal, uniform};
 use crate::{Generator, Result, Stream};
 
@@ -33,7 +36,7 @@ pub(super) struct PosteriorChain<'a> {
     /// The positions gathered since the last checkpoint.
     anchors: Vec<Vec<f64>>,
     sweeps: usize,
-    pilot: Pilot,
+    pilot: Autocorrelation,
     moments: Moments,
     /// The effects of the user's columns, as last recorded.
     reported: Vec<f64>,
@@ -78,7 +81,7 @@ impl<'a> PosteriorChain<'a> {
             is_adrift: false,
             anchors: Vec::new(),
             sweeps: 1,
-            pilot: Pilot::new(position.reported().count()),
+            pilot: Autocorrelation::new(position.reported().count()),
             moments: Moments::new(design),
             reported: vec![0.0; design.effects()],
             position,
@@ -130,7 +133,8 @@ impl<'a> PosteriorChain<'a> {
             self.pilot.watch(self.position.reported());
         }
         if at.index + 1 == at.warmup {
-            self.sweeps = self.pilot.sweeps(most_sweeps(&setup.design, self.direct.is_some()));
+            self.sweeps =
+                sweeps_needed(&self.pilot, most_sweeps(&setup.design, self.direct.is_some()));
         }
     }
 }
@@ -163,7 +167,7 @@ impl Sampler for Posterior {
             read_each(state, "widths", sweep.widths.iter_mut())?;
         }
         chain.unaugmented.restore(state)?;
-        chain.sweeps = (state.number("sweeps")? as usize).clamp(1, Pilot::MOST_SWEEPS);
+        chain.sweeps = (state.number("sweeps")? as usize).clamp(1, MOST_SWEEPS);
         chain.moments.restore(state)?;
         // A state of format 1 has a "metric" in place of anchors.
         if state.has("anchors") || state.has("metric") {

@@ -5,6 +5,7 @@ use super::direct::{anchor, Surrogate};
 use super::position::Position;
 use super::Design;
 use crate::chain::Iteration;
+use crate::moves::Autocorrelation;
 use crate::random::{Covariance, Term};
 
 /// Below this share of the latent data's information, DA's steps are short enough for moves on the
@@ -20,8 +21,8 @@ const FREE_SWEEPS: usize = 7;
 const ITERATION_WORK: usize = 5_000_000;
 const ROW_WORK: usize = 20;
 const DIRECT_WORK: usize = 10;
-/// Iterations below which an autocorrelation is too rough to act on.
-const LEAST_WINDOW: f64 = 50.0;
+/// No iteration has more sweeps than this.
+pub(super) const MOST_SWEEPS: usize = 31;
 /// The earliest checkpoint, and the most anchors gathered for one.
 const FIRST_CHECKPOINT: u64 = 3;
 const ANCHORS: u64 = 8;
@@ -80,57 +81,16 @@ pub(super) fn most_sweeps(design: &Design, is_direct: bool) -> usize {
     let work = (entries + ROW_WORK * (design.rows() + design.columns())) * design.predictors()
         + ROW_WORK * design.effects();
     let work = work.max(1) * if is_direct { DIRECT_WORK } else { 1 };
-    ((ITERATION_WORK / work) | 1).clamp(FREE_SWEEPS, Pilot::MOST_SWEEPS)
+    ((ITERATION_WORK / work) | 1).clamp(FREE_SWEEPS, MOST_SWEEPS)
 }
 
-/// Autocorrelations of what a draw reports over the last half of warm-up.
-pub(super) struct Pilot {
-    count: f64,
-    series: Vec<Series>,
-}
-
-/// A short lag would miss slow drift under quick movement, and an even lag would take the
-/// alternation of over-relaxed draws for drift.
-const LAG: usize = 7;
-
-#[derive(Clone, Default)]
-struct Series {
-    recent: [f64; LAG],
-    mean: f64,
-    squares: f64,
-    jumps: f64,
-}
-
-impl Pilot {
-    pub const MOST_SWEEPS: usize = 31;
-
-    pub fn new(size: usize) -> Self {
-        Self { count: 0.0, series: vec![Series::default(); size] }
+/// The sweeps that the slowest variable of the `pilot` needs. The number is odd, so that the sweeps'
+/// reflections do not cancel.
+pub(super) fn sweeps_needed(pilot: &Autocorrelation, most: usize) -> usize {
+    if pilot.batches() < Autocorrelation::LEAST_BATCHES {
+        return 1;
     }
-
-    pub fn watch(&mut self, values: impl Iterator<Item = f64>) {
-        let (slot, full) = (self.count as usize % LAG, self.count >= LAG as f64);
-        self.count += 1.0;
-        for (series, value) in self.series.iter_mut().zip(values) {
-            let earlier = std::mem::replace(&mut series.recent[slot], value);
-            series.jumps += if full { (value - earlier).powi(2) } else { 0.0 };
-            let surprise = value - series.mean;
-            series.mean += surprise / self.count;
-            series.squares += surprise * (value - series.mean);
-        }
-    }
-
-    /// The sweeps that the slowest series needs, were it autoregressive. The number is odd, so that
-    /// the sweeps' reflections do not cancel.
-    pub fn sweeps(&self, most: usize) -> usize {
-        if self.count < LEAST_WINDOW {
-            return 1;
-        }
-        // The largest of many estimates is high by chance, so each gives up two standard errors.
-        let allowance = 2.0 / self.count.sqrt();
-        let at_lag = |series: &Series| 1.0 - 0.5 * series.jumps / series.squares - allowance;
-        let correlation = self.series.iter().map(at_lag).fold(0.0, f64::max).powf(1.0 / LAG as f64);
-        let time = (1.0 + correlation) / (1.0 - correlation);
-        ((EFFICIENCY * time).round() as usize | 1).min(most)
-    }
+    // The largest of many estimates is high by chance, so it gives up two standard errors.
+    let time = pilot.longest_time(0) / (1.0 + 2.0 * (2.0 / pilot.batches() as f64).sqrt());
+    ((EFFICIENCY * time).round() as usize | 1).min(most)
 }
