@@ -19,7 +19,7 @@ fn estimate_penalties(request: Robj) -> Robj {
         Ok(Value::named([
             ("penalties", maximum.penalties.into()),
             ("boundary", maximum.boundary.into()),
-            ("doubt", maximum.doubt.into()),
+            ("doubt", maximum.uncertainty.into()),
         ]))
     })
 }

@@ -3,6 +3,7 @@
 mod columns;
 mod norms;
 mod outer;
+mod packed;
 mod reduce;
 mod tridiagonal;
 
@@ -10,6 +11,7 @@ pub(crate) use super::aligned::Aligned;
 pub use columns::{Columns, QUAD};
 pub use norms::{norms_along, sum_of_logs};
 pub use outer::Panel;
+pub use packed::PackedColumn;
 pub use reduce::{triangle, Reflections};
 pub use tridiagonal::Tridiagonal;
 

@@ -147,6 +147,11 @@ impl ScaleMixture for Horseshoe {
         Some(global * *local + self.slab_precision)
     }
 
+    fn dilate(&self, global: &mut [f64], step: f64) -> Option<f64> {
+        *global.first_mut().filter(|_| self.slab_precision == 0.0)? += step;
+        Some(self.tau.log_prior(global))
+    }
+
     fn report(&self, scales: &MixingScales, out: &mut [f64]) {
         self.tau.report(&scales.global, out);
     }

@@ -77,6 +77,20 @@ pub trait ScaleMixture: Send + Sync {
         None
     }
 
+    /// The marginal likelihood of one coefficient with its local value summed out too, over the
+    /// prior probability of the value that it has, as in [`Evidence::marginal`]. A prior that offers
+    /// this has a [`Self::move_local`] that draws from the conditional.
+    fn local_evidence(&self, _index: usize, _: Evidence, _: &MixingScales) -> Option<(f64, f64)> {
+        None
+    }
+
+    /// Moves the global scales so that Q shrinks by `exp(2 step)`, which leaves the law of the local
+    /// values alone, and returns the log density of their hyperprior there. `None`, and no move, if
+    /// the sampled scales cannot do that.
+    fn dilate(&self, _global: &mut [f64], _step: f64) -> Option<f64> {
+        None
+    }
+
     /// Writes the sampled hyperparameters as the user sees them, one for each global scale.
     fn report(&self, scales: &MixingScales, out: &mut [f64]);
 

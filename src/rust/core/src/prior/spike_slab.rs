@@ -115,6 +115,23 @@ impl ScaleMixture for SpikeSlab {
         Some(if included { slab } else { f64::INFINITY })
     }
 
+    fn local_evidence(
+        &self,
+        index: usize,
+        evidence: Evidence,
+        scales: &MixingScales,
+    ) -> Option<(f64, f64)> {
+        let inclusion = self.globals.value(INCLUSION, &scales.global);
+        let (factor, exponent) = evidence.marginal(self.slab_precision(scales));
+        let prior = if scales.local[index] > 0.0 { inclusion } else { 1.0 - inclusion };
+        Some(((inclusion * factor + (1.0 - inclusion) * (-exponent).exp()) / prior, exponent))
+    }
+
+    fn dilate(&self, global: &mut [f64], step: f64) -> Option<f64> {
+        global[self.globals.slot(SD)?.0] += step;
+        Some(self.globals.log_prior(global))
+    }
+
     fn report(&self, scales: &MixingScales, out: &mut [f64]) {
         self.globals.report(&scales.global, out);
     }

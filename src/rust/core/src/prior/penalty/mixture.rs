@@ -124,6 +124,14 @@ impl ScaleMixture for PenaltyMixture {
         Some(own(*local))
     }
 
+    fn dilate(&self, global: &mut [f64], step: f64) -> Option<f64> {
+        self.penalty.is_scalable().then(|| {
+            let terms = global.iter_mut().zip(&self.penalty.terms);
+            terms.for_each(|(free, term)| *free -= 2.0 * term.norm.power() * step);
+            self.globals.log_prior(global)
+        })
+    }
+
     fn report(&self, scales: &MixingScales, out: &mut [f64]) {
         self.globals.report(&scales.global, out);
     }

@@ -2,7 +2,7 @@
 //! net, by expectation propagation. It only shapes proposals, so its error costs time, not accuracy.
 
 use super::likelihood::Route;
-use super::Shrinkage;
+use super::model::Shrinkage;
 use crate::job::Job;
 use crate::linalg::{dot, Cholesky};
 use crate::prior::penalty::{normal_hazard, Pair};
@@ -103,7 +103,7 @@ impl Approximation {
         likelihood.data.residual(&solution.slope, &mut residual);
         let prior: f64 = solution.slope.iter().zip(&self.precisions).map(|(v, q)| q * v * v).sum();
         // The mode of t^(2 shape) exp(linear t - squares t^2 / 2).
-        let squares = 2.0 * likelihood.prior.scale
+        let squares = 2.0 * likelihood.prior.limit().scale
             + likelihood.data.leftover
             + dot(&residual, &residual)
             + prior;

@@ -5,20 +5,24 @@
 //! integrated out.
 
 use super::gaussian::Gaussian;
-use super::leaders::LeaderMoves;
-use super::model::Point;
+use super::lines::LineMoves;
+use super::model::{Point, Shrinkage};
 use super::plan::Plan;
+use super::relax::jump;
 use super::transport::Transport;
-use super::Shrinkage;
 use crate::chain::{Iteration, State};
 use crate::job::Blocks;
 use crate::linalg::wide::Panel;
+use crate::moves::Adaptation;
 use crate::prior::penalty::{Latent, Pair};
-use crate::variates::{standard_normal, uniform};
+use crate::variates::uniform;
 use crate::{Generator, Result};
 
 /// The acceptance rate at which proposals of nearly fixed length do best.
 const ACCEPTANCE: f64 = 0.35;
+/// The first and the longest length of a proposal, in the logarithm of a scale or a ratio.
+const FIRST_STEP: f64 = 0.5;
+const LONGEST_STEP: f64 = 4.0;
 const LATENT_NAMES: [&str; 2] = ["first_latent", "second_latent"];
 
 /// Latent values and penalties, with the conditional law that they give.
@@ -67,31 +71,34 @@ pub(super) struct BlockChain<'a> {
     /// Memory for a change of ratio, once one is proposed.
     proposal: Option<(Conditional, Transport)>,
     blocks: Blocks<Panel>,
-    lines: LeaderMoves,
+    lines: LineMoves,
     standing: Standing,
     /// The lengths of proposals for the log scale and the log ratio.
-    strides: Pair,
+    step_sizes: Pair,
+    adaptations: [Adaptation; 2],
 }
 
 impl<'a> BlockChain<'a> {
     pub fn new(model: &'a Shrinkage, plan: Plan) -> Self {
         let (current, blocks) = (Conditional::new(model), model.likelihood.blocks());
-        let (standing, strides) = (Standing::Unset, [0.5; 2]);
+        let (standing, step_sizes) = (Standing::Unset, [FIRST_STEP; 2]);
         Self {
             model,
             plan,
             current,
             proposal: None,
             blocks,
-            lines: LeaderMoves::new(model),
+            lines: LineMoves::new(model),
             standing,
-            strides,
+            step_sizes,
+            adaptations: [Adaptation::new(ACCEPTANCE); 2],
         }
     }
 
     pub fn step(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
         let (model, rng) = (self.model, &mut at.stream.child(0).generator());
         let mut point = Point::new(parameter);
+        self.current.gaussian.draw_prior(&model.likelihood, *point.variance, rng);
         let (phase, mut moved) = (at.index % self.plan.cycle, false);
         if phase == 0 || self.standing == Standing::Unset {
             self.refresh(&mut point, at, rng)?;
@@ -107,9 +114,9 @@ impl<'a> BlockChain<'a> {
             return Ok(());
         }
         // A collapsed move leaves `beta` and `sigma^2` behind, so they must be drawn afresh.
-        let memory = if moved { 0.0 } else { self.plan.memory };
+        let correlation = if moved { 0.0 } else { self.plan.overrelaxation };
         let gaussian = &mut self.current.gaussian;
-        gaussian.draw(&model.likelihood, memory, point.variance, point.coefficients, rng);
+        gaussian.draw(&model.likelihood, correlation, point.variance, point.coefficients, rng);
         model.draw_intercept(&mut point, rng);
         Ok(())
     }
@@ -122,7 +129,7 @@ impl<'a> BlockChain<'a> {
     /// Draws the penalties and then the latent values given the coefficients.
     fn refresh(&mut self, point: &mut Point, at: &Iteration, rng: &mut Generator) -> Result<()> {
         let (penalty, sigma) = (&self.model.penalty, point.variance.sqrt());
-        self.lines.apply(self.model, self.plan.leaders, point, rng);
+        self.lines.apply(self.model, self.plan.prominent, point, rng);
         penalty.update_given(point.coefficients, sigma, point.penalties, rng);
         self.current.base = *point.penalties;
         for ((term, lambda), latent) in
@@ -141,18 +148,11 @@ impl<'a> BlockChain<'a> {
         self.current.gaussian.factor(likelihood, scale)
     }
 
-    /// A step of nearly fixed length in a random direction, which wastes no proposal on standing
-    /// still (Yang and Rodriguez 2013).
-    fn jump(&self, kind: usize, rng: &mut Generator) -> f64 {
-        let length = self.strides[kind] * (1.0 + 0.3 * standard_normal(rng));
-        length.copysign(uniform(rng) - 0.5)
-    }
-
     fn accept(&mut self, kind: usize, log_ratio: f64, at: &Iteration, rng: &mut Generator) -> bool {
         let chance = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };
         if at.is_warmup() {
-            let change = (chance - ACCEPTANCE) / (1.0 + at.index as f64 / 4.0).sqrt();
-            self.strides[kind] = (self.strides[kind] * change.exp()).min(4.0);
+            self.adaptations[kind].observe(&mut self.step_sizes[kind], chance);
+            self.step_sizes[kind] = self.step_sizes[kind].min(LONGEST_STEP);
         }
         uniform(rng) < chance
     }
@@ -164,7 +164,7 @@ impl<'a> BlockChain<'a> {
         for _ in 0..self.plan.rescales {
             at.job.check()?;
             let before = self.current.log_density(model);
-            let scale = self.current.gaussian.scale() * self.jump(0, rng).exp();
+            let scale = self.current.gaussian.scale() * jump(self.step_sizes[0], rng).exp();
             let factored = self.current.gaussian.factor(&model.likelihood, scale);
             let log_ratio =
                 factored.map_or(f64::NAN, |()| self.current.log_density(model) - before);
@@ -183,7 +183,8 @@ impl<'a> BlockChain<'a> {
         let penalty = &self.model.penalty;
         let (before, mut penalties) = (self.current.base, self.current.base);
         let index = penalty.sampled().last().unwrap_or(0);
-        penalties[index] *= (2.0 * penalty.terms[index].norm.power() * self.jump(1, rng)).exp();
+        penalties[index] *=
+            (2.0 * penalty.terms[index].norm.power() * jump(self.step_sizes[1], rng)).exp();
         let log_ratio = self.propose(penalties, penalty.is_scalable(), at, rng)?;
         let Some((proposal, _)) = &self.proposal else { return Ok(false) };
         let prior = penalty.log_hyperprior(proposal.base) - penalty.log_hyperprior(before);
@@ -210,6 +211,7 @@ impl<'a> BlockChain<'a> {
         proposal.latent.clone_from(&current.latent);
         let prior = transport.carry(&model.penalty, ends, &mut proposal.latent, rng);
         proposal.base = penalties;
+        proposal.gaussian.prior = current.gaussian.prior;
         proposal.assemble(model);
         if keep_variance {
             let variance = |of: &Conditional| of.gaussian.precision.total_variance();
@@ -238,7 +240,7 @@ impl<'a> BlockChain<'a> {
     }
 
     pub fn save(&self, state: State) -> State {
-        let state = state.with("strides", &self.strides);
+        let state = state.with("strides", &self.step_sizes);
         if self.plan.cycle == 1 {
             return state;
         }
@@ -248,7 +250,7 @@ impl<'a> BlockChain<'a> {
     }
 
     pub fn restore(&mut self, state: &State) -> Result<()> {
-        state.read("strides", &mut self.strides)?;
+        state.read("strides", &mut self.step_sizes)?;
         if state.has("scale") {
             state.read("base", &mut self.current.base)?;
             for (name, latent) in LATENT_NAMES.iter().zip(&mut self.current.latent) {

@@ -3,10 +3,9 @@
 //! It wins when the prior dominates or the columns are weakly correlated. It needs a diagonal prior
 //! precision.
 
-use super::model::Point;
+use super::model::{Point, Shrinkage};
 use super::sweep::{Batch, Pass, Sweeps, BATCH};
 use super::variance::VarianceMove;
-use super::Shrinkage;
 use crate::chain::{Iteration, State};
 use crate::job::Pipeline;
 use crate::linalg::axpy;
@@ -27,7 +26,7 @@ pub(super) struct CoordinateChain<'a> {
     latent: Vec<f64>,
     precision: Tridiagonal,
     batches: Pipeline<Batch>,
-    leaders: Vec<f64>,
+    prominent: Vec<f64>,
     /// `y - X beta`.
     residual: Aligned,
     variance_move: VarianceMove<'a>,
@@ -46,7 +45,7 @@ impl<'a> CoordinateChain<'a> {
             latent: vec![0.0; atoms],
             precision: penalty.empty_precision(),
             batches: Pipeline::new((0..penalty.columns.div_ceil(BATCH)).map(|_| Batch::ZERO)),
-            leaders: vec![0.0; sweeps.leaders.len()],
+            prominent: vec![0.0; sweeps.prominent.len()],
             residual,
             variance_move: VarianceMove::new(model, &model.ridge.0, model.ridge.1),
         }
@@ -69,9 +68,9 @@ impl<'a> CoordinateChain<'a> {
     }
 
     fn sweep(&mut self, point: &mut Point, at: &Iteration, rng: &mut Generator) {
-        let Self { model, sweeps, batches, leaders, residual, .. } = self;
-        let columns = || sweeps.leaders.iter().map(|(column, _)| *column);
-        leaders
+        let Self { model, sweeps, batches, prominent, residual, .. } = self;
+        let columns = || sweeps.prominent.iter().map(|(column, _)| *column);
+        prominent
             .iter_mut()
             .zip(columns())
             .for_each(|(value, column)| *value = point.coefficients[column]);
@@ -84,11 +83,11 @@ impl<'a> CoordinateChain<'a> {
             sigma: point.variance.sqrt(),
             streams: at.stream.child(1),
         };
-        pass.run(batches, leaders, residual, at.parallel, rng);
+        pass.run(batches, prominent, residual, at.parallel, rng);
         for (coefficients, batch) in point.coefficients.chunks_mut(BATCH).zip(batches.items()) {
             axpy(-1.0, &batch.shifts[..coefficients.len()], coefficients);
         }
-        leaders
+        prominent
             .iter()
             .zip(columns())
             .for_each(|(value, column)| point.coefficients[column] = *value);

@@ -5,8 +5,7 @@
 //! when only some units are drawn afresh.
 
 use super::gaussian::Gaussian;
-use super::model::Point;
-use super::Shrinkage;
+use super::model::{Point, Shrinkage};
 use crate::chain::Augmentation;
 use crate::job::Job;
 use crate::linalg::axpy;
@@ -122,6 +121,7 @@ impl Augmentation for Shrinkage {
             gaussian.prepare_alone(&self.likelihood, &mut workspace.panel, &Job::default())?;
         }
         gaussian.factor(&self.likelihood, 1.0)?;
+        gaussian.draw_prior(&self.likelihood, *point.variance, rng);
         gaussian.draw(&self.likelihood, 0.0, point.variance, point.coefficients, rng);
         self.draw_intercept(&mut point, rng);
         Ok(())

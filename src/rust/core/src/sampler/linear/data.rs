@@ -1,6 +1,7 @@
 //! The data of a linear model, reduced to as many rows as the design has rank.
 
-use crate::data::{Matrix, Observations, Scaling};
+use super::rows::WorkingRows;
+use crate::data::{Observations, Scaling};
 use crate::job::Job;
 use crate::linalg::dot;
 use crate::linalg::wide::{triangle, Columns, Reflections};
@@ -27,60 +28,24 @@ pub struct Data {
     pub(super) scaling: Scaling,
 }
 
-/// The centred, scaled and weighted penalised columns, followed by the response less any offset.
-struct Working<'a> {
-    source: &'a Observations<'a>,
-    /// The rows that count, each with the root of its weight.
-    rows: Vec<(usize, f64)>,
-    columns: usize,
-    mean: f64,
-}
-
-impl Working<'_> {
-    fn read(&self, first: usize, column: usize, out: &mut [f64]) {
-        let (source, rows) = (self.source, out.iter_mut().zip(&self.rows[first..]));
-        if column == self.columns {
-            rows.for_each(|(out, &(row, root))| *out = root * (response(source, row) - self.mean));
-            return;
-        }
-        let column = column + usize::from(source.intercept);
-        let (center, factor) = (source.scaling.center[column], 1.0 / source.scaling.scale[column]);
-        if let Matrix::Dense(design) = source.x {
-            let values = &design[column * source.y.len()..];
-            rows.for_each(|(out, &(row, root))| *out = root * (values[row] - center) * factor);
-        } else {
-            for (out, &(row, root)) in rows {
-                *out = root * (source.entry(row, column) - center) * factor;
-            }
-        }
-    }
-}
-
-fn response(source: &Observations, row: usize) -> f64 {
-    source.y[row] - source.offset(row)
-}
-
 impl Data {
     pub fn new(source: &Observations, job: &Job) -> Result<Self> {
         source.check()?;
         let (width, skip) = (source.columns(), usize::from(source.intercept));
-        let rows: Vec<(usize, f64)> =
-            source.counted().map(|(row, weight)| (row, weight.sqrt())).collect();
-        if width <= skip || rows.is_empty() {
+        let rows = WorkingRows::new(source);
+        if width <= skip || rows.height() == 0 {
             return Err(Error::input("The design needs a row and a column to penalise."));
         }
-        let count: f64 = source.counted().map(|(_, weight)| weight).sum();
-        let origin = response(source, rows[0].0);
-        let excess: f64 =
-            source.counted().map(|(row, weight)| weight * (response(source, row) - origin)).sum();
-        let level = source.intercept.then_some((origin + excess / count, count));
-        let mean = level.map_or(0.0, |(mean, _)| mean);
-        let working = Working { source, rows, columns: width - skip, mean };
-        let (height, columns) = (working.rows.len(), working.columns);
+        let level = source.intercept.then(|| (rows.mean_response(), rows.count));
+        let (height, columns) = (rows.height(), width - skip);
+        // The penalised columns, followed by the response.
+        let working = |first: usize, column: usize, out: &mut [f64]| match column < columns {
+            true => rows.column(first, column + skip, out),
+            false => rows.response(first, level.map_or(0.0, |(mean, _)| mean), out),
+        };
 
         let data = if height > columns + 1 {
-            let read = |first, column, out: &mut [f64]| working.read(first, column, out);
-            let upper = triangle(height, columns + 1, read, job)?;
+            let upper = triangle(height, columns + 1, working, job)?;
             let read = |column: usize, out: &mut [f64]| {
                 out.copy_from_slice(&upper[column * (columns + 1)..][..columns + 1]);
             };
@@ -88,15 +53,20 @@ impl Data {
         } else {
             let mut level = Reflections::default();
             if source.intercept {
-                level.absorb(&mut working.rows.iter().map(|row| row.1).collect::<Vec<f64>>());
+                level.absorb(&mut rows.rows.iter().map(|row| row.1).collect::<Vec<f64>>());
             }
             let read = |column: usize, out: &mut [f64]| {
-                working.read(0, column, out);
+                working(0, column, out);
                 level.rotate(out);
             };
             Self::reduce(height, skip, columns, read, job)?
         };
-        Ok(Self { degrees: count - skip as f64, level, scaling: source.scaling.clone(), ..data })
+        Ok(Self {
+            degrees: rows.count - skip as f64,
+            level,
+            scaling: source.scaling.clone(),
+            ..data
+        })
     }
 
     /// Drops the first `skip` of the `height` rows that `read` gives, and rotates away any rows

@@ -2,9 +2,8 @@
 //! followed by `log sigma^2`; the intercept is integrated out.
 
 use super::block::BlockChain;
-use super::model::Point;
+use super::model::{Point, Shrinkage};
 use super::plan::Plan;
-use super::Shrinkage;
 use crate::chain::densities::{log_normal_peak, Densities, Walker};
 use crate::chain::Iteration;
 use crate::linalg::dot;
@@ -23,6 +22,11 @@ impl Densities for Shrinkage {
     fn walker(&self) -> Result<Box<dyn Walker + '_>> {
         if self.penalty.sampled().next().is_some() {
             return Err(Error::input("With a sampled penalty the chain has no such densities."));
+        }
+        if !self.likelihood.prior.is_conjugate() {
+            return Err(Error::input(
+                "These densities need an inverse gamma prior of the variance and a flat intercept.",
+            ));
         }
         Ok(Box::new(TwoBlock {
             model: self,
@@ -51,7 +55,7 @@ impl TwoBlock<'_> {
         likelihood.data.residual(coefficients, &mut self.residual);
         let squares = likelihood.data.leftover + dot(&self.residual, &self.residual);
         -(likelihood.shape() + coefficients.len() as f64 / 2.0) * log_variance
-            - (likelihood.prior.scale + squares / 2.0) * (-log_variance).exp()
+            - (likelihood.prior.limit().scale + squares / 2.0) * (-log_variance).exp()
     }
 }
 

@@ -7,9 +7,8 @@
 //! uses the one that varies less.
 
 use super::block::BlockChain;
-use super::model::Point;
+use super::model::{Point, Shrinkage};
 use super::plan::{Plan, Work};
-use super::Shrinkage;
 use crate::chain::Iteration;
 use crate::job::Job;
 use crate::prior::penalty::Pair;
@@ -34,7 +33,7 @@ pub struct Maximum {
     /// -1 at the lower end of the search, 1 at the upper end, and otherwise 0.
     pub boundary: Vec<f64>,
     /// How far `log lambda` may be from the maximum: the last step plus its Monte Carlo error.
-    pub doubt: Vec<f64>,
+    pub uncertainty: Vec<f64>,
 }
 
 /// Sums over draws of the derivatives of a log weight.
@@ -110,7 +109,7 @@ struct Search<'a> {
     /// The least and greatest log penalties.
     limits: [Pair; 2],
     position: Vector2<f64>,
-    doubt: Vector2<f64>,
+    uncertainty: Vector2<f64>,
     at: Iteration<'a>,
     stream: Stream,
 }
@@ -159,7 +158,7 @@ impl Search<'_> {
             moving[index] = f64::from(self.boundary(index) * derivatives.gradient()[index] <= 0.0);
         }
         let ([step, error], before) = (derivatives.step(moving), self.position);
-        self.doubt = step.abs() + error;
+        self.uncertainty = step.abs() + error;
         for &index in self.free.iter().filter(|&&index| step[index].is_finite()) {
             let [lower, upper] = self.limits.map(|limit| limit[index]);
             self.position[index] = (before[index] + share * step[index]).clamp(lower, upper);
@@ -214,7 +213,7 @@ pub fn maximise_marginal(
         parameter: model.initial_parameter(None, stream.child(0))?,
         limits: scales.map(|scale| penalty.scaled(start, scale).map(f64::ln)),
         position: Vector2::from(start.map(f64::ln)),
-        doubt: Vector2::zeros(),
+        uncertainty: Vector2::zeros(),
         at: Iteration { stream, index: 0, warmup: 0, parallel: true, job },
         stream,
     };
@@ -223,7 +222,7 @@ pub fn maximise_marginal(
     let boundary = |index| if free.contains(&index) { search.boundary(index) } else { 0.0 };
     Ok(Maximum {
         penalties: search.penalties(Vector2::zeros())[terms.clone()].to_vec(),
-        doubt: search.doubt.as_slice()[terms.clone()].to_vec(),
+        uncertainty: search.uncertainty.as_slice()[terms.clone()].to_vec(),
         boundary: terms.map(boundary).collect(),
     })
 }

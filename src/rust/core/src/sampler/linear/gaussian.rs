@@ -1,8 +1,9 @@
 //! The Gaussian step that all penalties share: `sigma^2` and `beta` given the prior precision.
 
+use super::data::Data;
 use super::likelihood::{Likelihood, Route};
+use super::noise::InverseGamma;
 use super::relax::relax_gamma;
-use super::Data;
 use crate::job::{Blocks, Job};
 use crate::linalg::wide::{Aligned, Panel, Tridiagonal};
 use crate::linalg::{axpy, dot, Cholesky};
@@ -27,6 +28,8 @@ struct Factor {
 /// The conditional law of `sigma^2` and `beta`, with its working memory.
 pub(super) struct Gaussian {
     pub precision: Tridiagonal,
+    /// The prior of `sigma^2`, given its auxiliary values.
+    pub prior: InverseGamma,
     /// `X Q^-1 X'`.
     pub outer: Vec<f64>,
     current: Factor,
@@ -47,6 +50,7 @@ impl Gaussian {
         };
         Self {
             precision,
+            prior: likelihood.prior.limit(),
             outer: vec![0.0; likelihood.outer_len()],
             current: factor(),
             previous: factor(),
@@ -146,9 +150,14 @@ impl Gaussian {
         self.current.scale
     }
 
-    /// The scale of the inverse gamma law of `sigma^2`.
-    pub fn variance_scale(&self, likelihood: &Likelihood) -> f64 {
-        likelihood.prior.scale + self.current.squares / 2.0
+    pub fn draw_prior(&mut self, likelihood: &Likelihood, variance: f64, rng: &mut Generator) {
+        self.prior = likelihood.prior.draw_conjugate(likelihood.data.level, variance, rng);
+    }
+
+    /// The law of `sigma^2` with `beta` integrated out.
+    pub fn variance_law(&self, likelihood: &Likelihood) -> InverseGamma {
+        let shape = self.prior.shape + likelihood.data.degrees / 2.0;
+        InverseGamma { shape, scale: self.prior.scale + self.current.squares / 2.0 }
     }
 
     /// The log density of the response given the precision, up to a constant.
@@ -158,24 +167,25 @@ impl Gaussian {
             let columns = likelihood.data.columns() as f64;
             log_determinant -= self.precision.log_determinant() + columns * self.scale().ln();
         }
-        -log_determinant / 2.0 - likelihood.shape() * self.variance_scale(likelihood).ln()
+        let InverseGamma { shape, scale } = self.variance_law(likelihood);
+        -log_determinant / 2.0 - shape * scale.ln()
     }
 
-    /// Moves `sigma^2` with `beta` integrated out, and then `beta`. With `memory` 0 this is an
+    /// Moves `sigma^2` with `beta` integrated out, and then `beta`. With `correlation` 0 this is an
     /// independent draw. Otherwise the two must have their conditional law already, and the
     /// standardised `beta` moves by an autoregression with that coefficient.
     pub fn draw(
         &mut self,
         likelihood: &Likelihood,
-        memory: f64,
+        correlation: f64,
         variance: &mut f64,
         coefficients: &mut [f64],
         rng: &mut Generator,
     ) {
-        let (scale, before) = (self.variance_scale(likelihood), *variance);
-        *variance = scale / relax_gamma(likelihood.shape(), scale / before, memory, rng);
-        let kept = if memory == 0.0 { 0.0 } else { memory * (*variance / before).sqrt() };
-        let spread = (*variance * (1.0 - memory * memory)).sqrt();
+        let (InverseGamma { shape, scale }, before) = (self.variance_law(likelihood), *variance);
+        *variance = scale / relax_gamma(shape, scale / before, correlation, rng);
+        let kept = if correlation == 0.0 { 0.0 } else { correlation * (*variance / before).sqrt() };
+        let spread = (*variance * (1.0 - correlation * correlation)).sqrt();
         let fresh = self.combine(likelihood, 1.0 - kept, spread, rng);
         coefficients
             .iter_mut()

@@ -1,9 +1,13 @@
 //! The reduced data, with the linear system through which the coefficients are drawn.
 
-use super::{Data, VariancePrior};
+use super::data::Data;
+use super::noise::NoisePrior;
 use crate::job::{Blocks, Job};
 use crate::linalg::wide::Panel;
 use crate::Result;
+
+/// The numbers that one chain may hold in partial sums of `X Q^-1 X'`, beyond two of those.
+const PARTIAL_SUMS: usize = 8_000_000;
 
 /// The linear system through which `beta` is drawn, for the prior precision `scale * Q`.
 pub(super) enum Route {
@@ -17,11 +21,11 @@ pub(super) enum Route {
 pub(super) struct Likelihood {
     pub data: Data,
     pub route: Route,
-    pub prior: VariancePrior,
+    pub prior: NoisePrior,
 }
 
 impl Likelihood {
-    pub fn new(data: Data, prior: VariancePrior, tall: bool, job: &Job) -> Result<Self> {
+    pub fn new(data: Data, prior: NoisePrior, tall: bool, job: &Job) -> Result<Self> {
         if !tall {
             return Ok(Self { data, route: Route::Wide, prior });
         }
@@ -60,13 +64,16 @@ impl Likelihood {
         self.outer_len() * self.data.columns()
     }
 
-    /// The shape of the inverse gamma law of `sigma^2` with `beta` integrated out.
+    /// The shape of the inverse gamma law of `sigma^2` with `beta` integrated out, under the
+    /// prior's [limit](NoisePrior::limit).
     pub fn shape(&self) -> f64 {
-        self.prior.shape + self.data.degrees / 2.0
+        self.prior.limit().shape + self.data.degrees / 2.0
     }
 
     pub fn blocks(&self) -> Blocks<Panel> {
         let panel = || Panel::new(&self.data.design);
-        Blocks::new(self.data.columns(), self.outer_work(), self.outer_len(), panel)
+        // `Blocks` makes a block for every 64 operations on each number of the sum.
+        let affordable = 64 * PARTIAL_SUMS.max(2 * self.outer_len());
+        Blocks::new(self.data.columns(), self.outer_work().min(affordable), self.outer_len(), panel)
     }
 }

@@ -1,8 +1,11 @@
-//! Linear regression under the lasso and its relatives.
+//! Linear regression under a shrinkage prior on `b = beta / sigma`.
 //!
-//! With `b = beta / sigma` the prior is proportional to `exp(-P(b))`. Every penalty writes that
-//! as a mixture of normal laws over latent scales, so all models share one Gaussian step.
+//! The files here are the conjugate chains, for a prior proportional to `exp(-P(b))` on every
+//! predictor. Given its latent scales that prior is normal and `sigma^2` inverse gamma, so they
+//! share one Gaussian step. The chain in [`annealed`] takes the other priors, unpenalised columns
+//! and large designs. [`entry`] picks between them.
 
+mod annealed;
 mod approximation;
 mod block;
 mod coordinate;
@@ -12,22 +15,24 @@ mod densities;
 mod empirical;
 mod entry;
 mod gaussian;
-mod leaders;
 mod likelihood;
+mod lines;
 mod model;
-mod pilot;
+mod noise;
+mod parts;
 mod plan;
+mod prominent;
 mod relax;
+mod rows;
 mod sampler;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod trial;
 mod variance;
 mod whitened;
 
-pub use data::Data;
 pub use empirical::{maximise_marginal, Maximum};
 pub use entry::{augmented, covers, sampler};
-pub use model::{Shrinkage, VariancePrior};
-pub use sampler::{Algorithm, ShrinkageSampler};
+pub use model::Shrinkage;

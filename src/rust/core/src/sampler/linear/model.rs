@@ -1,9 +1,10 @@
 //! A shrinkage model and the layout of its parameter.
 
+use super::data::Data;
 use super::gaussian::Gaussian;
-use super::leaders::{find_leaders, Leader};
 use super::likelihood::Likelihood;
-use super::Data;
+use super::noise::{InverseGamma, NoisePrior};
+use super::prominent::{find_prominent, Prominent};
 use crate::job::Job;
 use crate::linalg::wide::Panel;
 use crate::linalg::{axpy, dot};
@@ -16,13 +17,6 @@ use crate::{Error, Generator, Result, Stream};
 const HEAD: usize = 4;
 /// The tall route is safe while the estimated condition number of its system stays below this.
 const CONDITION_LIMIT: f64 = 1e9;
-
-/// The inverse gamma prior of `sigma^2`; zeros give `1 / sigma^2`.
-#[derive(Clone, Copy, Debug)]
-pub struct VariancePrior {
-    pub shape: f64,
-    pub scale: f64,
-}
 
 /// The parts of a parameter.
 pub(super) struct Point<'a> {
@@ -52,11 +46,11 @@ pub struct Shrinkage {
     pub(super) penalty: Penalty,
     /// The ridge estimate under a normal prior of about the same variance, and its `sigma^2`.
     pub(super) ridge: (Vec<f64>, f64),
-    pub(super) leaders: Vec<Leader>,
+    pub(super) prominent: Vec<Prominent>,
 }
 
 impl Shrinkage {
-    pub fn new(data: Data, penalty: Penalty, prior: VariancePrior, job: &Job) -> Result<Self> {
+    pub(super) fn new(data: Data, penalty: Penalty, prior: NoisePrior, job: &Job) -> Result<Self> {
         let tall = prefers_tall(&data, &penalty);
         Self::with_route(data, penalty, prior, tall, job)
     }
@@ -64,22 +58,22 @@ impl Shrinkage {
     pub(super) fn with_route(
         data: Data,
         penalty: Penalty,
-        prior: VariancePrior,
+        prior: NoisePrior,
         tall: bool,
         job: &Job,
     ) -> Result<Self> {
-        check_proper(&data, &penalty, prior)?;
+        check_proper(&data, &penalty, prior.limit(), prior.variance_remedy())?;
         let likelihood = Likelihood::new(data, prior, tall, job)?;
         let mut gaussian = Gaussian::new(&likelihood, penalty.empty_precision());
         penalty.assemble(penalty.values(), &penalty.typical_latent(), &mut gaussian.precision);
         gaussian.precision.factor();
         gaussian.prepare_alone(&likelihood, &mut Panel::new(&likelihood.data.design), job)?;
         gaussian.factor(&likelihood, 1.0)?;
-        let variance = gaussian.variance_scale(&likelihood) / likelihood.shape();
+        let variance = gaussian.variance_law(&likelihood).scale / likelihood.shape();
         let mean =
             gaussian.combine(&likelihood, 1.0, 0.0, &mut Stream::new(0).generator()).to_vec();
-        let leaders = find_leaders(&likelihood, &mut gaussian, &mean, job)?;
-        Ok(Self { likelihood, penalty, ridge: (mean, variance), leaders })
+        let prominent = find_prominent(&likelihood, &mut gaussian, &mean, job)?;
+        Ok(Self { likelihood, penalty, ridge: (mean, variance), prominent })
     }
 
     pub fn penalty(&self) -> &Penalty {
@@ -123,11 +117,12 @@ impl Shrinkage {
         let mut working = user.to_vec();
         data.scaling.to_working(&mut working);
         point.coefficients.copy_from_slice(&working[working.len() - data.columns()..]);
-        *point.variance = rest.first().copied().unwrap_or_else(|| {
+        let square = |&given: &f64| if prior.reports_variance { given } else { given * given };
+        *point.variance = rest.first().map(square).unwrap_or_else(|| {
             let mut residual = data.response.clone();
             data.residual(point.coefficients, &mut residual);
             let squares = data.leftover + dot(&residual, &residual);
-            self.ridge.1.max((prior.scale + squares / 2.0) / self.likelihood.shape())
+            self.ridge.1.max((prior.limit().scale + squares / 2.0) / self.likelihood.shape())
         });
         for (index, &value) in self.penalty.sampled().zip(rest.iter().skip(1)) {
             point.penalties[index] = value;
@@ -135,22 +130,23 @@ impl Shrinkage {
         Ok(())
     }
 
-    /// Writes the coefficients on the user's scale, `sigma^2` and the sampled penalties.
+    /// Writes the coefficients on the user's scale, `sigma` or its square, and the sampled penalties.
     pub fn record(&self, parameter: &[f64], draw: &mut [f64]) {
         let scaling = &self.likelihood.data.scaling;
         let (coefficients, rest) = draw.split_at_mut(scaling.columns());
         coefficients.copy_from_slice(&parameter[parameter.len() - scaling.columns()..]);
         scaling.to_user(coefficients);
-        rest[0] = parameter[0];
+        let reports_variance = self.likelihood.prior.reports_variance;
+        rest[0] = if reports_variance { parameter[0] } else { parameter[0].sqrt() };
         for (out, index) in rest[1..].iter_mut().zip(self.penalty.sampled()) {
             *out = parameter[1 + index];
         }
     }
 
-    /// With centred columns the intercept depends on `sigma^2` alone.
     pub(super) fn draw_intercept(&self, point: &mut Point, rng: &mut Generator) {
-        if let Some((mean, count)) = self.likelihood.data.level {
-            *point.intercept = mean + (*point.variance / count).sqrt() * standard_normal(rng);
+        if let Some(level) = self.likelihood.data.level {
+            let excess = self.likelihood.prior.draw_excess(level, *point.variance, rng);
+            *point.intercept = level.0 + excess;
         }
     }
 
@@ -165,20 +161,19 @@ fn prefers_tall(data: &Data, penalty: &Penalty) -> bool {
     let mut precision = penalty.empty_precision();
     penalty.assemble(penalty.values(), &penalty.typical_latent(), &mut precision);
     // Sampled penalties fall until the prior admits the ratio of signal to noise.
-    let fall = if penalty.is_scalable() { data.leftover / data.total_squares() } else { 1.0 };
+    let weakening = if penalty.is_scalable() { data.leftover / data.total_squares() } else { 1.0 };
     let tie = precision.ties.iter().fold(0.0, |most, tie| tie.max(most));
     let conditioned = |(squares, own): (&f64, &f64)| {
-        let least = squares * data.independence.powi(2) + own * fall;
+        let least = squares * data.independence.powi(2) + own * weakening;
         squares + 1e3 * tie < CONDITION_LIMIT * least
     };
     2 * data.rank > data.columns() && data.squares.iter().zip(&precision.own).all(conditioned)
 }
 
-fn check_proper(data: &Data, penalty: &Penalty, prior: VariancePrior) -> Result<()> {
+fn check_proper(data: &Data, penalty: &Penalty, prior: InverseGamma, remedy: &str) -> Result<()> {
     let improper = |cause: &str, remedy: &str| {
         Err(Error::input(format!("{cause}, so the posterior is improper. {remedy}.")))
     };
-    let remedy = "Give `prior_sigma2` a positive shape and scale";
     if data.degrees + 2.0 * prior.shape <= 0.0 {
         return improper("One observation says nothing about the variance", remedy);
     }

@@ -1,16 +1,17 @@
-//! The choice among the chains of a shrinkage model.
+//! The choice among the conjugate chains.
 
 use super::block::BlockChain;
 use super::coordinate::{sweep_work, CoordinateChain};
-use super::pilot::Pilot;
+use super::model::Shrinkage;
 use super::plan::{advantage, Plan};
 use super::sweep::Sweeps;
+use super::trial::SweepTrial;
 use super::whitened::{whitened_work, WhitenedChain, Whitening};
-use super::Shrinkage;
 use crate::chain::DaStep;
 use crate::chain::{Chain, Iteration, Sampler, State};
 use crate::job::Job;
 use crate::{Error, Result, Stream};
+use std::sync::OnceLock;
 
 /// The advantages in cost at which sweeps are tried. Plain ones need more, as they mix less well.
 const WHITENED_FROM: f64 = 2.0;
@@ -29,52 +30,92 @@ pub enum Algorithm {
     Whitened,
 }
 
+impl Algorithm {
+    pub const NAMED: [Self; 4] = [Self::Da, Self::Collapsed, Self::Coordinate, Self::Whitened];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Da => "da",
+            Self::Collapsed => "collapsed",
+            Self::Coordinate => "coordinate",
+            Self::Whitened => "whitened",
+        }
+    }
+
+    /// The entry by which a saved state names its chain.
+    fn key(self) -> String {
+        format!("chain_{}", self.name())
+    }
+
+    /// The chain that wrote `state`. Those of version 0.2.0 have no name, but differ in their
+    /// entries, except that the plain block chain saved as the collapsed one did.
+    fn of(state: &State, asked: Self) -> Self {
+        Self::NAMED.into_iter().find(|named| state.has(&named.key())).unwrap_or(match asked {
+            _ if state.has("residual") => Self::Coordinate,
+            _ if state.has("anchor") => Self::Whitened,
+            Self::Da => Self::Da,
+            _ => Self::Collapsed,
+        })
+    }
+}
+
 pub struct ShrinkageSampler {
     model: Shrinkage,
-    algorithm: Algorithm,
+    asked: Algorithm,
+    /// The chain that starts.
+    first: Algorithm,
     pub(super) plan: Plan,
-    pub(super) sweeps: Option<Sweeps>,
-    whitening: Option<Whitening>,
+    pub(super) sweeps: OnceLock<Sweeps>,
+    whitening: OnceLock<Result<Whitening>>,
 }
 
 impl ShrinkageSampler {
-    pub fn new(model: Shrinkage, algorithm: Algorithm, job: &Job) -> Result<Self> {
-        if algorithm == Algorithm::Coordinate && model.penalty.is_tied() {
-            return Err(Error::input("The fused lasso has no coordinate chain."));
-        }
-        let auto = algorithm == Algorithm::Auto;
-        let whiten = algorithm == Algorithm::Whitened
-            || auto && advantage(&model, whitened_work(&model)) > WHITENED_FROM;
-        let whitening = match whiten.then(|| Whitening::new(&model, job)) {
-            Some(Err(error)) if auto && error != Error::Cancelled => None,
-            tried => tried.transpose()?,
+    pub fn new(model: Shrinkage, asked: Algorithm, job: &Job) -> Result<Self> {
+        let plan = if asked == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
+        let (sweeps, whitening) = (OnceLock::new(), OnceLock::new());
+        let sampler = Self { model, asked, first: asked, plan, sweeps, whitening };
+        let whitens = || advantage(&sampler.model, whitened_work(&sampler.model)) > WHITENED_FROM;
+        let first = match asked {
+            Algorithm::Whitened => sampler.whitening(job).map(|_| asked)?,
+            Algorithm::Auto if whitens() && sampler.whitening(job).is_ok() => Algorithm::Whitened,
+            Algorithm::Auto if suits_sweeps(&sampler.model) => Algorithm::Coordinate,
+            Algorithm::Auto => Algorithm::Collapsed,
+            _ => asked,
         };
-        let sweep = algorithm == Algorithm::Coordinate
-            || auto && whitening.is_none() && suits_sweeps(&model);
-        let sweeps = sweep.then(|| Sweeps::new(&model));
-        let plan = if algorithm == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
-        Ok(Self { model, algorithm, plan, sweeps, whitening })
+        job.check()?;
+        Ok(Self { first, ..sampler })
     }
 
-    fn block_kernel(&self) -> Kernel<'_> {
-        if self.algorithm == Algorithm::Da && self.model.penalty.is_separable() {
-            Kernel::Da(Box::new(DaStep::new(&self.model)))
-        } else {
-            Kernel::Block(Box::new(BlockChain::new(&self.model, self.plan)))
-        }
+    fn whitening(&self, job: &Job) -> Result<&Whitening> {
+        let whitening = self.whitening.get_or_init(|| Whitening::new(&self.model, job));
+        whitening.as_ref().map_err(Error::clone)
     }
 
-    fn chain(&self, parameter: Vec<f64>, sweeping: bool) -> ShrinkageChain<'_> {
-        let kernel = match (&self.sweeps, &self.whitening) {
-            (Some(sweeps), _) if sweeping => {
-                Kernel::Coordinate(Box::new(CoordinateChain::new(&self.model, sweeps, &parameter)))
+    fn kernel(&self, algorithm: Algorithm, parameter: &[f64]) -> Result<Kernel<'_>> {
+        let model = &self.model;
+        Ok(match algorithm {
+            Algorithm::Coordinate if model.penalty.is_tied() => {
+                return Err(Error::input("The fused lasso has no coordinate chain."));
             }
-            (_, Some(whitening)) if sweeping => {
-                Kernel::Whitened(Box::new(WhitenedChain::new(&self.model, whitening)))
+            Algorithm::Coordinate => {
+                let sweeps = self.sweeps.get_or_init(|| Sweeps::new(model));
+                Kernel::Coordinate(Box::new(CoordinateChain::new(model, sweeps, parameter)))
             }
-            _ => self.block_kernel(),
-        };
-        ShrinkageChain { sampler: self, parameter, kernel, pilot: None }
+            Algorithm::Whitened => {
+                let whitening = self.whitening(&Job::default())?;
+                Kernel::Whitened(Box::new(WhitenedChain::new(model, whitening)))
+            }
+            Algorithm::Da if model.penalty.is_separable() => {
+                Kernel::Da(Box::new(DaStep::new(model)))
+            }
+            _ => Kernel::Block(Box::new(BlockChain::new(model, self.plan))),
+        })
+    }
+
+    fn chain(&self, algorithm: Algorithm, parameter: Vec<f64>) -> Result<ShrinkageChain<'_>> {
+        let kernel = self.kernel(algorithm, &parameter)?;
+        Ok(ShrinkageChain { sampler: self, algorithm, parameter, kernel, trial: None })
     }
 }
 
@@ -89,17 +130,16 @@ fn suits_sweeps(model: &Shrinkage) -> bool {
 
 impl Sampler for ShrinkageSampler {
     fn start(&self, init: Option<&[f64]>, stream: Stream) -> Result<Box<dyn Chain + '_>> {
-        let chain = self.chain(self.model.initial_parameter(init, stream)?, true);
-        let on_trial =
-            self.algorithm == Algorithm::Auto && !matches!(chain.kernel, Kernel::Block(_));
-        let pilot = on_trial.then(|| Pilot::new(chain.parameter.len()));
-        Ok(Box::new(ShrinkageChain { pilot, ..chain }))
+        let chain = self.chain(self.first, self.model.initial_parameter(init, stream)?)?;
+        let on_trial = self.asked == Algorithm::Auto && self.first != Algorithm::Collapsed;
+        let trial = on_trial.then(|| SweepTrial::new(chain.parameter.len()));
+        Ok(Box::new(ShrinkageChain { trial, ..chain }))
     }
 
     fn resume(&self, state: &State) -> Result<Box<dyn Chain + '_>> {
         let mut parameter = vec![0.0; self.model.parameter_len()];
         state.read("parameter", &mut parameter)?;
-        let mut chain = self.chain(parameter, state.has("anchor"));
+        let mut chain = self.chain(Algorithm::of(state, self.asked), parameter)?;
         match &mut chain.kernel {
             Kernel::Da(_) => {}
             Kernel::Block(kernel) => kernel.restore(state)?,
@@ -119,18 +159,20 @@ enum Kernel<'a> {
 
 struct ShrinkageChain<'a> {
     sampler: &'a ShrinkageSampler,
+    algorithm: Algorithm,
     parameter: Vec<f64>,
     kernel: Kernel<'a>,
-    pilot: Option<Pilot>,
+    trial: Option<SweepTrial>,
 }
 
 impl Chain for ShrinkageChain<'_> {
     fn step(&mut self, at: &Iteration) -> Result<()> {
-        let observe = |pilot: &mut Pilot| pilot.observe(&self.parameter, at.index, at.warmup);
-        if let Some(sweeps_win) = self.pilot.as_mut().and_then(observe) {
-            self.pilot = None;
+        let observe = |trial: &mut SweepTrial| trial.observe(&self.parameter, at.index, at.warmup);
+        if let Some(sweeps_win) = self.trial.as_mut().and_then(observe) {
+            self.trial = None;
             if !sweeps_win {
-                self.kernel = self.sampler.block_kernel();
+                self.algorithm = Algorithm::Collapsed;
+                self.kernel = self.sampler.kernel(self.algorithm, &self.parameter)?;
             }
         }
         match &mut self.kernel {
@@ -147,7 +189,8 @@ impl Chain for ShrinkageChain<'_> {
     }
 
     fn save(&self) -> State {
-        let state = State::default().with("parameter", &self.parameter);
+        let state =
+            State::default().with(&self.algorithm.key(), &[1.0]).with("parameter", &self.parameter);
         match &self.kernel {
             Kernel::Da(_) => state,
             Kernel::Block(kernel) => kernel.save(state),
@@ -157,12 +200,6 @@ impl Chain for ShrinkageChain<'_> {
     }
 
     fn algorithm(&self) -> String {
-        let name = match self.kernel {
-            Kernel::Coordinate(_) => "coordinate",
-            Kernel::Whitened(_) => "whitened",
-            _ if self.sampler.algorithm == Algorithm::Da => "da",
-            _ => "collapsed",
-        };
-        name.to_owned()
+        self.algorithm.name().to_owned()
     }
 }

@@ -1,9 +1,9 @@
 //! One pass of over-relaxed Gibbs draws over the coefficients, given a diagonal prior precision.
 //!
-//! In its turn a coefficient falls by `shift - gain x'r`, where `r` is the residual at that moment.
+//! In its turn a coefficient decreases by `shift - gain x'r`, where `r` is the residual at that moment.
 //! All else is known beforehand, so vector code can work it out, on a second thread if there is one.
 
-use super::Shrinkage;
+use super::model::Shrinkage;
 use crate::job::Pipeline;
 use crate::linalg::wide::QUAD;
 use crate::linalg::{axpy, dot};
@@ -14,29 +14,29 @@ use crate::{Generator, Stream};
 
 /// Columns whose variates are drawn at a time, from a stream of their own.
 pub(super) const BATCH: usize = 256;
-/// At most one column in this many is a leader, so that their visits stay cheap.
-const LEADER_SHARE: usize = 64;
-/// The leaders are visited about this often in a sweep.
-const LEADER_VISITS: usize = 8;
+/// At most one column in this many is prominent, so that their visits stay cheap.
+const PROMINENT_SHARE: usize = 64;
+/// The prominent columns are visited about this often in a sweep.
+const PROMINENT_VISITS: usize = 8;
 
 /// The autoregressive coefficient of each draw. A coefficient's own last value is part of the
 /// residual, so this leaves its draws only mildly antithetic.
-const MEMORY: f64 = -0.9;
+const OVERRELAXATION: f64 = -0.9;
 
 /// What the sweeps of all chains share.
 pub(super) struct Sweeps {
     /// For each quad, the products of each column with the earlier ones.
     products: Vec<[f64; 6]>,
     /// The positions and entries of the columns that are visited several times in a sweep.
-    pub leaders: Vec<(usize, Vec<f64>)>,
+    pub prominent: Vec<(usize, Vec<f64>)>,
 }
 
 impl Sweeps {
     pub fn new(model: &Shrinkage) -> Self {
-        Self::with_leaders(model, model.penalty.columns / LEADER_SHARE)
+        Self::with_prominent(model, model.penalty.columns / PROMINENT_SHARE)
     }
 
-    pub fn with_leaders(model: &Shrinkage, count: usize) -> Self {
+    pub fn with_prominent(model: &Shrinkage, count: usize) -> Self {
         let design = &model.likelihood.data.design;
         let entries = |column: usize| {
             let mut entries = vec![0.0; design.height()];
@@ -50,14 +50,14 @@ impl Sweeps {
                 .map(|(a, b)| dot(&columns[a], &columns[b]))
         };
         let products = (0..design.quads()).map(products).collect();
-        let leaders =
-            model.leaders.iter().take(count).map(|leader| (leader.column, entries(leader.column)));
-        Self { products, leaders: leaders.collect() }
+        let prominent =
+            model.prominent.iter().take(count).map(|entry| (entry.column, entries(entry.column)));
+        Self { products, prominent: prominent.collect() }
     }
 }
 
-/// The known parts of the falls of a batch of coefficients. After the pass, `shifts` holds the
-/// falls themselves.
+/// The known parts of the decrements of a batch of coefficients. After the pass, `shifts` holds the
+/// decrements themselves.
 #[derive(Clone)]
 #[repr(align(64))]
 pub(super) struct Batch {
@@ -85,29 +85,29 @@ pub(super) struct Pass<'a> {
 
 /// The shift and the gain, where `noise` has the sd of the autoregression's innovation.
 #[inline(always)]
-fn fall(value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
+fn shift_and_gain(value: f64, prior: f64, squares: f64, noise: f64) -> (f64, f64) {
     let variance = 1.0 / (squares + prior);
-    let gain = (1.0 - MEMORY) * variance;
+    let gain = (1.0 - OVERRELAXATION) * variance;
     (gain * prior * value + variance.sqrt() * noise, gain)
 }
 
 impl Pass<'_> {
     fn spread(&self) -> f64 {
-        self.sigma * (1.0 - MEMORY * MEMORY).sqrt()
+        self.sigma * (1.0 - OVERRELAXATION * OVERRELAXATION).sqrt()
     }
 
-    /// Passes over the batches. The `leaders` stand still in their own batches and are visited
+    /// Passes over the batches. The `prominent` coefficients stand still in their own batches and are visited
     /// between batches, by when the residual has moved on.
     pub fn run(
         &self,
         batches: &mut Pipeline<Batch>,
-        leaders: &mut [f64],
+        prominent: &mut [f64],
         residual: &mut [f64],
         parallel: bool,
         rng: &mut Generator,
     ) {
         let design = &self.model.likelihood.data.design;
-        let between_visits = self.coefficients.len().div_ceil(BATCH).div_ceil(LEADER_VISITS);
+        let between_visits = self.coefficients.len().div_ceil(BATCH).div_ceil(PROMINENT_VISITS);
         let consume = |number: usize, batch: &mut Batch| {
             let start = number * BATCH / QUAD;
             let quads = start..(start + BATCH / QUAD).min(design.quads());
@@ -115,7 +115,7 @@ impl Pass<'_> {
                 batch.settle(QUAD * (quad - start), products, &self.sweeps.products[quad])
             });
             if number % between_visits == 0 {
-                self.visit_leaders(leaders, residual, rng);
+                self.visit_prominent(prominent, residual, rng);
             }
         };
         batches.run(parallel, |number, batch| self.prepare(number, batch), consume);
@@ -142,35 +142,36 @@ impl Pass<'_> {
                 for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
                     batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
                 {
-                    (*shift, *gain) = fall(value, prior + square * latent, squares, spread * noise);
+                    (*shift, *gain) =
+                        shift_and_gain(value, prior + square * latent, squares, spread * noise);
                 }
                 batch
             },
         );
-        for (column, _) in self.sweeps.leaders.iter().filter(|(at, _)| at / BATCH == number) {
+        for (column, _) in self.sweeps.prominent.iter().filter(|(at, _)| at / BATCH == number) {
             (out.shifts[column % BATCH], out.gains[column % BATCH]) = (0.0, 0.0);
         }
     }
 
-    fn visit_leaders(&self, values: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
+    fn visit_prominent(&self, values: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
         let (squares, spread) = (&self.model.likelihood.data.squares, self.spread());
-        for ((column, entries), value) in self.sweeps.leaders.iter().zip(values) {
+        for ((column, entries), value) in self.sweeps.prominent.iter().zip(values) {
             let mut prior = self.prior[*column];
             if self.lasso > 0.0 {
                 let mean = self.sigma / (self.lasso * value.abs());
                 prior += self.lasso * self.lasso * inverse_gaussian(mean, 1.0, rng);
             }
             let noise = spread * standard_normal(rng);
-            let (shift, gain) = fall(*value, prior, squares[*column], noise);
-            let fall = shift - gain * dot(entries, residual);
-            *value -= fall;
-            axpy(fall, entries, residual);
+            let (shift, gain) = shift_and_gain(*value, prior, squares[*column], noise);
+            let decrement = shift - gain * dot(entries, residual);
+            *value -= decrement;
+            axpy(decrement, entries, residual);
         }
     }
 }
 
 impl Batch {
-    /// The falls of the quad at `start`, from its products with the residual and within itself.
+    /// The decrements of the quad at `start`, from its products with the residual and within itself.
     #[inline(always)]
     fn settle(
         &mut self,
@@ -180,14 +181,14 @@ impl Batch {
     ) -> [f64; QUAD] {
         let (shifts, gains) =
             (&mut self.shifts[start..start + QUAD], &self.gains[start..start + QUAD]);
-        let mut falls = [0.0; QUAD];
+        let mut decrements = [0.0; QUAD];
         for index in 0..QUAD {
             let earlier = &within[index * index.saturating_sub(1) / 2..][..index];
-            let add = |sum: f64, (product, fall): (&f64, f64)| sum + product * fall;
-            let product = earlier.iter().zip(falls).fold(with_residual[index], add);
-            falls[index] = shifts[index] - gains[index] * product;
+            let add = |sum: f64, (product, decrement): (&f64, f64)| sum + product * decrement;
+            let product = earlier.iter().zip(decrements).fold(with_residual[index], add);
+            decrements[index] = shifts[index] - gains[index] * product;
         }
-        shifts.copy_from_slice(&falls);
-        falls
+        shifts.copy_from_slice(&decrements);
+        decrements
     }
 }

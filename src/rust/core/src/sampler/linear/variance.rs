@@ -4,9 +4,8 @@
 //! posterior mean `v`, `(beta - v) / sigma` would be independent of `sigma`. So this moves
 //! `1 / sigma` with that held fixed and the latent values integrated out.
 
-use super::model::Point;
+use super::model::{Point, Shrinkage};
 use super::relax::relax_about;
-use super::Shrinkage;
 use crate::chain::{Iteration, State};
 use crate::linalg::{axpy, dot};
 use crate::moves::slice_step;
@@ -14,7 +13,9 @@ use crate::variates::uniform;
 use crate::{Generator, Result};
 
 /// The autoregressive coefficient of the move.
-const MEMORY: f64 = -0.6;
+const OVERRELAXATION: f64 = -0.6;
+/// The share of moves that are slice steps, which work wherever the chain stands.
+const SLICE_SHARE: f64 = 0.1;
 
 pub(super) struct VarianceMove<'a> {
     model: &'a Shrinkage,
@@ -46,8 +47,9 @@ impl<'a> VarianceMove<'a> {
         let (likelihood, penalty) = (&self.model.likelihood, &self.model.penalty);
         let (current, fixed) = (1.0 / point.variance.sqrt(), &self.center_residual);
         axpy(-1.0, fixed, residual);
-        let quadratic =
-            likelihood.prior.scale + (likelihood.data.leftover + dot(fixed, fixed)) / 2.0;
+        let prior = likelihood.prior.draw_conjugate(likelihood.data.level, *point.variance, rng);
+        let shape = prior.shape + likelihood.data.degrees / 2.0;
+        let quadratic = prior.scale + (likelihood.data.leftover + dot(fixed, fixed)) / 2.0;
         let linear = current * dot(residual, fixed);
         let (deviation, center) = (&mut *point.coefficients, self.center);
         axpy(-1.0, center, deviation);
@@ -59,11 +61,11 @@ impl<'a> VarianceMove<'a> {
                 1.0 / inverse,
                 &mut self.shifted,
             );
-            (2.0 * likelihood.shape() - 1.0) * inverse.ln()
+            (2.0 * shape - 1.0) * inverse.ln()
                 - inverse * (quadratic * inverse + linear)
                 - penalty.value(*point.penalties, totals)
         };
-        let spacing = self.anchor / (2.0 * likelihood.shape() + 4.0).sqrt();
+        let spacing = self.anchor / (2.0 * shape + 4.0).sqrt();
         let next = relax(current, self.anchor, spacing, log_density, rng);
         let kept = current / next;
         for (values, centers) in [(deviation, center), (residual, &fixed[..])] {
@@ -89,7 +91,7 @@ impl<'a> VarianceMove<'a> {
 }
 
 /// An autoregressive Metropolis step about the normal law that matches the density at three fixed
-/// points. Now and then it takes a slice step instead, which works wherever the chain stands.
+/// points. Now and then it takes a slice step instead.
 fn relax(
     current: f64,
     anchor: f64,
@@ -97,11 +99,11 @@ fn relax(
     mut log_density: impl FnMut(f64) -> f64,
     rng: &mut Generator,
 ) -> f64 {
-    if uniform(rng) < 0.1 {
+    if uniform(rng) < SLICE_SHARE {
         return slice_step(current, 2.0 * spacing, log_density, rng);
     }
     let [left, middle, right] = [-spacing, 0.0, spacing].map(|step| log_density(anchor + step));
     let bend = 2.0 * middle - left - right;
     let (mean, sd) = (anchor + spacing * (right - left) / (2.0 * bend), spacing / bend.sqrt());
-    relax_about(current, [mean, sd], MEMORY, log_density, rng)
+    relax_about(current, [mean, sd], OVERRELAXATION, log_density, rng)
 }

@@ -5,9 +5,8 @@
 //! sites. A sweep costs about `p^2` operations and no factorisation, however collinear the columns.
 
 use super::approximation::{Approximation, Solution};
-use super::model::Point;
+use super::model::{Point, Shrinkage};
 use super::variance::VarianceMove;
-use super::Shrinkage;
 use crate::chain::{Iteration, State};
 use crate::job::Job;
 use crate::linalg::wide::Aligned;
@@ -21,7 +20,7 @@ const LINE: usize = 8;
 /// The sd of a random-walk proposal.
 const WALK: f64 = 2.0;
 /// The autoregressive coefficient of the other proposals.
-const MEMORY: f64 = -0.6;
+const OVERRELAXATION: f64 = -0.6;
 
 /// A rough count of the operations in an iteration, on the scale of [`super::plan::Work`].
 pub(super) fn whitened_work(model: &Shrinkage) -> f64 {
@@ -113,7 +112,7 @@ impl<'a> WhitenedChain<'a> {
         solution.cholesky.multiply_upper(&mut self.standard);
         let penalties = model.penalty.separate(*point.penalties);
         self.sweep(1.0, WALK, penalties, rng);
-        self.sweep(MEMORY, (1.0 - MEMORY * MEMORY).sqrt(), penalties, rng);
+        self.sweep(OVERRELAXATION, (1.0 - OVERRELAXATION * OVERRELAXATION).sqrt(), penalties, rng);
         for (&column, value) in order.iter().zip(self.position.iter()) {
             point.coefficients[column] = sigma * value;
         }
@@ -122,17 +121,17 @@ impl<'a> WhitenedChain<'a> {
         model.draw_intercept(&mut point, rng);
     }
 
-    /// Proposes `memory z + spread e` for each coordinate in turn. That is an autoregression which
-    /// keeps the standard normal law, or with `memory` 1 a random walk, which gets out of tails
+    /// Proposes `correlation z + spread e` for each coordinate in turn. That is an autoregression which
+    /// keeps the standard normal law, or with `correlation` 1 a random walk, which gets out of tails
     /// that are heavier than the approximation's.
-    fn sweep(&mut self, memory: f64, spread: f64, penalties: [f64; 2], rng: &mut Generator) {
+    fn sweep(&mut self, correlation: f64, spread: f64, penalties: [f64; 2], rng: &mut Generator) {
         fill_standard_normal(&mut self.steps, rng);
         for ((step, allowance), z) in
             self.steps.iter_mut().zip(&mut self.allowances).zip(&self.standard)
         {
-            *step = (memory - 1.0) * z + spread * *step;
+            *step = (correlation - 1.0) * z + spread * *step;
             *allowance =
-                exponential(rng) - if memory == 1.0 { *step * (z + *step / 2.0) } else { 0.0 };
+                exponential(rng) - if correlation == 1.0 { *step * (z + *step / 2.0) } else { 0.0 };
         }
         arch().dispatch(Sweep { chain: self, penalties });
     }

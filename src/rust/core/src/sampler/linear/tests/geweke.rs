@@ -1,11 +1,12 @@
 //! Every chain against the joint law of parameter and data.
 
 use super::super::block::BlockChain;
-use super::super::leaders::LeaderMoves;
-use super::super::model::Point;
+use super::super::lines::LineMoves;
+use super::super::model::{Point, Shrinkage};
 use super::super::plan::Plan;
+use super::super::sampler::{Algorithm, ShrinkageSampler};
 use super::super::sweep::Sweeps;
-use super::super::{Algorithm, Shrinkage, ShrinkageSampler};
+use super::joint::{Joint, HALF_T, PENALISED};
 use super::*;
 use crate::chain::Augmentation;
 use crate::chain::{Iteration, Sampler, State};
@@ -77,7 +78,7 @@ fn score(
         let model = Shrinkage::with_route(
             data(&design, &response),
             penalty.clone(),
-            VARIANCE_PRIOR,
+            NOISE_PRIOR,
             tall,
             at.job,
         );
@@ -88,15 +89,15 @@ fn score(
 
 /// Three iterations with every move switched on, which a model this small would not choose.
 fn run(algorithm: Algorithm, model: Shrinkage, parameter: &mut [f64], at: &Iteration) {
-    let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with_leaders(&model, 1));
+    let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with_prominent(&model, 1));
     let mut sampler = ShrinkageSampler::new(model, algorithm, at.job).unwrap();
-    sampler.sweeps = sweeps;
+    sampler.sweeps = sweeps.map(Into::into).unwrap_or_default();
     if algorithm == Algorithm::Collapsed {
-        sampler.plan = Plan { cycle: 2, leaders: 2, ..sampler.plan };
+        sampler.plan = Plan { cycle: 2, prominent: 2, ..sampler.plan };
     }
     let mut chain = sampler.start(Some(parameter), at.stream).unwrap();
     if algorithm == Algorithm::Collapsed {
-        // Long strides, as warm-up would choose, make an error in a collapsed move show.
+        // Long step_sizes, as warm-up would choose, make an error in a collapsed move show.
         let state = State::default().with("parameter", chain.save().get("parameter").unwrap());
         chain = sampler.resume(&state.with("strides", &[1.6, 1.0])).unwrap();
     }
@@ -142,14 +143,37 @@ fn the_whitened_chain_is_exact() {
     check(Algorithm::Whitened, &[true], Penalty::is_separable);
 }
 
+#[test]
+fn a_half_t_sigma_and_a_normal_intercept_keep_every_chain_exact() {
+    let laws = direct::choices(PENALISED);
+    for (algorithm, name) in [
+        ("da", "lasso"),
+        ("collapsed", "lasso"),
+        ("collapsed", "elastic net"),
+        ("coordinate", "group"),
+        ("whitened", "lasso"),
+    ] {
+        let law = laws.iter().find(|entry| entry.0 == name).unwrap().1.clone();
+        let score = Joint { law, sigma: HALF_T, unpenalised: 1 }.score(5000, |model, draw, at| {
+            let sampler = super::super::sampler(model, algorithm, at.job).unwrap();
+            let mut chain = sampler.start(Some(draw), at.stream).unwrap();
+            for index in 0..6 {
+                chain.step(&Iteration { stream: at.stream.child(index), index, ..*at }).unwrap();
+            }
+            chain.record(draw);
+        });
+        assert!(score < TOLERANCE, "{algorithm}, {name}: {score}");
+    }
+}
+
 /// In a whole chain the Gaussian step follows these moves, and would hide most of an error.
 #[test]
-fn the_moves_of_the_leaders_are_exact() {
+fn the_moves_along_lines_are_exact() {
     let transition = |model: Shrinkage, draw: &mut [f64], at: &Iteration| {
         let mut parameter = model.initial_parameter(Some(draw), at.stream).unwrap();
         BlockChain::new(&model, Plan::PLAIN).step(&mut parameter, at).unwrap();
         let rng = &mut at.stream.child(9).generator();
-        LeaderMoves::new(&model).apply(&model, COLUMNS, &mut Point::new(&mut parameter), rng);
+        LineMoves::new(&model).apply(&model, COLUMNS, &mut Point::new(&mut parameter), rng);
         model.record(&parameter, draw);
     };
     for (index, (name, norms)) in families(COLUMNS).iter().enumerate() {
@@ -194,7 +218,7 @@ fn uninformed_penalties_keep_their_hyperprior_and_mix() {
     let (columns, draws, job) = (120, 6_000, Job::default());
     for (name, norms) in families(columns).iter().filter(|(_, norms)| norms.len() == 2) {
         let data = data(&vec![0.0; 2 * columns], &[1.0, -1.0]);
-        let model = Shrinkage::new(data, penalty(norms, [true; 2], columns), VARIANCE_PRIOR, &job);
+        let model = Shrinkage::new(data, penalty(norms, [true; 2], columns), NOISE_PRIOR, &job);
         let sampler = ShrinkageSampler::new(model.unwrap(), Algorithm::Collapsed, &job).unwrap();
         let (mut chain, mut draw) =
             (sampler.start(None, Stream::new(1)).unwrap(), vec![0.0; columns + 3]);

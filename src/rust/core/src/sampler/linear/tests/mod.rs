@@ -1,10 +1,12 @@
 //! Small models that the tests share.
 
 mod geweke;
+pub(super) mod joint;
 mod routes;
 mod transport;
 
-use super::{Data, VariancePrior};
+use super::data::Data;
+use super::noise::{InverseGamma, NoisePrior, VariancePrior};
 use crate::data::Observations;
 use crate::job::Job;
 use crate::prior::penalty::{Groups, Norm, Penalty, Term};
@@ -12,7 +14,12 @@ use crate::prior::Hyperprior;
 use crate::variates::standard_normal;
 use crate::Generator;
 
-const VARIANCE_PRIOR: VariancePrior = VariancePrior { shape: 3.0, scale: 2.0 };
+const VARIANCE_PRIOR: InverseGamma = InverseGamma { shape: 3.0, scale: 2.0 };
+const NOISE_PRIOR: NoisePrior = NoisePrior {
+    variance: VariancePrior::InverseGamma(VARIANCE_PRIOR),
+    intercept: (0.0, 0.0),
+    reports_variance: true,
+};
 
 /// The norms of every model, with groups of two columns and one of what is left.
 fn families(columns: usize) -> Vec<(&'static str, Vec<Norm>)> {

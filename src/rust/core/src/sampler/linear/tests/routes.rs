@@ -47,7 +47,7 @@ impl Case {
 
     fn factored(&self, tall: bool) -> (Likelihood, Gaussian) {
         let (job, data) = (Job::default(), data(self.design.as_slice(), self.response.as_slice()));
-        let likelihood = Likelihood::new(data, VARIANCE_PRIOR, tall, &job).unwrap();
+        let likelihood = Likelihood::new(data, NOISE_PRIOR, tall, &job).unwrap();
         let mut precision =
             crate::linalg::wide::Tridiagonal::new(self.own.len(), !self.ties.is_empty());
         (precision.own, precision.ties) = (self.own.clone(), self.ties.clone());
@@ -107,7 +107,7 @@ fn a_nearly_perfect_fit_keeps_its_residual() {
     let case = Case { design, response, own: vec![1e-18; 4], ties: Vec::new() };
     for tall in [true, false] {
         let (likelihood, gaussian) = case.factored(tall);
-        let squares = 2.0 * (gaussian.variance_scale(&likelihood) - VARIANCE_PRIOR.scale);
+        let squares = 2.0 * (gaussian.variance_law(&likelihood).scale - VARIANCE_PRIOR.scale);
         assert!((squares - noise.norm_squared() - 4.0 * SCALE).abs() < 1e-3);
     }
 }
