@@ -4,6 +4,7 @@
 //! H = S + Lambda^-1 (x) R^-1 and mean H^-1 t. Once S, C and t are summed, no step visits the rows.
 
 use super::coefficients::{overrelax, Coefficients};
+use super::exchangeable::Levels;
 use super::layout::{Layout, Solver};
 use super::Design;
 use crate::job::Job;
@@ -43,6 +44,8 @@ pub(crate) struct Block<'a> {
     pub projected: Vec<f64>,
     /// L'u - L^-1 t: standard normal, and independent of the coefficients and Lambda.
     pub deviation: Vec<f64>,
+    /// S and t again, if the levels are exchangeable.
+    pub(super) levels: Levels,
     pub work: [Vec<f64>; 2],
 }
 
@@ -81,6 +84,7 @@ impl<'a> Block<'a> {
             factored_at: vec![f64::NAN; entries],
             projected: vec![0.0; size * coefficients],
             deviation: vec![0.0; size],
+            levels: Levels::default(),
             work: [vec![0.0; size], vec![0.0; size]],
         }
     }
@@ -134,6 +138,21 @@ impl<'a> Block<'a> {
         for (index, cross) in self.cross.chunks_exact(self.effects.len()).enumerate() {
             axpy(-fixed.shift[index], cross, &mut self.linear);
             fixed.score[index] += dot(cross, &self.effects);
+        }
+    }
+
+    /// Brings `levels` up to date.
+    pub fn gather_levels(&mut self, design: &Design) {
+        let (slots, term) = (&self.layout.level_slots, &design.terms[self.layout.terms[0]]);
+        let value = |entry: usize, level: usize| {
+            let slot = slots[entry][level] as usize;
+            *self
+                .information
+                .get(slot)
+                .unwrap_or_else(|| &self.linear[slot - self.information.len()])
+        };
+        if !slots.is_empty() {
+            self.levels.load(term.size(), term.levels(), value);
         }
     }
 

@@ -133,8 +133,8 @@ impl<'a> PosteriorChain<'a> {
             self.pilot.watch(self.position.reported());
         }
         if at.index + 1 == at.warmup {
-            self.sweeps =
-                sweeps_needed(&self.pilot, most_sweeps(&setup.design, self.direct.is_some()));
+            let guided_share = self.direct.as_ref().map_or(0.0, Direct::guided_share);
+            self.sweeps = sweeps_needed(&self.pilot, most_sweeps(&setup.design, guided_share));
         }
     }
 }

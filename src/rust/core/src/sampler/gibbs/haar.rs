@@ -88,12 +88,10 @@ impl Sweep<'_> {
             law.linear += cross + square;
         }
         if let Some(prior) = prior {
-            let values = &position.coefficients;
-            law.power += prior.count_free(0..values.len());
-            for (index, value) in values.iter().enumerate() {
-                law.quadratic += value * prior.product(index, |at| values[at]);
-                law.linear += value * prior.product(index, |at| prior.prior.mean[at]);
-            }
+            let [count, quadratic, linear] = prior.dilation_terms(&position.coefficients);
+            law.power += count;
+            law.quadratic += quadratic;
+            law.linear += linear;
         }
         law
     }

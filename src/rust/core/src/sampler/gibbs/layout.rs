@@ -4,10 +4,11 @@
 //! terms get a block each, since their joint factor fills in; each is then drawn together with the
 //! coefficients, which is the collapsed sweep of Papaspiliopoulos, Roberts and Zanella (2020).
 
+use super::exchangeable::entries;
 use super::Design;
 use crate::job::Job;
 use crate::linalg::sparse::{Edge, Elimination, Pattern};
-use crate::random::Term;
+use crate::random::{Structure, Term};
 use crate::Result;
 
 /// Multiply-adds that a factorisation may take for each row and each entry of the matrix.
@@ -48,8 +49,9 @@ pub(crate) struct Layout {
     /// The inverse of `order`; meaningless for effects outside the block.
     pub position: Vec<usize>,
     pub solver: Solver,
-    /// Whether the block is one term of one component with R = I.
-    pub is_exchangeable: bool,
+    /// If the block is one term with R = I: for each of a level's [`entries`], where every level
+    /// has it. Those of t count on from the end of the pattern's slots.
+    pub level_slots: Vec<Vec<u32>>,
     pub products: Vec<Product>,
     /// The entries of Lambda^-1 (x) R^-1, for each of `terms`.
     pub priors: Vec<Vec<PriorEntry>>,
@@ -186,12 +188,9 @@ impl Layout {
             None => Solver::SingleSite(graph),
         };
         let position = invert(&order, design.effects());
-        let first = &design.terms[terms[0]];
-        let is_exchangeable = order.len() == first.levels()
-            && first.structure.pattern.is_diagonal()
-            && first.structure.values.iter().all(|&value| value == 1.0);
-        let (products, priors) = (Vec::new(), Vec::new());
-        let mut layout = Self { terms, order, position, solver, is_exchangeable, products, priors };
+        let (level_slots, products, priors) = (Vec::new(), Vec::new(), Vec::new());
+        let mut layout = Self { terms, order, position, solver, level_slots, products, priors };
+        layout.level_slots = layout.find_level_slots(design);
         layout.products = layout.find_products(design, job)?;
         layout.priors = layout.terms.iter().map(|&t| layout.find_prior(&design.terms[t])).collect();
         Ok(layout)
@@ -229,6 +228,22 @@ impl Layout {
 
     fn slot(&self, first: usize, second: usize) -> u32 {
         self.pattern().slot(self.position[first], self.position[second]) as u32
+    }
+
+    fn find_level_slots(&self, design: &Design) -> Vec<Vec<u32>> {
+        let term = &design.terms[self.terms[0]];
+        let Structure { pattern, values } = &term.structure;
+        if self.terms.len() > 1 || !pattern.is_diagonal() || values.iter().any(|&it| it != 1.0) {
+            return Vec::new();
+        }
+        let of_entry = |(row, column): (usize, usize)| {
+            let slot = |(level, effect): (usize, usize)| match row < term.size() {
+                true => self.slot(term.span(row).start + level, effect),
+                false => (self.pattern().slots() + self.position[effect]) as u32,
+            };
+            term.span(column).enumerate().map(slot).collect()
+        };
+        entries(term.size()).map(of_entry).collect()
     }
 
     fn find_products(&self, design: &Design, job: &Job) -> Result<Vec<Product>> {

@@ -151,7 +151,7 @@ impl<'a> Precision<'a> {
     }
 
     /// How many of these coefficients are not exact zeros.
-    pub fn count_free(&self, indices: impl Iterator<Item = usize>) -> f64 {
+    fn count_free(&self, indices: impl Iterator<Item = usize>) -> f64 {
         indices.filter(|&at| !self.is_pinned(at)).count() as f64
     }
 
@@ -206,6 +206,16 @@ impl<'a> Precision<'a> {
             }
         }
         -0.5 * form
+    }
+
+    /// The count, quadratic and linear term of the factor `g^count exp(linear g - quadratic g^2 / 2)`
+    /// that the prior and the Jacobian give when the coefficients are multiplied by g.
+    pub fn dilation_terms(&self, values: &[f64]) -> [f64; 3] {
+        let form = |other: &[f64]| {
+            let term = |(index, value): (usize, &f64)| value * self.product(index, |at| other[at]);
+            values.iter().enumerate().map(term).sum()
+        };
+        [self.count_free(0..values.len()), form(values), form(&self.prior.mean)]
     }
 
     /// The count and the form in the prior's factor `sigma^-count exp(-form / (2 sigma^2))`.

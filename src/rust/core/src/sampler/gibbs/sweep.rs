@@ -208,6 +208,7 @@ impl<'a> Sweep<'a> {
         let collapses = algorithm.is_tuned() && block.factor.is_some();
         if let (true, Some(priors)) = (collapses, self.priors) {
             block.standardise(&position.covariances, at.job)?;
+            block.gather_levels(design);
             for &term in terms {
                 let target = (term, design.terms[term].levels(), &priors.covariances[term]);
                 let integral =

@@ -20,7 +20,7 @@ const EFFICIENCY: f64 = 0.3;
 const FREE_SWEEPS: usize = 7;
 const ITERATION_WORK: usize = 5_000_000;
 const ROW_WORK: usize = 20;
-const DIRECT_WORK: usize = 10;
+const DIRECT_WORK: f64 = 9.0;
 /// No iteration has more sweeps than this.
 pub(super) const MOST_SWEEPS: usize = 31;
 /// The earliest checkpoint, and the most anchors gathered for one.
@@ -75,12 +75,12 @@ pub(super) fn is_scarce(design: &Design, position: &Position, complete: &[f64]) 
         || observed_sums.iter().zip(complete_sums).any(|(&a, b)| a < LEAST_INFORMATION * b)
 }
 
-/// The most sweeps that an iteration is worth.
-pub(super) fn most_sweeps(design: &Design, is_direct: bool) -> usize {
+/// The most sweeps that an iteration is worth, if a share of them make Hamiltonian steps.
+pub(super) fn most_sweeps(design: &Design, direct_share: f64) -> usize {
     let entries = design.joint.x.entries() + design.single.x.entries();
     let work = (entries + ROW_WORK * (design.rows() + design.columns())) * design.predictors()
         + ROW_WORK * design.effects();
-    let work = work.max(1) * if is_direct { DIRECT_WORK } else { 1 };
+    let work = work.max(1) * (1 + (DIRECT_WORK * direct_share) as usize);
     ((ITERATION_WORK / work) | 1).clamp(FREE_SWEEPS, MOST_SWEEPS)
 }
 

@@ -3,13 +3,13 @@
 //! A batch of coefficients is drawn one at a time under the surrogate, forwards or backwards at
 //! random, which is reversible. What the surrogate misses of the likelihood decides on the batch.
 
-use super::super::coordinates::{Pass, Site};
-use super::super::likelihood::Likelihood;
-use super::super::position::Position;
-use super::super::precision::Precision;
 use super::surrogate::Surrogate;
 use crate::chain::Iteration;
 use crate::moves::{accepts, Adaptation};
+use crate::sampler::gibbs::coordinates::{Pass, Site};
+use crate::sampler::gibbs::likelihood::Likelihood;
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::precision::Precision;
 use crate::variates::uniform;
 use crate::{Generator, Result};
 

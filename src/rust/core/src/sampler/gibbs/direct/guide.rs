@@ -1,13 +1,13 @@
 //! The Gaussian model of the coefficients and effects that the surrogate gives.
 
-use super::super::block::{Block, Scratch};
-use super::super::coefficients::Coefficients;
-use super::super::precision::Precision;
-use super::super::Setup;
 use super::region::{Region, Single};
 use super::surrogate::Surrogate;
 use crate::job::Job;
 use crate::random::{pairs, Covariance};
+use crate::sampler::gibbs::block::{Block, Scratch};
+use crate::sampler::gibbs::coefficients::Coefficients;
+use crate::sampler::gibbs::precision::Precision;
+use crate::sampler::gibbs::Setup;
 use crate::Result;
 
 /// The share that is added to the diagonal of a precision that would not factor.

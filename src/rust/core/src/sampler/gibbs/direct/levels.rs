@@ -3,21 +3,21 @@
 //! Where a level's outcomes are all alike, its effect ranges as widely as the prior allows, yet the
 //! latent data hold it within about 1 / sqrt(trials) of its last value. This step has no such limit.
 
-use super::super::likelihood::evaluate;
-use super::super::position::Position;
-use super::super::Design;
 use crate::family::Wanted;
 use crate::job::Job;
 use crate::linalg::axpy;
 use crate::moves::accepts;
 use crate::random::Term;
+use crate::sampler::gibbs::likelihood::evaluate;
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::Design;
 use crate::variates::fill_standard_normal;
 use crate::{Generator, Result};
 
 /// The best random-walk step in one dimension, in standard deviations.
 const STEP: f64 = 2.4;
 
-pub(in super::super) struct LevelMetropolis<'a> {
+pub(in crate::sampler::gibbs) struct LevelMetropolis<'a> {
     design: &'a Design,
     /// For each effect, roughly what its rows' responses say about it. It shapes the proposal alone.
     pub information: Vec<f64>,

@@ -3,18 +3,18 @@
 //! A region's point holds the jointly drawn coefficients and the family's free parameters, and then
 //! either a block of effects or the other coefficients.
 
-use super::super::block::{add_prior, subtract_columns, Block, Scratch};
-use super::super::coefficients::Coefficients;
-use super::super::likelihood::{evaluate, Likelihood};
-use super::super::position::Position;
-use super::super::precision::Precision;
-use super::super::Design;
 use super::surrogate::Surrogate;
 use crate::family::Wanted;
 use crate::gaussian::Metric;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
 use crate::moves::LogDensity;
+use crate::sampler::gibbs::block::{add_prior, subtract_columns, Block, Scratch};
+use crate::sampler::gibbs::coefficients::Coefficients;
+use crate::sampler::gibbs::likelihood::{evaluate, Likelihood};
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::precision::Precision;
+use crate::sampler::gibbs::Design;
 use crate::Result;
 
 /// A coefficient outside the joint draw, as the surrogate sees its column.

@@ -3,11 +3,11 @@
 //! Its slopes and curvatures are means over a few positions of warm-up, the anchors. Curvatures are
 //! differences of scores, so a family needs no second derivatives.
 
-use super::super::likelihood::evaluate;
-use super::super::position::Position;
-use super::super::Design;
 use crate::family::Wanted;
 use crate::linalg::axpy;
+use crate::sampler::gibbs::likelihood::evaluate;
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::Design;
 use nalgebra::DMatrix;
 
 /// The step of a difference on the scale of a link, or of a parameter.
@@ -18,12 +18,12 @@ const RIDGE: f64 = 1e-6;
 const LEAST_CURVATURE: f64 = 0.1;
 
 /// The coefficients, the family's parameters and the effects.
-pub(in super::super) fn anchor(position: &Position) -> Vec<f64> {
+pub(in crate::sampler::gibbs) fn anchor(position: &Position) -> Vec<f64> {
     [&position.coefficients[..], &position.parameters, &position.effects].concat()
 }
 
 /// The rows' scores are taken to be `linear - weights eta - couplings parameters`.
-pub(in super::super) struct Surrogate {
+pub(in crate::sampler::gibbs) struct Surrogate {
     /// For each [pair](Design::pair) of linear predictors.
     pub weights: Vec<f64>,
     /// A vector by row for each parameter.

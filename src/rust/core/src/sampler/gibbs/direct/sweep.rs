@@ -1,14 +1,5 @@
 //! The order of the moves on the likelihood itself, and their tuning.
 
-use super::super::block::Scratch;
-use super::super::collapsed::initial_widths;
-use super::super::coordinates::sites;
-use super::super::interweave::update_centred;
-use super::super::likelihood::Likelihood;
-use super::super::position::{read_each, Position};
-use super::super::precision::Precision;
-use super::super::setup::Priors;
-use super::super::Setup;
 use super::batches::Batches;
 use super::guide::Guide;
 use super::levels::LevelMetropolis;
@@ -19,13 +10,28 @@ use super::transport;
 use crate::chain::{Iteration, State};
 use crate::job::Job;
 use crate::moves::Health;
+use crate::sampler::gibbs::block::Scratch;
+use crate::sampler::gibbs::collapsed::initial_widths;
+use crate::sampler::gibbs::coordinates::sites;
+use crate::sampler::gibbs::dilation::dilate;
+use crate::sampler::gibbs::interweave::update_centred;
+use crate::sampler::gibbs::likelihood::Likelihood;
+use crate::sampler::gibbs::position::{read_each, Position};
+use crate::sampler::gibbs::precision::Precision;
+use crate::sampler::gibbs::setup::Priors;
+use crate::sampler::gibbs::Setup;
+use crate::variates::uniform;
 use crate::{memory, Generator, Result};
 
 /// The climb to the start ends once a round gains less log density than this, or after so many.
 const LEAST_GAIN: f64 = 0.5;
 const MOST_ROUNDS: usize = 50;
+/// A path that turns within this many steps costs little more than a DA sweep.
+const SHORT_TURN: f64 = 7.0;
+/// Often enough for the step sizes to adapt.
+const LEAST_GUIDED: f64 = 0.05;
 
-pub(in super::super) struct Direct<'a> {
+pub(in crate::sampler::gibbs) struct Direct<'a> {
     setup: &'a Setup,
     priors: &'a Priors,
     anchors: Vec<Vec<f64>>,
@@ -36,6 +42,7 @@ pub(in super::super) struct Direct<'a> {
     /// How many of the family's parameters the regions hold.
     free: usize,
     widths: Vec<Vec<f64>>,
+    dilation_width: f64,
     levels: LevelMetropolis<'a>,
     batches: Batches,
     scratch: Scratch,
@@ -76,6 +83,7 @@ impl<'a> Direct<'a> {
             steppers: regions(setup, free),
             free,
             widths: design.terms.iter().map(initial_widths).collect(),
+            dilation_width: 2.0 / (design.rows().max(1) as f64).sqrt(),
             levels: LevelMetropolis::new(design),
             // With latent data the DA sweep makes the local moves, and none of them fails.
             batches: Batches::new(if setup.latent.is_some() { Vec::new() } else { local }),
@@ -143,7 +151,8 @@ impl<'a> Direct<'a> {
         let mut guide = self.guide.take().map_or_else(|| self.new_guide(self.free, at.job), Ok)?;
         let rows = (&mut *likelihood, &mut self.scratch.by_row[..]);
         self.batches.advance(&guide.surrogate, (position, prior), rows, at, rng)?;
-        for (block, stepper) in &mut self.steppers {
+        let is_guided = uniform(rng) < self.guided_share();
+        for (block, stepper) in self.steppers.iter_mut().filter(|_| is_guided) {
             let region = guide.region(*block, prior, &position.covariances, at.job)?;
             let target = &mut Target::new(region, position, likelihood, &mut self.scratch, at.job);
             let transition = stepper.advance(region, target, at, rng)?;
@@ -152,9 +161,36 @@ impl<'a> Direct<'a> {
                 self.health.record(transition);
             }
         }
-        self.update_covariances(&mut guide, position, likelihood, at, rng)?;
+        if is_guided {
+            self.update_covariances(&mut guide, position, likelihood, at, rng)?;
+        }
         self.guide = Some(guide);
-        self.levels.advance(position, at.job, rng)
+        self.levels.advance(position, at.job, rng)?;
+        let (terms, family) = (0..self.setup.design.terms.len(), self.setup.design.family());
+        let is_categorical = family.strata() > 1 || family.predictors() > 1;
+        if !terms.is_empty() && is_categorical && position.parameters.is_empty() {
+            let (rows, width) =
+                ((likelihood, &mut self.scratch.by_row[..]), &mut self.dilation_width);
+            dilate(
+                (terms, &self.priors.covariances),
+                Some(prior),
+                position,
+                rows,
+                (width, at),
+                rng,
+            );
+        }
+        Ok(())
+    }
+
+    /// The share of sweeps that make the moves which the surrogate guides. Long paths show that it
+    /// is poor, and the time is then better spent on DA sweeps if there are any.
+    pub fn guided_share(&self) -> f64 {
+        let turns = self.steppers.iter().map(|(_, it)| it.stride.turn / it.stride.step_size);
+        match self.setup.latent {
+            Some(_) => (SHORT_TURN / turns.fold(SHORT_TURN, f64::max)).powi(2).max(LEAST_GUIDED),
+            None => 1.0,
+        }
     }
 
     fn update_covariances(
@@ -180,7 +216,15 @@ impl<'a> Direct<'a> {
             }
             for &index in &block.layout.terms {
                 let (term, prior) = (&self.setup.design.terms[index], &priors.covariances[index]);
-                transport::rescale((index, prior), position, (likelihood, scratch), rng);
+                let rows = (&mut *likelihood, &mut scratch.by_row[..]);
+                dilate(
+                    (index..index + 1, &priors.covariances),
+                    None,
+                    position,
+                    rows,
+                    (&mut widths[index][0], at),
+                    rng,
+                );
                 let Position { effects, covariances, .. } = position;
                 update_centred(
                     (term, prior),
@@ -201,6 +245,7 @@ impl<'a> Direct<'a> {
             .with("anchors", &self.anchors.concat())
             .with("strides", &strides.collect::<Vec<f64>>())
             .with("transport_widths", &self.widths.concat())
+            .with("dilation_width", &[self.dilation_width])
             .with("batch_length", &[self.batches.length]);
         self.health.save(state)
     }
@@ -219,6 +264,7 @@ impl<'a> Direct<'a> {
         {
             (stepper.stride.step_size, stepper.stride.turn) = (saved[0], saved[1]);
         }
+        self.dilation_width = state.number("dilation_width")?;
         self.batches.length = state.number("batch_length")?;
         self.health = Health::restore(state)?;
         Ok(())

@@ -4,17 +4,16 @@
 //! distance from that law's mean comes near to integrating them out, and is exact however poor the
 //! surrogate is.
 
-use super::super::block::{Block, Scratch};
-use super::super::collapsed;
-use super::super::likelihood::Likelihood;
-use super::super::position::Position;
-use super::super::setup::Priors;
 use super::surrogate::Surrogate;
 use crate::chain::Iteration;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
-use crate::moves::slice_step;
-use crate::random::{Covariance, CovariancePrior};
+use crate::random::Covariance;
+use crate::sampler::gibbs::block::{Block, Scratch};
+use crate::sampler::gibbs::collapsed;
+use crate::sampler::gibbs::likelihood::Likelihood;
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::setup::Priors;
 use crate::{Generator, Result};
 
 /// Puts the block's effects at their distance from the mean under these covariances. Returns their
@@ -69,28 +68,4 @@ pub(super) fn update(
     block.refactor(covariances, at.job)?;
     place(block, covariances, effects, at.job);
     at.job.check()
-}
-
-/// For a term whose block has no factor: multiplies its effects and their standard deviations by
-/// one number.
-pub(super) fn rescale(
-    (index, prior): (usize, &CovariancePrior),
-    position: &mut Position,
-    (likelihood, scratch): (&mut Likelihood, &mut Scratch),
-    rng: &mut Generator,
-) {
-    let term = &likelihood.design.terms[index];
-    likelihood.visit(position);
-    scratch.by_row.fill(0.0);
-    term.multiply_add(&position.effects, &mut scratch.by_row);
-    let mut moved = position.covariances[index].clone();
-    let log_density = |log_scale: f64| {
-        moved.copy_from(&position.covariances[index]);
-        moved.rescale(log_scale);
-        prior.log_density(&moved)
-            + likelihood.along(&scratch.by_row, log_scale.exp_m1(), &position.parameters)
-    };
-    let log_scale = slice_step(0.0, 0.5, log_density, rng);
-    position.covariances[index].rescale(log_scale);
-    position.effects[term.effects()].iter_mut().for_each(|effect| *effect *= log_scale.exp());
 }

@@ -1,15 +1,15 @@
 //! Single moves from exact draws of the joint law. A statistic's change must have mean zero, which
 //! shows errors too small for a whole chain's test.
 
-use super::super::mean_exchange::MeanExchanges;
-use super::super::position::Position;
-use super::super::precision::Precision;
-use super::super::sweep::Sweep;
-use super::super::Algorithm;
 use super::laws::Law;
 use super::scenario::Scenario;
 use crate::job::Job;
 use crate::linalg::dot;
+use crate::sampler::gibbs::mean_exchange::MeanExchanges;
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::precision::Precision;
+use crate::sampler::gibbs::sweep::Sweep;
+use crate::sampler::gibbs::Algorithm;
 use crate::testing::{iteration, mean_and_error, TOLERANCE};
 use crate::Stream;
 

@@ -1,9 +1,5 @@
 //! Small models simulated from their definitions with dense algebra, apart from the samplers' code.
 
-use super::super::chain::Posterior;
-use super::super::position::Position;
-use super::super::setup::Priors;
-use super::super::{Algorithm, Design, Setup};
 use super::laws::{covariance_prior, draw_covariance, normals, root_of_inverse, Law, PARAMETER};
 use crate::data::{Matrix, Observations, Scaling};
 use crate::job::Job;
@@ -11,6 +7,10 @@ use crate::model::Model;
 use crate::prior::tests::direct;
 use crate::prior::{scale_mixture, Choice, MixedColumns, Prior};
 use crate::random::{RandomTerm, Structure};
+use crate::sampler::gibbs::chain::Posterior;
+use crate::sampler::gibbs::position::Position;
+use crate::sampler::gibbs::setup::Priors;
+use crate::sampler::gibbs::{Algorithm, Design, Setup};
 use crate::variates::standard_normal;
 use crate::{family, Generator};
 use nalgebra::DMatrix;
