@@ -126,6 +126,7 @@ check_engine <- function(frame, model, words) {
 
 #' @export
 format.damcmc_adda <- function(x, ...) {
+  warn_unused(...)
   paste0(
     "ADDA on ", with_unit(x$workers, if (x$backend == "mpi") "MPI worker" else "thread"),
     if (is_synchronous(x)) {
@@ -141,7 +142,7 @@ format.damcmc_adda <- function(x, ...) {
 
 #' @export
 print.damcmc_adda <- function(x, ...) {
-  writeLines(strwrap(format(x)))
+  writeLines(strwrap(format(x, ...)))
   invisible(x)
 }
 

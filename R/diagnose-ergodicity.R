@@ -113,6 +113,7 @@ ergodicity_notes <- function(fit, stays_put, geometric) {
 
 #' @export
 print.damcmc_ergodicity <- function(x, ...) {
+  warn_unused(...)
   verdict <- if (isTRUE(x$geometric)) "A central limit theorem holds" else "No guarantee is known"
   cat(verdict, " for the ", chain_label(x), " chain on these data and this prior.\n", sep = "")
   for (rows in split_theorems(x$results)) {

@@ -98,5 +98,3 @@ draw_where_known <- function(draw, mean, ...) {
 
 # A vector with an entry for each row, spread over a matrix of draws by rows.
 by_draw <- function(values, predictor) rep(values, each = nrow(predictor))
-
-is_binomial <- function(fit) fit$design$coding$kind == "binomial"

@@ -19,22 +19,56 @@ stacked_draws <- function(fit, draws = NULL, columns = seq_along(fit$variables))
   stacked[draws, , drop = FALSE]
 }
 
+# The fit cut down to these stacked `draws`, as one chain. They may repeat. The random effects are
+# NA in those for which they were not kept.
+pick_draws <- function(fit, draws) {
+  one_chain <- function(values, rows) {
+    array(stack_chains(values)[rows, ], c(length(rows), 1, dim(values)[3]), dimnames(values))
+  }
+  if (fit$extra_layout$size > 0) {
+    fit$extra <- one_chain(fit$extra, match(draws, usable_draws(fit)))
+  }
+  fit$draws <- one_chain(fit$draws, draws)
+  fit$extra_layout$every <- 1
+  fit
+}
+
 # Where the coefficients are among the columns. A chain without a design has nothing else, and a
 # mixed model whose coefficients are held fixed has none.
 coefficient_columns <- function(fit) {
-  names <- colnames(fit$design$x)
   if (is.null(fit$design)) {
     seq_along(fit$variables)
-  } else if (identical(fit$variables[seq_along(names)], names)) {
-    seq_along(names)
-  } else {
+  } else if (holds_parameters(fit)) {
     integer()
+  } else {
+    seq_len(count_coefficients(fit$design, response_law(fit)))
   }
 }
 
+# The coefficients but each linear predictor's intercept.
 slope_columns <- function(fit) {
-  setdiff(coefficient_columns(fit), if (isTRUE(fit$design$intercept)) 1)
+  columns <- coefficient_columns(fit)
+  if (isTRUE(fit$design$intercept)) columns[(columns - 1) %% ncol(fit$design$x) > 0] else columns
 }
+
+# What each column is: a "coefficient", a "threshold", another parameter of the "family", one of the
+# "prior", part of a random term's "covariance", or a random "effect".
+column_roles <- function(fit) {
+  if (is.null(fit$design) || holds_parameters(fit)) {
+    return(rep(if (is.null(fit$design)) "coefficient" else "effect", length(fit$variables)))
+  }
+  law <- response_law(fit)
+  counts <- c(
+    coefficient = count_coefficients(fit$design, law), threshold = length(law$thresholds),
+    family = length(sampled_parameters(law)), prior = 0,
+    covariance = length(unlist(covariance_columns(fit)))
+  )
+  counts[["prior"]] <- length(fit$variables) - sum(counts)
+  rep(names(counts), counts)
+}
+
+# The columns of a table of estimates: the coefficients, and thresholds that replace an intercept.
+location_columns <- function(fit) which(column_roles(fit) %in% c("coefficient", "threshold"))
 
 # The positions of `variables`, given by name or number; NULL stands for all.
 variable_columns <- function(fit, variables, argument = "variables") {
@@ -57,18 +91,4 @@ variable_columns <- function(fit, variables, argument = "variables") {
     )
   }
   columns
-}
-
-# At most `most` columns: the intercept and those that are not coefficients, then the
-# coefficients that lie most standard deviations from zero.
-prominent_columns <- function(fit, most) {
-  shown <- seq_along(fit$variables)
-  if (length(shown) <= most) {
-    return(shown)
-  }
-  slopes <- if (!is.null(fit$design)) slope_columns(fit)
-  others <- utils::head(setdiff(shown, slopes), max(most %/% 2, most - length(slopes)))
-  moments <- column_moments(stacked_draws(fit, spaced(count_draws(fit), 200), slopes))
-  strongest <- slopes[order(-abs(moments$mean) / moments$sd)]
-  sort(c(others, utils::head(strongest, most - length(others))))
 }

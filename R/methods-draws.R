@@ -1,14 +1,19 @@
 #' The draws of a fit
 #'
-#' A fit converts to a matrix, an array, or the formats of coda and posterior. The `mcmc_*()` plots
-#' of bayesplot and the `as_draws_*()` functions of posterior take a fit as it is.
+#' A fit converts to a matrix, an array, a data frame, or the formats of coda and posterior. The
+#' `mcmc_*()` plots of bayesplot and the `as_draws_*()` functions of posterior take a fit as it is,
+#' and the latter take these arguments too. Quantile regression at several levels converts in the
+#' same ways, with columns such as `x[0.9]`.
 #'
 #' @param x A fit.
-#' @param variables Names or numbers of the columns wanted. By default all.
-#' @param ... Not used.
-#' @return `as.matrix()` and `coda::as.mcmc()` stack the chains, with a column for each variable.
-#'   `as.array()` and `posterior::as_draws()` have dimensions draw, chain and variable.
-#'   `coda::as.mcmc.list()` has one element for each chain.
+#' @param variables,pars Names or numbers of the columns wanted. By default all.
+#' @param effects Whether to add a mixed model's random effects, in columns `u[group,level,term]`.
+#'   Only the draws for which the fit kept them are then given; see `keep_effects` in
+#'   [bayes_glm()].
+#' @param ... The other functions pass these arguments to `as.array()`.
+#' @return `as.matrix()`, `as.data.frame()` and `coda::as.mcmc()` stack the chains, with a column for
+#'   each variable. `as.array()` and `posterior::as_draws()` have dimensions draw, chain and
+#'   variable. `coda::as.mcmc.list()` has one element for each chain.
 #' @examples
 #' fit <- pg_logit(am ~ wt, mtcars, seed = 1)
 #' head(as.matrix(fit))
@@ -18,43 +23,33 @@ NULL
 
 #' @rdname draws
 #' @export
-as.matrix.damcmc_fit <- function(x, variables = NULL, ...) {
+as.array.damcmc_fit <- function(x, variables = NULL, ..., pars = NULL, effects = FALSE) {
+  warn_unused(...)
   check_format(x)
-  stacked_draws(x, columns = variable_columns(x, variables))
-}
-
-#' @rdname draws
-#' @export
-as.array.damcmc_fit <- function(x, variables = NULL, ...) {
-  check_format(x)
+  if (check_flag(effects, "effects")) x <- with_effects(x)
+  variables <- one_name(variables, "variables", pars = pars)
   if (is.null(variables)) x$draws else x$draws[, , variable_columns(x, variables), drop = FALSE]
 }
 
+#' @rdname draws
 #' @export
-as.data.frame.damcmc_fit <- function(x, ...) as.data.frame(as.matrix(x), ...)
+as.matrix.damcmc_fit <- function(x, variables = NULL, ...) stack_chains(as.array(x, variables, ...))
 
-#' @rdname draws
-#' @exportS3Method coda::as.mcmc.list
-as.mcmc.list.damcmc_fit <- function(x, variables = NULL, ...) { # nolint: object_name_linter.
-  draws <- as.array(x, variables)
-  thin <- x$control$thin
-  coda::mcmc.list(lapply(seq_len(ncol(draws)), function(chain) {
-    values <- matrix(draws[, chain, ], nrow(draws), dimnames = list(NULL, dimnames(draws)[[3]]))
-    coda::mcmc(values, start = x$control$warmup + thin, thin = thin)
-  }))
+#' @export
+as.data.frame.damcmc_fit <- function(x, row.names = NULL, optional = FALSE, ...) {
+  as.data.frame(as.matrix(x, ...), row.names, optional)
 }
 
-#' @rdname draws
-#' @exportS3Method coda::as.mcmc
-as.mcmc.damcmc_fit <- function(x, variables = NULL, ...) { # nolint: object_name_linter.
-  coda::mcmc(as.matrix(x, variables))
-}
-
-#' @rdname draws
-#' @exportS3Method posterior::as_draws
-as_draws.damcmc_fit <- function(x, variables = NULL, ...) {
-  draws <- as.array(x, variables)
-  # A predictor may be called `sigma`, and posterior allows no name twice.
-  dimnames(draws)[[3]] <- make.unique(dimnames(draws)[[3]])
-  posterior::as_draws_array(draws)
+# The fit with its random effects among its variables, cut down to the draws that have them.
+with_effects <- function(fit) {
+  if (fit$extra_layout$size == 0) {
+    return(fit)
+  }
+  kept <- seq(1, nrow(fit$draws), by = fit$extra_layout$every)
+  fit$variables <- c(fit$variables, unlist(lapply(all_terms(fit), effect_names)))
+  fit$draws <- array(
+    c(fit$draws[kept, , ], fit$extra), c(dim(fit$extra)[1:2], length(fit$variables)),
+    list(iteration = NULL, chain = NULL, variable = fit$variables)
+  )
+  fit
 }

@@ -6,12 +6,17 @@
 #' @param parm,pars Names or numbers of the fit's columns. `confint()` takes the coefficients by
 #'   default, and `posterior_interval()` every column.
 #' @param level,prob The probability inside each interval.
+#' @param by_group For a mixed model, whether to give each level's own coefficients.
 #' @param ... Not used.
-#' @return `coef()` gives the posterior means of the coefficients and `vcov()` their covariance
-#'   matrix; for a chain made by [da_chain()], those of all variables. `confint()` and
-#'   `rstantools::posterior_interval()` give a matrix with a row for each variable and columns for
-#'   the two ends. `sigma()` gives the posterior mean of the errors' scale, which is 1 for a binary
-#'   model.
+#' @return `coef()` and `fixef()` give the posterior means of the coefficients and `vcov()` their
+#'   covariance matrix; for a chain made by [da_chain()], those of all variables. The thresholds of
+#'   an ordinal model are not among them, and `summary()` has those. With `by_group = TRUE`,
+#'   `coef()` gives what it does in lme4: for each grouping factor, a data frame of the coefficients
+#'   plus each level's random effects.
+#'
+#'   `confint()` and `rstantools::posterior_interval()` give a matrix with a row for each variable
+#'   and columns for the two ends. `sigma()` gives the posterior mean of the errors' scale, which is
+#'   1 for a family that has none.
 #' @examples
 #' fit <- pg_logit(am ~ wt, mtcars, seed = 1)
 #' coef(fit)
@@ -21,14 +26,19 @@ NULL
 
 #' @rdname estimates
 #' @export
-coef.damcmc_fit <- function(object, ...) {
+coef.damcmc_fit <- function(object, ..., by_group = FALSE) {
+  warn_unused(...)
   check_format(object)
+  if (check_flag(by_group, "by_group")) {
+    return(group_coefficients(object))
+  }
   colMeans(object$draws, dims = 2)[coefficient_columns(object)]
 }
 
 #' @rdname estimates
 #' @export
 vcov.damcmc_fit <- function(object, ...) {
+  warn_unused(...)
   check_format(object)
   columns <- coefficient_columns(object)
   check_memory(
@@ -40,8 +50,12 @@ vcov.damcmc_fit <- function(object, ...) {
 
 #' @rdname estimates
 #' @export
-confint.damcmc_fit <- function(object, parm = NULL, level = 0.95, ...) {
+confint.damcmc_fit <- function(object, parm = NULL, level = 0.95, ...,
+                               pars = NULL, prob = NULL) {
+  warn_unused(...)
   check_format(object)
+  parm <- one_name(parm, "parm", pars = pars)
+  level <- one_name(if (!missing(level)) level, "level", prob = prob) %||% level
   columns <- coefficient_columns(object)
   if (!is.null(parm)) columns <- variable_columns(object, parm, "parm")
   probs <- interval_probs(level)
@@ -54,6 +68,7 @@ confint.damcmc_fit <- function(object, parm = NULL, level = 0.95, ...) {
 #' @importFrom stats sigma
 #' @export
 sigma.damcmc_fit <- function(object, ...) {
+  warn_unused(...)
   check_has_design(object, "sigma")
   mean(error_scale(object, NULL) %||% 1)
 }
@@ -61,6 +76,7 @@ sigma.damcmc_fit <- function(object, ...) {
 #' @rdname estimates
 #' @exportS3Method rstantools::posterior_interval
 posterior_interval.damcmc_fit <- function(object, prob = 0.9, pars = NULL, ...) {
+  warn_unused(...)
   check_format(object)
   probs <- interval_probs(prob, "prob")
   columns <- variable_columns(object, pars, "pars")

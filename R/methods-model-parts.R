@@ -12,6 +12,8 @@
 #' @param evaluate `FALSE` returns the new call in place of its fit.
 #' @param ... For `update()`, arguments to change, by name; `NULL` restores a default.
 #' @return `nobs()` gives the number of rows used, without those of zero weight or zero trials.
+#'   `weights()` gives each row's weight times its trials. `family()` gives an object that
+#'   [bayes_glm()] takes, with the `family`, `link`, `linkfun` and `linkinv` of [stats::family()].
 #'   `update()` gives a new fit. The others give what their names say.
 #' @examples
 #' fit <- pg_logit(am ~ wt, mtcars, seed = 1)
@@ -24,8 +26,42 @@ NULL
 #' @importFrom stats getCall nobs
 #' @export
 nobs.damcmc_fit <- function(object, ...) {
+  warn_unused(...)
   check_has_design(object, "nobs")
   object$design$shards$rows %||% length(counted_rows(object$design))
+}
+
+#' @rdname model_parts
+#' @export
+weights.damcmc_fit <- function(object, ...) {
+  warn_unused(...)
+  check_has_rows(object, "weights")
+  design <- object$design
+  counts <- row_counts(design) %||% rep(1, nrow(design$x))
+  stats::naresid(design$na.action, stats::setNames(counts, row.names(design$frame)))
+}
+
+#' @rdname model_parts
+#' @export
+family.damcmc_fit <- function(object, ...) {
+  warn_unused(...)
+  check_has_design(object, "family")
+  known <- family_table()[[object$family]]
+  if (!is.null(known$glm)) {
+    return(do.call(getExportedValue("stats", known$glm[1]), list(known$glm[2])))
+  }
+  law <- response_law(object)
+  arguments <- intersect(names(formals(topenv()[[known$maker]])), names(object$settings))
+  parameters <- lapply(family_draws(object), mean)
+  family <- c(
+    list(
+      name = law$name, settings = object$settings[arguments], link = law$link$name,
+      family = if (law$response == "binomial") "binomial" else sub("_.*", "", law$name),
+      variance = if (!is.null(law$variance)) function(mu) law$variance(mu, parameters)
+    ),
+    law$link[c("linkfun", "linkinv", "mu.eta")]
+  )
+  structure(family, class = c("damcmc_family", "family"))
 }
 
 # R's own tools for formulas recurse, and overflow the stack on a sum much longer than this.
@@ -34,6 +70,7 @@ longest_spelt_formula <- 1000
 #' @rdname model_parts
 #' @export
 formula.damcmc_fit <- function(x, ...) {
+  warn_unused(...)
   check_has_design(x, "formula")
   design <- x$design
   right <- design$formula[[3]]
@@ -63,6 +100,7 @@ formula_scope <- function(design) {
 #' @rdname model_parts
 #' @export
 terms.damcmc_fit <- function(x, ...) {
+  warn_unused(...)
   check_has_design(x, "terms")
   design <- x$design
   if (length(design$term_labels) > most_general_terms) {
@@ -79,6 +117,7 @@ terms.damcmc_fit <- function(x, ...) {
 #' @rdname model_parts
 #' @export
 model.matrix.damcmc_fit <- function(object, ...) {
+  warn_unused(...)
   check_has_rows(object, "model.matrix")
   design <- object$design
   x <- structure(design$x, assign = design$assign, contrasts = design$contrasts)
@@ -89,6 +128,7 @@ model.matrix.damcmc_fit <- function(object, ...) {
 #' @rdname model_parts
 #' @export
 model.frame.damcmc_fit <- function(formula, ...) {
+  warn_unused(...)
   check_has_rows(formula, "model.frame")
   design <- formula$design
   columns <- c(as.list(design$frame), follower_columns(design))

@@ -8,8 +8,8 @@
 #' @param adjusted Whether to use the sandwich covariance of the coefficients, and normal intervals
 #'   from it.
 #' @param parm,variables Names or numbers of the columns to use.
-#' @param level The probability inside each interval.
-#' @param ... Passed to the method for one fit, or by `plot()` to [par()].
+#' @param level,prob The probability inside each interval.
+#' @param ... Passed to the method for one fit, or for `plot()` as in [plot.damcmc_fit()].
 #' @return For one level, what [summary()][summary.damcmc_fit], [confint()][estimates] and
 #'   [vcov()][estimates] give for any fit. For several, `coef()`, `fitted()`, `residuals()` and
 #'   `predict()` give a matrix with a column for each level (with intervals, a list),
@@ -31,14 +31,15 @@ sandwich_covariance <- function(fit) {
   total <- 0
   for (piece in index_pieces(nrow(design$x), ncol(design$x))) {
     roots <- sqrt(design$weights[piece] %||% 1)
-    total <- total + crossprod(roots * design$x[piece, , drop = FALSE] %*% covariance)
+    total <- total + crossprod(roots * design_times(take_rows(design$x, piece), covariance))
   }
   level <- fit$settings$quantile
-  total * level * (1 - level) / mean(fit$draws[, , length(fit$variables)])^2
+  total * level * (1 - level) / stats::sigma(fit)^2
 }
 
-# `table` with the interval `ends` of its coefficients, the fit's `columns`, adjusted.
-adjust_intervals <- function(table, ends, fit, columns, level) {
+# `table` with the interval `ends` of its coefficients adjusted.
+adjust_intervals <- function(table, ends, fit, level) {
+  columns <- match(rownames(table), fit$variables)
   rows <- which(columns %in% coefficient_columns(fit))
   errors <- sqrt(diag(sandwich_covariance(fit)))[columns[rows]]
   margins <- outer(errors, stats::qnorm(interval_probs(level)))
@@ -56,26 +57,24 @@ summary.damcmc_quantreg <- function(object, level = 0.95, variables = NULL, adju
       "`adjusted = TRUE` in summary() gives sandwich-adjusted ones."
     )))
   }
-  columns <- variable_columns(object, variables, "variables")
   structure(
-    adjust_intervals(table, c("lower", "upper"), object, columns, level),
+    adjust_intervals(table, c("lower", "upper"), object, level),
     note = "The coefficients' intervals are sandwich-adjusted; `sd` is the posterior's."
   )
 }
 
 #' @rdname quantile_methods
 #' @export
-confint.damcmc_quantreg <- function(object, parm = NULL, level = 0.95, adjusted = FALSE, ...) {
-  ends <- confint.damcmc_fit(object, parm, level)
-  if (!check_flag(adjusted, "adjusted")) {
-    return(ends)
-  }
-  columns <- variable_columns(object, parm %||% coefficient_columns(object), "parm")
-  adjust_intervals(ends, 1:2, object, columns, level)
+confint.damcmc_quantreg <- function(object, parm = NULL, level = 0.95, adjusted = FALSE, ...,
+                                    prob = NULL) {
+  level <- one_name(if (!missing(level)) level, "level", prob = prob) %||% level
+  ends <- confint.damcmc_fit(object, parm, level, ...)
+  if (check_flag(adjusted, "adjusted")) adjust_intervals(ends, 1:2, object, level) else ends
 }
 
 #' @rdname quantile_methods
 #' @export
 vcov.damcmc_quantreg <- function(object, adjusted = FALSE, ...) {
+  warn_unused(...)
   if (check_flag(adjusted, "adjusted")) sandwich_covariance(object) else vcov.damcmc_fit(object)
 }

@@ -15,12 +15,13 @@ new_quantiles <- function(levels, fit_level, call) {
 }
 
 by_level <- function(fits, method, ...) {
-  results <- lapply(unclass(fits), method, ...)
+  results <- warn_once_each(lapply(unclass(fits), method, ...))
   if (is.numeric(results[[1]]) && is.null(dim(results[[1]]))) do.call(cbind, results) else results
 }
 
 #' @export
 print.damcmc_quantiles <- function(x, digits = 3, ...) {
+  warn_unused(...)
   first <- check_format(x[[1]])
   writeLines(paste("Bayesian quantile regression at", with_unit(length(x), "level")))
   first$algorithm <- unique(unlist(lapply(x, `[[`, "algorithm")))
@@ -37,7 +38,14 @@ summary.damcmc_quantiles <- function(object, ...) by_level(object, summary, ...)
 coef.damcmc_quantiles <- function(object, ...) by_level(object, stats::coef, ...)
 
 #' @export
-confint.damcmc_quantiles <- function(object, parm = NULL, level = 0.95, ...) {
+fixef.damcmc_quantiles <- function(object, ...) by_level(object, fixef, ...)
+
+#' @export
+sigma.damcmc_quantiles <- function(object, ...) by_level(object, stats::sigma, ...)[1, ]
+
+#' @export
+confint.damcmc_quantiles <- function(object, parm = NULL, level = 0.95, ..., prob = NULL) {
+  level <- one_name(if (!missing(level)) level, "level", prob = prob) %||% level
   by_level(object, stats::confint, parm, level, ...)
 }
 
@@ -54,19 +62,22 @@ fitted.damcmc_quantiles <- function(object, ...) by_level(object, stats::fitted,
 residuals.damcmc_quantiles <- function(object, ...) by_level(object, stats::residuals, ...)
 
 #' @export
-nobs.damcmc_quantiles <- function(object, ...) stats::nobs(object[[1]])
+nobs.damcmc_quantiles <- function(object, ...) stats::nobs(object[[1]], ...)
 
 #' @export
-formula.damcmc_quantiles <- function(x, ...) stats::formula(x[[1]])
+formula.damcmc_quantiles <- function(x, ...) stats::formula(x[[1]], ...)
 
 #' @export
-getCall.damcmc_quantiles <- function(x, ...) attr(x, "call")
+getCall.damcmc_quantiles <- function(x, ...) {
+  warn_unused(...)
+  attr(x, "call")
+}
 
 # The levels' draws side by side, in columns such as `x[0.9]`. The levels are independent.
 #' @export
 as.array.damcmc_quantiles <- function(x, variables = NULL, ...) {
   rows <- seq_len(min(vapply(x, function(fit) nrow(fit$draws), 0)))
-  draws <- lapply(x, function(fit) as.array(fit, variables)[rows, , , drop = FALSE])
+  draws <- lapply(by_level(x, as.array, variables, ...), function(all) all[rows, , , drop = FALSE])
   names <- as.vector(outer(dimnames(draws[[1]])[[3]], names(x), paste, sep = "["))
   array(
     unlist(draws, use.names = FALSE), c(dim(draws[[1]])[1:2], length(names)),
@@ -76,8 +87,11 @@ as.array.damcmc_quantiles <- function(x, variables = NULL, ...) {
 
 #' @export
 as.matrix.damcmc_quantiles <- function(x, variables = NULL, ...) {
-  stack_chains(as.array(x, variables))
+  stack_chains(as.array(x, variables, ...))
 }
+
+#' @export
+as.data.frame.damcmc_quantiles <- function(x, ...) as.data.frame.damcmc_fit(x, ...)
 
 #' @rdname quantile_methods
 #' @export
@@ -87,29 +101,25 @@ plot.damcmc_quantiles <- function(x, variables = NULL, level = 0.95, adjusted = 
   levels <- sort(levels)
   columns <- variable_columns(fits[[1]], variables %||% coefficient_columns(fits[[1]]), "variables")
   ends <- simplify2array(lapply(fits, stats::confint, columns, level, adjusted = adjusted))
-  own <- c(list(oma = c(0, 0, 1.5, 0)), list(...))
-  local_device(own)
+  look <- local_look(...)
+  kind <- if (adjusted) "% sandwich-adjusted intervals" else "% posterior intervals"
+  look$main <- look$main %||% paste0("Means and ", as_percent(level), kind)
   ask_between_pages(length(columns) > 12)
   graphics::par(mfrow = rev(grDevices::n2mfrow(min(length(columns), 12))))
-  style_panels(own, mar = c(3.2, 3.5, 2, 1), mgp = c(1.8, 0.5, 0))
+  style_panels(look, mar = c(3.2, 3.5, 2, 1), mgp = c(1.8, 0.5, 0))
   for (panel in seq_along(columns)) {
     means <- vapply(fits, function(fit) mean(fit$draws[, , columns[panel]]), 0)
-    plot_across_levels(levels, means, ends[panel, 1, ], ends[panel, 2, ])
+    plot_across_levels(look, levels, means, ends[panel, 1, ], ends[panel, 2, ])
     panel_title(fits[[1]]$variables[columns[panel]])
-    if (panel %% 12 == 1) {
-      kind <- if (adjusted) "% sandwich-adjusted intervals" else "% posterior intervals"
-      graphics::mtext(paste0("Means and ", as_percent(level), kind), outer = TRUE)
-    }
   }
   invisible(x)
 }
 
-plot_across_levels <- function(levels, means, lower, upper) {
-  colour <- plot_colours(1)
-  graphics::plot(range(levels), range(lower, upper), type = "n", xlab = "Quantile", ylab = "")
+plot_across_levels <- function(look, levels, means, lower, upper) {
+  open_panel(look, levels, c(lower, upper), xlab = "Quantile")
   graphics::polygon(c(levels, rev(levels)), c(lower, rev(upper)), col = "grey88", border = NA)
   graphics::abline(h = 0, col = "grey60")
-  graphics::lines(levels, means, type = "o", pch = 16, col = colour)
+  graphics::lines(levels, means, type = "o", col = plot_colours(look))
 }
 
 #' @export

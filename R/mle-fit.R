@@ -6,7 +6,8 @@
 #' factor. Every result comes with its Monte Carlo error.
 #'
 #' @inheritParams probit_glmm_pxda
-#' @param link `"probit"` or `"logit"`.
+#' @param link,family The link, `"probit"` or `"logit"`; or in its place a binomial family as in
+#'   [glm()], such as `family = binomial`, whose link is logit. [bayes_glm()] has the other families.
 #' @param method `"mcem"` for Monte Carlo EM, or `"mcml"` for Monte Carlo maximum likelihood by
 #'   importance sampling. Both estimate the same maximum.
 #' @param tolerance The largest Monte Carlo error of an estimate or of a standard error, as a share
@@ -83,8 +84,12 @@
 glmm_mle <- function(formula, data, link = "probit", method = "mcem", structure = NULL,
                      subset, weights, na.action, offset, tolerance = 0.02, max_iterations = 60,
                      max_draws = 5e5, cores = getOption("mc.cores", 2), seed = NULL,
-                     progress = interactive(), ...) {
-  family <- check_mle_link(link, environment())
+                     progress = interactive(), ..., family = NULL) {
+  refuse_unknown_arguments(environment(), c(prior = "bayes_glm() fits with a prior"))
+  family <- one_name(
+    if (!missing(link)) mle_link(link, "link"), "link",
+    family = if (!is.null(family)) mle_link(family, "family")
+  ) %||% link
   control <- list(
     method = check_choice(method, "method", names(mle_method_titles)),
     tolerance = check_number(tolerance, "tolerance", lower = 0, upper = 1, open = TRUE),
@@ -109,15 +114,20 @@ glmm_mle <- function(formula, data, link = "probit", method = "mcem", structure 
   fit
 }
 
-# `frame` is that of glmm_mle().
-check_mle_link <- function(link, frame) {
+# The link of a family that glmm_mle() covers, or the link itself.
+mle_link <- function(value, name) {
   links <- unlist(lapply(model_support, `[[`, "mle"), use.names = FALSE)
-  uncovered <- paste0(
-    "glmm_mle() fits binary and binomial responses without a prior, under the `link` ",
-    paste0("\"", links, "\"", collapse = " or "), ". bayes_glm() takes any family and prior"
-  )
-  refuse_unknown_arguments(frame, c(family = uncovered, prior = uncovered))
-  check_choice(link, "link", links)
+  if (name == "link" && is.character(value) && !identical(value, "binomial")) {
+    return(check_choice(value, name, links))
+  }
+  family <- as_family(value)
+  if (!family$name %in% links) {
+    abort(
+      "glmm_mle() covers ", paste0("binomial(\"", links, "\")", collapse = " and "), ", and not ",
+      family_law(family$name, family$settings)$title, ". bayes_glm() takes any family."
+    )
+  }
+  family$name
 }
 
 mle_method_titles <- c(mcem = "Monte Carlo EM", mcml = "Monte Carlo maximum likelihood")
@@ -201,7 +211,7 @@ new_mle <- function(result, family, call, design, control) {
       estimate = named(result$estimate_errors), se = named(result$se_errors),
       loglik = known(result$loglik_error)
     ),
-    effects = pooled_moments(list(design = design, state = list(result$effects))),
+    effects = pooled_moments(list(state = list(result$effects)), design$random),
     converged = result$status == "converged", status = result$status,
     boundary = unique(term_groups(design$random)[result$singular == 1]),
     algorithm = result$algorithm,

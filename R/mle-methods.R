@@ -1,15 +1,15 @@
 #' Methods for maximum-likelihood fits
 #'
-#' A fit of [glmm_mle()] answers the usual questions as a fit of lme4 does. It also has `nobs()`,
-#' `formula()`, `update()`, `residuals()`, and through `logLik()` both `AIC()` and `BIC()`.
+#' A fit of [glmm_mle()] answers the usual questions as a fit of lme4 does. It also has
+#' `residuals()`, the methods in [model_parts], and through `logLik()` both `AIC()` and `BIC()`.
+#' broom, emmeans and marginaleffects take it; see [tidy.damcmc_fit()] and [other_packages].
 #'
 #' @param object,x,fit A fit of [glmm_mle()].
 #' @param full Whether to include the standard deviations and correlations of the random effects.
 #' @param parm Names or numbers of parameters, in the order of `summary()`. By default the
 #'   coefficients.
-#' @param level,conf.level The coverage of each interval.
-#' @param conf.int Whether to add the ends of that interval.
-#' @param exponentiate Whether to give `exp()` of the coefficients, which for logit are odds ratios.
+#' @param level The coverage of each interval.
+#' @param by_group Whether to give each level's own coefficients, as lme4's `coef()` does.
 #' @param of Whose Monte Carlo error to give: that of each `"estimate"`, of each standard error
 #'   (`"se"`), or of the `"loglik"`.
 #' @param condVar Whether to attach each level's covariance matrix given the data.
@@ -19,7 +19,8 @@
 #' @return `summary()` gives a data frame with a row for each coefficient, standard deviation and
 #'   correlation. Its columns are the `estimate`, its standard error `se` from the observed
 #'   information, for coefficients Wald's `z` and `p`, and the Monte Carlo errors `mcse` of the
-#'   estimate and `mcse_se` of the standard error.
+#'   estimate and `mcse_se` of the standard error. `coef()` of it gives the matrix that it does for
+#'   [glm()].
 #'
 #'   `coef()` and `fixef()` give the coefficients, and `vcov()` their covariance matrix.
 #'
@@ -30,9 +31,7 @@
 #'
 #'   `ranef()` and `VarCorr()` have the shapes described in [mixed_effects]. The effects are means
 #'   given the data at the estimates, where lme4 gives modes.
-#'
-#'   `tidy()` and `glance()` give broom's tables, with the Monte Carlo errors added.
-#' @seealso [predict.damcmc_mle()], [plot.damcmc_mle()].
+#' @seealso [anova.damcmc_mle()], [predict.damcmc_mle()], [plot.damcmc_mle()].
 #' @examples
 #' set.seed(1)
 #' visits <- data.frame(clinic = rep(1:30, each = 10), dose = rnorm(300))
@@ -52,6 +51,7 @@ fixed_columns <- function(fit) seq_len(ncol(fit$design$x))
 #' @rdname mle_methods
 #' @export
 summary.damcmc_mle <- function(object, ...) {
+  warn_unused(...)
   check_format(object)
   se <- sqrt(diag(object$covariance))
   z <- replace(object$estimates / se, seq_along(se) > ncol(object$design$x), NA)
@@ -60,7 +60,33 @@ summary.damcmc_mle <- function(object, ...) {
     p = 2 * stats::pnorm(-abs(unname(z))), mcse = unname(object$mcse$estimate),
     mcse_se = unname(object$mcse$se), row.names = make.unique(object$variables)
   )
-  structure(table, note = mle_notes(object), class = c("summary.damcmc_mle", "data.frame"))
+  structure(
+    table,
+    header = mle_header(object), note = mle_notes(object),
+    locations = row.names(table)[fixed_columns(object)],
+    class = c("summary.damcmc_mle", "data.frame")
+  )
+}
+
+mle_header <- function(fit) {
+  draws <- fit$path$draws
+  fields <- c(
+    describe_data(fit),
+    Family = paste0("binomial, with the ", fit$family, " link"),
+    Algorithm = paste0(
+      mle_method_titles[[fit$control$method]], " with ", fit$algorithm, " chains; ",
+      with_unit(length(draws), "iteration"), ", the last of ",
+      with_commas(draws[length(draws)]), " draws"
+    ),
+    logLik = sprintf(
+      "%.2f (Monte Carlo error %.2g); AIC %.1f", fit$loglik, fit$mcse$loglik, stats::AIC(fit)
+    )
+  )
+  link <- c(probit = "Probit", logit = "Logit")[[fit$family]]
+  list(
+    title = paste(link, "mixed model by maximum likelihood"), fields = fields,
+    lines = describe_model.damcmc_glmm(fit)
+  )
 }
 
 mle_notes <- function(fit) {
@@ -68,12 +94,17 @@ mle_notes <- function(fit) {
 }
 
 #' @export
+coef.summary.damcmc_mle <- function(object, ...) {
+  table <- coef.summary.damcmc_fit(object, ...)[, c("estimate", "se", "z", "p"), drop = FALSE]
+  `colnames<-`(table, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
+}
+
+#' @export
 print.summary.damcmc_mle <- function(x, digits = 3, ...) {
-  shown <- as.data.frame(x)
-  for (name in names(shown)) {
-    kind <- if (name %in% c("p", "mcse_se")) "mcse" else name
-    shown[[name]] <- replace(format_statistic(x[[name]], kind, digits), is.na(x[[name]]), "")
-  }
+  warn_unused(...)
+  shown <- format_estimates(as.data.frame(x), digits, spread = "se")
+  shown[is.na(x)] <- ""
+  print_header(attr(x, "header"))
   print(shown)
   writeLines(strwrap(attr(x, "note")))
   invisible(x)
@@ -82,22 +113,7 @@ print.summary.damcmc_mle <- function(x, digits = 3, ...) {
 #' @rdname mle_methods
 #' @export
 print.damcmc_mle <- function(x, digits = 3, ...) {
-  check_format(x)
-  link <- c(probit = "Probit", logit = "Logit")[[x$family]]
-  writeLines(paste(link, "mixed model by maximum likelihood"))
-  draws <- x$path$draws
-  print_fields(c(
-    describe_data(x),
-    Algorithm = paste0(
-      mle_method_titles[[x$control$method]], " with ", x$algorithm, " chains; ",
-      with_unit(length(draws), "iteration"), ", the last of ",
-      with_commas(draws[length(draws)]), " draws"
-    ),
-    logLik = sprintf(
-      "%.2f (Monte Carlo error %.2g); AIC %.1f", x$loglik, x$mcse$loglik, stats::AIC(x)
-    )
-  ))
-  writeLines(c(describe_model.damcmc_glmm(x), ""))
+  warn_unused(...)
   table <- summary(x)
   table$mcse_se <- NULL
   print(table, digits = digits)
@@ -106,11 +122,19 @@ print.damcmc_mle <- function(x, digits = 3, ...) {
 
 #' @rdname mle_methods
 #' @export
-coef.damcmc_mle <- function(object, ...) check_format(object)$estimates[fixed_columns(object)]
+coef.damcmc_mle <- function(object, ..., by_group = FALSE) {
+  warn_unused(...)
+  check_format(object)
+  if (check_flag(by_group, "by_group")) {
+    return(group_coefficients(object))
+  }
+  object$estimates[fixed_columns(object)]
+}
 
 #' @rdname mle_methods
 #' @export
 vcov.damcmc_mle <- function(object, full = FALSE, ...) {
+  warn_unused(...)
   check_format(object)
   columns <- if (check_flag(full, "full")) seq_along(object$variables) else fixed_columns(object)
   object$covariance[columns, columns, drop = FALSE]
@@ -119,6 +143,7 @@ vcov.damcmc_mle <- function(object, full = FALSE, ...) {
 #' @rdname mle_methods
 #' @export
 confint.damcmc_mle <- function(object, parm = NULL, level = 0.95, ...) {
+  warn_unused(...)
   check_format(object)
   columns <- if (is.null(parm)) fixed_columns(object) else variable_columns(object, parm, "parm")
   probs <- interval_probs(level)
@@ -137,6 +162,7 @@ confint.damcmc_mle <- function(object, parm = NULL, level = 0.95, ...) {
 #' @rdname mle_methods
 #' @export
 logLik.damcmc_mle <- function(object, ...) {
+  warn_unused(...)
   structure(
     check_format(object)$loglik,
     df = length(object$variables), nobs = stats::nobs(object), mcse = object$mcse$loglik,
@@ -153,11 +179,12 @@ mcse.damcmc_mle <- function(fit, of = "estimate", ...) {
 
 #' @rdname mle_methods
 #' @export
-fixef.damcmc_mle <- function(object, ...) stats::coef(object)
+fixef.damcmc_mle <- function(object, ...) stats::coef(object, ...)
 
 #' @rdname mle_methods
 #' @export
 ranef.damcmc_mle <- function(object, condVar = TRUE, ...) {
+  warn_unused(...)
   effects <- check_format(object)$effects
   covariances <- if (check_flag(condVar, "condVar")) effects$covariances
   shape_ranef(object$design$random, effects$means, covariances)
@@ -166,40 +193,9 @@ ranef.damcmc_mle <- function(object, condVar = TRUE, ...) {
 #' @rdname mle_methods
 #' @export
 VarCorr.damcmc_mle <- function(x, sigma = 1, ...) {
+  warn_unused(...)
+  if (!missing(sigma)) warn_unused_sigma()
   shape_varcorr(check_format(x)$design$random, x$lambda)
-}
-
-#' @rdname mle_methods
-#' @export
-tidy.damcmc_mle <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE,
-                            full = FALSE, ...) {
-  table <- summary(x)
-  interval_probs(conf.level, "conf.level")
-  ends <- unname(stats::confint(x, seq_along(x$variables), conf.level))
-  if (check_flag(exponentiate, "exponentiate")) {
-    fixed <- fixed_columns(x)
-    table$estimate[fixed] <- exp(table$estimate[fixed])
-    table[fixed, c("se", "mcse")] <- table$estimate[fixed] * table[fixed, c("se", "mcse")]
-    ends[fixed, ] <- exp(ends[fixed, ])
-  }
-  columns <- c(
-    list(
-      term = row.names(table), estimate = table$estimate, std.error = table$se, statistic = table$z,
-      p.value = table$p, mcse = table$mcse
-    ),
-    if (check_flag(conf.int, "conf.int")) list(conf.low = ends[, 1], conf.high = ends[, 2])
-  )
-  as_table(if (check_flag(full, "full")) columns else lapply(columns, `[`, fixed_columns(x)))
-}
-
-#' @rdname mle_methods
-#' @export
-glance.damcmc_mle <- function(x, ...) {
-  as_table(list(
-    method = check_format(x)$control$method, nobs = stats::nobs(x), logLik = x$loglik,
-    logLik.mcse = x$mcse$loglik, AIC = stats::AIC(x), BIC = stats::BIC(x),
-    iterations = length(x$path$draws), converged = x$converged, boundary = length(x$boundary) > 0
-  ))
 }
 
 # These read nothing but the design, the call and predict(), which both kinds of fit have.
@@ -209,6 +205,24 @@ nobs.damcmc_mle <- function(object, ...) nobs.damcmc_fit(object, ...)
 
 #' @export
 formula.damcmc_mle <- function(x, ...) formula.damcmc_fit(x, ...)
+
+#' @export
+terms.damcmc_mle <- function(x, ...) terms.damcmc_fit(x, ...)
+
+#' @export
+model.frame.damcmc_mle <- function(formula, ...) model.frame.damcmc_fit(formula, ...)
+
+#' @export
+model.matrix.damcmc_mle <- function(object, ...) model.matrix.damcmc_fit(object, ...)
+
+#' @export
+weights.damcmc_mle <- function(object, ...) weights.damcmc_fit(object, ...)
+
+#' @export
+family.damcmc_mle <- function(object, ...) family.damcmc_fit(object, ...)
+
+#' @export
+sigma.damcmc_mle <- function(object, ...) sigma.damcmc_fit(object, ...)
 
 #' @export
 residuals.damcmc_mle <- function(object, ...) residuals.damcmc_fit(object, ...)

@@ -9,6 +9,7 @@
 #' @param re.form The random effects to include: `NULL` for all, `NA` or `~ 0` for none, or a
 #'   formula such as `~ (1 | g)` for the terms that it repeats.
 #' @param se.fit Whether to add standard errors. They need `re.form = NA`.
+#' @param allow.new.levels As in [mixed_predictions].
 #' @param ... Not used.
 #' @return A vector with an entry for each row, or with `se.fit` a list of `fit` and `se.fit`.
 #'   `fitted()` gives the probabilities of the fit's own rows.
@@ -22,14 +23,15 @@
 #' predict(fit, data.frame(dose = 0:2), re.form = NA, se.fit = TRUE)
 #' @export
 predict.damcmc_mle <- function(object, newdata = NULL, type = "link", re.form = NULL,
-                               se.fit = FALSE, ...) {
+                               se.fit = FALSE, ..., allow.new.levels = NULL) {
   check_no_dots(...)
+  if (!is.null(allow.new.levels)) check_flag(allow.new.levels, "allow.new.levels")
   chosen <- chosen_terms(check_format(object), re.form)
   linear <- match_choice(type, "type", c("link", "response")) == "link"
   if (check_flag(se.fit, "se.fit") && length(chosen) > 0) {
     abort("`se.fit` covers the coefficients alone, so it needs `re.form = NA`.")
   }
-  rows <- mixed_rows(object, newdata, FALSE, chosen)
+  rows <- mixed_rows(object, newdata, FALSE, chosen, allow.new.levels)
   predictor <- drop(rows$x %*% stats::coef(object)) + (rows$offset %||% 0) +
     mean_effects(object, rows, chosen)
   by_row <- function(values) {
@@ -40,7 +42,7 @@ predict.damcmc_mle <- function(object, newdata = NULL, type = "link", re.form = 
   if (!se.fit) {
     return(fit)
   }
-  slope <- if (linear) 1 else stats::make.link(object$family)$mu.eta(predictor)
+  slope <- if (linear) 1 else response_law(object)$link$mu.eta(predictor)
   list(fit = fit, se.fit = by_row(slope * sqrt(rowSums(rows$x %*% stats::vcov(object) * rows$x))))
 }
 

@@ -27,13 +27,15 @@ shape_ranef <- function(random, means, covariances = NULL) {
 }
 
 #' @export
-print.damcmc_ranef <- function(x, ...) {
-  print(unclass(x), ...)
+print.damcmc_ranef <- function(x, digits = NULL, ...) {
+  warn_unused(...)
+  print(unclass(x), digits = digits)
   invisible(x)
 }
 
 #' @export
 as.data.frame.damcmc_ranef <- function(x, ...) {
+  warn_unused(...)
   long <- function(table, group) {
     rows <- data.frame(
       grpvar = group, term = factor(rep(names(table), each = nrow(table)), names(table)),
@@ -49,21 +51,33 @@ as.data.frame.damcmc_ranef <- function(x, ...) {
   do.call(rbind, unname(Map(long, unclass(x), names(x))))
 }
 
-# lme4's shape for a list of each term's covariance matrix.
-shape_varcorr <- function(random, covariances) {
-  shaped <- Map(function(term, values) {
-    values <- matrix(values, length(term$columns), dimnames = list(term$columns, term$columns))
+# lme4's shape for a list of each term's covariance matrix. Those of a posterior come with the
+# `means` of each term's columns in the draws, and with the draws of `sigma` if there is one.
+shape_varcorr <- function(random, covariances, means = NULL, sigma = NULL) {
+  shaped <- lapply(seq_along(random), function(index) {
+    names <- random[[index]]$columns
+    values <- matrix(covariances[[index]], length(names), dimnames = list(names, names))
     deviations <- sqrt(diag(values))
     correlation <- values / outer(deviations, deviations)
+    if (!is.null(means)) {
+      deviations[] <- means[[index]][seq_along(names)]
+      correlation[lower.tri(values)] <- means[[index]][-seq_along(names)]
+      correlation[upper.tri(values)] <- t(correlation)[upper.tri(values)]
+    }
     diag(correlation) <- 1
     structure(values, stddev = deviations, correlation = correlation)
-  }, random, covariances)
+  })
   names(shaped) <- make.unique(term_groups(random))
-  structure(shaped, sc = 1, useSc = FALSE, class = "damcmc_varcorr")
+  structure(
+    shaped,
+    sc = mean(sigma %||% 1), useSc = !is.null(sigma), posterior = if (!is.null(means)) TRUE,
+    residual = if (!is.null(sigma)) mean(sigma^2), class = "damcmc_varcorr"
+  )
 }
 
 #' @export
 as.data.frame.damcmc_varcorr <- function(x, ...) {
+  warn_unused(...)
   long <- function(values, group) {
     pairs <- which(lower.tri(values), arr.ind = TRUE)
     names <- rownames(values)
@@ -74,22 +88,35 @@ as.data.frame.damcmc_varcorr <- function(x, ...) {
       sdcor = unname(c(attr(values, "stddev"), attr(values, "correlation")[pairs]))
     )
   }
-  do.call(rbind, unname(Map(long, unclass(x), names(x))))
+  residual <- if (attr(x, "useSc")) {
+    data.frame(
+      grp = "Residual", var1 = NA, var2 = NA, vcov = attr(x, "residual"), sdcor = attr(x, "sc")
+    )
+  }
+  do.call(rbind, c(unname(Map(long, unclass(x), names(x))), list(residual)))
 }
 
 #' @export
 print.damcmc_varcorr <- function(x, digits = 3, ...) {
+  warn_unused(...)
   rows <- Map(function(values, group) {
     correlation <- format(round(attr(values, "correlation"), 2), nsmall = 2)
     earlier <- function(row) paste(correlation[row, seq_len(row - 1)], collapse = " ")
     cbind(
       Groups = c(group, character(nrow(values) - 1)), Name = rownames(values),
-      Std.Dev. = vapply(attr(values, "stddev"), format, "", digits = digits),
+      Std.Dev. = "",
       Corr = vapply(seq_len(nrow(values)), earlier, "")
     )
   }, unclass(x), names(x))
   table <- do.call(rbind, rows)
+  if (attr(x, "useSc")) table <- rbind(table, c("Residual", "", "", ""))
+  deviations <- c(unlist(lapply(x, attr, "stddev")), if (attr(x, "useSc")) attr(x, "sc"))
+  deviations <- format_decimals(deviations, row_decimals(deviations, digits), digits)
+  table[, "Std.Dev."] <- format(deviations, justify = "right")
   rownames(table) <- character(nrow(table))
   print(table[, colSums(table != "") > 0, drop = FALSE], quote = FALSE)
+  if (isTRUE(attr(x, "posterior"))) {
+    writeLines("These are posterior means. The matrices hold those of the variances.")
+  }
   invisible(x)
 }

@@ -68,8 +68,15 @@ argument_path <- function(name, frame) {
     if (!package %in% forwarding_packages) {
       return(NULL)
     }
-    path <- c(path, frame <- caller)
+    path <- c(path, frame <- dots_owner(caller))
   }
+}
+
+# The frame whose `...` the code in `frame` sees: its own, or that of the function that defined it.
+dots_owner <- function(frame) {
+  scope <- sys.frame(frame)
+  while (!exists("...", scope, inherits = FALSE)) scope <- parent.env(scope)
+  Position(function(other) identical(other, scope), sys.frames(), nomatch = frame)
 }
 
 # The package whose function runs in a frame. NULL for a user's function, and for eval().
@@ -81,5 +88,17 @@ frame_package <- function(frame) {
 # The one of `known` that `name` may be a slip for, or NULL.
 closest_name <- function(name, known) {
   distance <- drop(utils::adist(name, known, ignore.case = TRUE))
+  # Letters in the wrong order are one slip.
+  sorted <- vapply(strsplit(c(name, known), ""), function(each) toString(sort(each)), "")
+  distance[sorted[-1] == sorted[1] & distance == 2] <- 1
   if (length(known) > 0 && min(distance) <= min(2, nchar(name) / 3)) known[which.min(distance)]
+}
+
+# A `value` under this package's name for it, or under the names in `...` that others use.
+one_name <- function(value, name, ...) {
+  given <- Filter(Negate(is.null), c(stats::setNames(list(value), name), list(...)))
+  if (length(given) > 1 && !identical(given[[1]], given[[2]])) {
+    abort("Give one of ", quoted(names(given)), ": they mean the same.")
+  }
+  if (length(given) > 0) given[[1]]
 }

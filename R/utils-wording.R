@@ -22,3 +22,8 @@ with_unit <- function(count, unit) paste0(with_commas(count), " ", unit, if (cou
 as_percent <- function(probs) as.character(signif(100 * probs, 6))
 
 percent_labels <- function(probs) paste0(signif(100 * probs, 7), "%", recycle0 = TRUE)
+
+# An argument as it was `written`. do.call() writes the value itself, which gets the `fallback`.
+brief_name <- function(written, fallback) {
+  if (is.language(written)) deparse(written, 60, nlines = 1) else fallback
+}
