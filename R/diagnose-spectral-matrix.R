@@ -51,8 +51,6 @@ weighted_points <- function(chain, order, pool = 30 * order) {
   )
 }
 
-log_mean_exp <- function(logs) max(logs) + log(mean(exp(logs - max(logs))))
-
 # From each row's point to each column's, the transition density over the posterior's at its end.
 # For a reversible chain that is symmetric, and going towards the likelier point keeps a small
 # density out of the denominator.

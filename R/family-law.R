@@ -64,7 +64,7 @@ row_mean <- function(values, design) {
   if (is.null(weights)) mean(values) else sum(values * weights) / sum(weights)
 }
 
-log_mean_exp <- function(values, design) {
+log_mean_exp <- function(values, design = NULL) {
   top <- max(values %||% 0)
   top + log(row_mean(exp((values %||% 0) - top), design))
 }
