@@ -12,6 +12,7 @@ pub struct GaussianApproximation {
     factor: Cholesky,
     /// L^-T for the precision L L'. A product with it is much quicker than a triangular solve.
     axes: Tiles,
+    log_height: f64,
 }
 
 impl GaussianApproximation {
@@ -26,7 +27,8 @@ impl GaussianApproximation {
             factor.solve_upper(column);
         }
         let axes = Tiles::from_fn(size, size, |row, column| inverse[row + column * size]);
-        Ok(Self { center, precision, factor, axes })
+        let log_height = factor.log_determinant() / 2.0;
+        Ok(Self { center, precision, factor, axes, log_height })
     }
 
     pub fn center(&self) -> &[f64] {
@@ -35,6 +37,19 @@ impl GaussianApproximation {
 
     pub fn precision(&self) -> &[f64] {
         &self.precision
+    }
+
+    /// The log of the density at the centre, up to a constant of the dimension.
+    pub fn log_height(&self) -> f64 {
+        self.log_height
+    }
+
+    /// The covariance matrix times `vector`.
+    pub fn covariance_times(&self, vector: &[f64]) -> Vec<f64> {
+        let (mut standard, mut product) = (vec![0.0; vector.len()], vec![0.0; vector.len()]);
+        self.axes.transpose_multiply_add(vector, &mut standard);
+        self.axes.multiply_add(&standard, &mut product);
+        product
     }
 
     /// The point with the given standard coordinates.

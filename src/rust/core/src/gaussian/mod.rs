@@ -1,8 +1,10 @@
 //! Gaussian laws of the coefficients.
 
 mod approximation;
+mod conditional;
 
 pub use approximation::GaussianApproximation;
+pub use conditional::Conditional;
 
 /// A linear map from coordinates in which a target is roughly a standard Gaussian.
 pub trait Metric {

@@ -5,9 +5,15 @@ use crate::gaussian::Metric;
 use crate::linalg::{axpy, dot};
 use crate::{variates, Generator, Result};
 
+/// Bounds the cost of a path whose step has become tiny.
 const MOST_STEPS: usize = 256;
 /// A rise in energy from which a path does not recover.
 const DIVERGED: f64 = 1000.0;
+/// The range of a path's steps, as multiples of the tuned one. The short ones cross stiff regions.
+const STEP_RANGE: [f64; 2] = [0.5, 1.25];
+/// The range of a path's time, as shares of the time to turn back. At a half, a Gaussian's draws
+/// and their squares are both uncorrelated.
+const TIME_RANGE: [f64; 2] = [0.3, 0.8];
 
 /// The tuning of a Hamiltonian step, in standard coordinates.
 #[derive(Clone, Copy)]
@@ -35,6 +41,11 @@ impl Hamiltonian {
             force: zeros(),
             displacement: zeros(),
         }
+    }
+
+    /// Where the last path ended or diverged.
+    pub fn end(&self) -> &[f64] {
+        &self.position
     }
 
     /// Starts a path at `point` with fresh momentum; returns the kinetic energy.
@@ -74,8 +85,6 @@ impl Hamiltonian {
     }
 
     /// Moves `point`, with its log density and gradient; says what happened.
-    ///
-    /// Random lengths avoid periodic paths, and let short steps cross stiff regions.
     pub fn step(
         &mut self,
         metric: &impl Metric,
@@ -84,8 +93,9 @@ impl Hamiltonian {
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<Transition> {
-        let length = stride.step_size * (0.5 + 0.75 * variates::uniform(rng));
-        let time = stride.turn * (0.3 + 0.5 * variates::uniform(rng));
+        let mut within = |[low, high]: [f64; 2]| low + (high - low) * variates::uniform(rng);
+        let length = stride.step_size * within(STEP_RANGE);
+        let time = stride.turn * within(TIME_RANGE);
         let steps = ((time / length).round() as usize).clamp(1, MOST_STEPS);
         let start = *value - self.launch(metric, point, gradient, rng);
         let mut end_value = *value;

@@ -22,6 +22,13 @@ pub struct Health {
     longest_rejections: f64,
 }
 
+impl Transition {
+    /// A step of which only the outcome is known.
+    pub fn of(accepted: bool) -> Self {
+        Self { acceptance: f64::from(accepted), accepted, diverged: false }
+    }
+}
+
 impl Health {
     pub fn record(&mut self, transition: Transition) {
         self.steps += 1.0;

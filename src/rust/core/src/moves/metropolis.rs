@@ -1,31 +1,26 @@
 //! Metropolis steps on a posterior with the latent data integrated out.
+//!
+//! A transition is either a few independent proposals, or a Hamiltonian step after the moves that
+//! make up for its weaknesses: an independent proposal, a jump between modes, steps across walls.
 
-use super::hamiltonian::{Hamiltonian, Stride};
+use super::hamiltonian::Hamiltonian;
+use super::health::{Health, Transition};
 use super::independence::Independence;
+use super::modes::Modes;
 use super::pilot::Pilot;
+use super::tails::tail_delay;
+use super::tuning::{Proposal, Tuning};
+use super::walls::{Wall, WallSteps};
 use super::LogDensity;
 use crate::chain::{Iteration, State};
-use crate::gaussian::GaussianApproximation;
-use crate::{Generator, Result};
-use std::borrow::Cow;
+use crate::{variates, Generator, Result};
 
 /// Transitions that tuning needs. A shorter warm-up is preceded by a pilot run of the rest.
 const LEAST_TUNING: u64 = 200;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Proposal {
-    Independence,
-    Hamiltonian,
-}
-
-/// What warm-up decides. It is fixed afterwards.
-pub(super) struct Tuning<'a> {
-    pub proposal: Proposal,
-    pub shape: Cow<'a, GaussianApproximation>,
-    pub stride: Stride,
-    /// Independence proposals in one transition.
-    pub repeats: usize,
-}
+/// A pilot run gains little from more transitions than this.
+const LONGEST_PILOT: u64 = 1000;
+/// Timing a path costs two transitions, so it is done for one in this many.
+const TIMED_EVERY: u64 = 8;
 
 /// What is known of the target at the chain's position.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -38,30 +33,33 @@ enum Known {
 pub struct Metropolis<'a> {
     tuning: Tuning<'a>,
     pilot: Pilot,
+    is_prepared: bool,
     independence: Independence,
     hamiltonian: Hamiltonian,
+    walls: WallSteps<'a>,
+    health: Health,
     known: Known,
     value: f64,
     gradient: Vec<f64>,
+    spare: [Vec<f64>; 2],
 }
 
 impl<'a> Metropolis<'a> {
-    /// Without a `proposal`, warm-up chooses one.
-    pub fn new(laplace: &'a GaussianApproximation, proposal: Option<Proposal>) -> Self {
-        let size = laplace.center().len();
+    /// `walls` are those of the main mode. Without a `proposal`, warm-up chooses one.
+    pub fn new(modes: &'a Modes, walls: &'a [Wall], proposal: Option<Proposal>) -> Self {
+        let size = modes.size();
         Self {
-            tuning: Tuning {
-                proposal: proposal.unwrap_or(Proposal::Independence),
-                shape: Cow::Borrowed(laplace),
-                stride: Stride { step_size: (size as f64).powf(-0.25), turn: std::f64::consts::PI },
-                repeats: 1,
-            },
-            pilot: Pilot::new(size, proposal.is_none()),
+            tuning: Tuning::new(modes, proposal.unwrap_or(Proposal::Independence)),
+            pilot: Pilot::new(modes, proposal.is_none()),
+            is_prepared: false,
             independence: Independence::new(size),
             hamiltonian: Hamiltonian::new(size),
+            walls: WallSteps::new(walls, modes.main()),
+            health: Health::default(),
             known: Known::Nothing,
             value: f64::NAN,
             gradient: vec![0.0; size],
+            spare: [vec![0.0; size], vec![0.0; size]],
         }
     }
 
@@ -75,55 +73,101 @@ impl<'a> Metropolis<'a> {
         self.independence.forget();
     }
 
-    /// Moves `point` and returns the log density there.
+    /// Does the tuning for which the warm-up has no room, the first time that it is called. The
+    /// pilot has its own position, so that tuning does not depend on the chain's.
+    pub fn prepare(
+        &mut self,
+        target: &mut impl LogDensity,
+        at: &Iteration,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        if std::mem::replace(&mut self.is_prepared, true) {
+            return Ok(());
+        }
+        let left = at.warmup.saturating_sub(at.index);
+        let horizon = at.warmup.clamp(LEAST_TUNING, LONGEST_PILOT).max(left);
+        let mut scout = self.tuning.modes.main().center().to_vec();
+        for index in 0..horizon - left {
+            self.tune(&mut scout, target, (index, horizon), rng)?;
+        }
+        self.forget();
+        Ok(())
+    }
+
+    /// Makes one transition. It must be called in every iteration of the warm-up.
     pub fn advance(
         &mut self,
         point: &mut [f64],
         target: &mut impl LogDensity,
         at: &Iteration,
         rng: &mut Generator,
-    ) -> Result<f64> {
-        let horizon = at.warmup.max(LEAST_TUNING);
-        let head_start = horizon - at.warmup;
-        if at.index == 0 && head_start > 0 {
-            // The pilot has its own position, so the tuning does not depend on the chain's start.
-            let mut scout = self.tuning.shape.center().to_vec();
-            for index in 0..head_start {
-                self.tune(&mut scout, target, (index, horizon), rng)?;
-            }
-            self.forget();
-        }
+    ) -> Result<()> {
+        self.prepare(target, at, rng)?;
         if at.is_warmup() {
-            self.tune(point, target, (head_start + at.index, horizon), rng)?;
-        } else {
-            for _ in 0..self.tuning.repeats {
-                self.step(point, target, rng)?;
-            }
+            let horizon = at.warmup.max(LEAST_TUNING);
+            return self.tune(point, target, (horizon - at.warmup + at.index, horizon), rng);
         }
-        Ok(self.value)
+        for _ in 0..self.tuning.repeats {
+            let transition = self.step(point, target, rng)?;
+            self.health.record(transition);
+        }
+        Ok(())
     }
 
-    /// One proposal; returns the probability, or the fact, of its acceptance.
     fn step(
         &mut self,
         point: &mut [f64],
         target: &mut impl LogDensity,
         rng: &mut Generator,
-    ) -> Result<f64> {
-        let Tuning { proposal, ref shape, stride, .. } = self.tuning;
-        if proposal == Proposal::Hamiltonian {
-            if self.known < Known::Gradient {
-                self.value = target.at(point, &mut self.gradient)?;
-                self.known = Known::Gradient;
-            }
-            let position = (point, &mut self.value, &mut self.gradient[..]);
-            return Ok(self.hamiltonian.step(&**shape, stride, position, target, rng)?.acceptance);
-        }
+    ) -> Result<Transition> {
         if self.known < Known::Value {
-            self.value = target.at(point, &mut [])?;
+            (self.value, self.known) = (target.at(point, &mut [])?, Known::Value);
         }
-        self.known = Known::Value;
-        self.independence.step(shape, (point, &mut self.value), target, rng).map(f64::from)
+        let (modes, chance) = (&*self.tuning.modes, self.tuning.independence_chance());
+        let mut moved = (chance == 1.0 || variates::uniform(rng) < chance)
+            && self.independence.step(modes, (point, &mut self.value), target, rng)?;
+        if self.tuning.proposal == Proposal::Independence {
+            self.known = Known::Value;
+            return Ok(Transition::of(moved));
+        }
+        let ([candidate, standard], step_size) = (&mut self.spare, self.tuning.stride.step_size);
+        if modes.are_several() {
+            moved |= modes.jump((point, &mut self.value), [candidate, standard], target, rng)?;
+        }
+        self.walls.sweep(step_size, (point, &mut self.value), candidate, target, rng)?;
+        let crossed = self.walls.too_steep(step_size).next().is_some();
+        if moved || crossed || self.known < Known::Gradient {
+            (self.value, self.known) = (target.at(point, &mut self.gradient)?, Known::Gradient);
+        }
+        self.independence.forget();
+        let mut transition = self.follow_path(point, target, rng)?;
+        transition.accepted |= moved;
+        // A path that ends in a known wall is an ordinary rejection: the slice steps go there.
+        transition.diverged =
+            transition.diverged && !self.walls.hold(step_size, self.hamiltonian.end());
+        Ok(transition)
+    }
+
+    /// A Hamiltonian step in the metric of the point's own mode. The way back from another mode
+    /// would have another metric, so a path that ends there is rejected.
+    fn follow_path(
+        &mut self,
+        point: &mut [f64],
+        target: &mut impl LogDensity,
+        rng: &mut Generator,
+    ) -> Result<Transition> {
+        let (modes, [start, standard]) = (&*self.tuning.modes, &mut self.spare);
+        let mode = modes.nearest(point, standard);
+        start.copy_from_slice(point);
+        let (metric, position) =
+            (&modes.shapes()[mode], (&mut *point, &mut self.value, &mut self.gradient[..]));
+        let mut transition =
+            self.hamiltonian.step(metric, self.tuning.stride, position, target, rng)?;
+        if modes.nearest(point, standard) != mode {
+            point.copy_from_slice(start);
+            (self.value, transition.accepted) = (target.at(point, &mut self.gradient)?, false);
+        }
+        Ok(transition)
     }
 
     fn tune(
@@ -133,66 +177,61 @@ impl<'a> Metropolis<'a> {
         (index, horizon): (u64, u64),
         rng: &mut Generator,
     ) -> Result<()> {
-        let acceptance = self.step(point, target, rng)?;
-        if self.tuning.proposal == Proposal::Hamiltonian && index % 8 == 0 {
-            let (tuning, position) = (&mut self.tuning, (&*point, self.value, &self.gradient[..]));
-            let time = self.hamiltonian.time_to_turn(
-                &*tuning.shape,
-                tuning.stride.step_size,
-                position,
-                target,
-                rng,
-            )?;
-            self.pilot.observe_turn(tuning, time);
+        let acceptance = self.step(point, target, rng)?.acceptance;
+        if self.tuning.proposal == Proposal::Hamiltonian && index % TIMED_EVERY == 0 {
+            let Tuning { modes, stride, .. } = &self.tuning;
+            let metric = &modes.shapes()[modes.nearest(point, &mut self.spare[0])];
+            let position = (&*point, self.value, &self.gradient[..]);
+            let time =
+                self.hamiltonian.time_to_turn(metric, stride.step_size, position, target, rng)?;
+            self.pilot.observe_turn(&mut self.tuning, time);
         }
         self.pilot.observe(&mut self.tuning, point, acceptance);
         while self.pilot.needs_another_step(self.tuning.proposal, (index, horizon)) {
-            let acceptance = self.step(point, target, rng)?;
+            let acceptance = self.step(point, target, rng)?.acceptance;
             self.pilot.observe(&mut self.tuning, point, acceptance);
         }
-        let tail_delay =
-            |shape: &GaussianApproximation| self.independence.tail_delay(shape, target, rng);
-        if self.pilot.conclude(&mut self.tuning, (index, horizon), tail_delay)? {
+        let probe = |modes: &Modes| tail_delay(modes, target, rng);
+        if self.pilot.conclude(&mut self.tuning, (index, horizon), probe)? {
             self.independence.discard();
+            self.walls.measure(self.tuning.modes.main());
         }
         Ok(())
     }
 
     pub fn save(&self, state: State) -> State {
-        let Tuning { proposal, shape, stride, repeats } = &self.tuning;
-        self.independence
-            .save(state)
-            .with("hamiltonian", &[f64::from(*proposal == Proposal::Hamiltonian)])
-            .with("center", shape.center())
-            .with("precision", shape.precision())
-            .with("stride", &[stride.step_size, stride.turn])
-            .with("repeats", &[*repeats as f64])
-            .with("log_density", &[self.value])
+        let value = if self.known == Known::Nothing { &[][..] } else { &[self.value] };
+        let walls = match self.tuning.proposal {
+            Proposal::Independence => 0,
+            Proposal::Hamiltonian => self.walls.too_steep(self.tuning.stride.step_size).count(),
+        };
+        let state = state.with("log_density", value).with("walls", &[walls as f64]);
+        self.health.save(self.tuning.save(self.independence.save(state)))
     }
 
     /// Restores a chain saved after warm-up at `point`.
+    ///
+    /// A state without "shares" was tuned for one mode, and perhaps without the family's
+    /// parameters. It keeps its kind of proposal, and a pilot run tunes that afresh.
     pub fn restore(
         &mut self,
         state: &State,
         point: &[f64],
         target: &mut impl LogDensity,
     ) -> Result<()> {
-        let size = point.len();
-        let (mut center, mut precision, mut stride) =
-            (vec![0.0; size], vec![0.0; size * size], [0.0; 2]);
-        state.read("center", &mut center)?;
-        state.read("precision", &mut precision)?;
-        state.read("stride", &mut stride)?;
-        let hamiltonian = state.number("hamiltonian")? != 0.0;
-        self.tuning = Tuning {
-            proposal: if hamiltonian { Proposal::Hamiltonian } else { Proposal::Independence },
-            shape: Cow::Owned(GaussianApproximation::new(center, precision)?),
-            stride: Stride { step_size: stride[0], turn: stride[1] },
-            repeats: (state.number("repeats")? as usize).max(1),
-        };
+        if !state.has("shares") {
+            self.tuning.proposal = Proposal::saved_in(state)?;
+            self.pilot = Pilot::new(&self.tuning.modes, false);
+            return Ok(());
+        }
+        (self.tuning, self.is_prepared) = (Tuning::restore(state, point.len())?, true);
+        self.health = Health::restore(state)?;
+        self.walls.measure(self.tuning.modes.main());
         self.independence.restore(state)?;
-        target.at(point, &mut self.gradient)?;
-        (self.value, self.known) = (state.number("log_density")?, Known::Gradient);
+        if !state.get("log_density")?.is_empty() {
+            target.at(point, &mut self.gradient)?;
+            (self.value, self.known) = (state.number("log_density")?, Known::Gradient);
+        }
         Ok(())
     }
 }

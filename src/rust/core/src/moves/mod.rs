@@ -7,12 +7,17 @@ mod hamiltonian;
 mod health;
 mod independence;
 mod metropolis;
+mod modes;
+mod moments;
 mod newton;
 mod pilot;
 mod reflect;
 mod slice;
+mod tails;
 #[cfg(test)]
 mod tests;
+mod tuning;
+mod walls;
 
 pub use adaptation::Adaptation;
 pub use autocorrelation::Autocorrelation;
@@ -20,10 +25,13 @@ pub use haar::haar_scale;
 pub use hamiltonian::{Hamiltonian, Stride};
 pub use health::{Health, Transition};
 pub use independence::BATCH;
-pub use metropolis::{Metropolis, Proposal};
+pub use metropolis::Metropolis;
+pub use modes::Modes;
 pub use newton::maximise;
 pub use reflect::reflect;
 pub use slice::slice_step;
+pub use tuning::Proposal;
+pub use walls::Wall;
 
 use crate::{variates, Generator, Result};
 

@@ -2,12 +2,11 @@
 //!
 //! Every decision rests on counts, never on the clock, so a seed fixes it.
 
-use super::metropolis::Tuning;
-use super::Proposal;
-use crate::gaussian::GaussianApproximation;
-use crate::linalg::{axpy, dot};
+use super::adaptation::Adaptation;
+use super::modes::Modes;
+use super::moments::Moments;
+use super::tuning::{Proposal, Tuning};
 use crate::Result;
-use std::borrow::Cow;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -27,6 +26,7 @@ const STAGES: [(Stage, u64); 5] = [
     (Stage::Trial, 85),
     (Stage::Settle, 100),
 ];
+/// Above the 0.65 that is best for a Gaussian, for the sake of the stiffer parts of other targets.
 const TARGET_ACCEPTANCE: f64 = 0.8;
 /// Effective draws per independent proposal below which the chain turns to Hamiltonian steps. They
 /// cost more, but a poor fit hides places in the tails where independent proposals stick.
@@ -37,43 +37,52 @@ const LEAST_TRIAL: f64 = 80.0;
 const CLEAR_EFFICIENCY: f64 = 0.5;
 /// A refit from fewer draws than this adds more noise than it takes from a shape that works.
 const LEAST_REFIT: f64 = 200.0;
+/// Bounds the cost of a transition where independent proposals were asked for and fit badly.
 const MOST_REPEATS: f64 = 8.0;
+/// Effective draws per Hamiltonian step, for the purpose of a refit.
+const HAMILTONIAN_EFFICIENCY: f64 = 0.5;
+/// The modes' old shares count for this many draws, and a mode needs as many to be refitted.
+const FEW_DRAWS: f64 = 10.0;
 
 pub(super) struct Pilot {
     chooses: bool,
     stage: usize,
-    moments: Moments,
+    /// The stage's draws: their number, and their moments in each mode.
+    count: f64,
+    moments: Vec<Moments>,
+    standard: Vec<f64>,
     /// The length of the current run of equal draws, and the sum of squares of the finished ones.
     held: f64,
     held_squares: f64,
-    leaps_seen: f64,
+    adaptation: Adaptation,
     turns_seen: f64,
     /// The worst that any probe of the tails has found.
     tail_delay: f64,
 }
 
 impl Pilot {
-    pub fn new(size: usize, chooses: bool) -> Self {
-        let moments = Moments::new(size);
+    pub fn new(modes: &Modes, chooses: bool) -> Self {
         Self {
             chooses,
             stage: 0,
-            moments,
+            count: 0.0,
+            moments: modes.shapes().iter().map(|_| Moments::new(modes.size())).collect(),
+            standard: vec![0.0; modes.size()],
             held: 0.0,
             held_squares: 0.0,
-            leaps_seen: 0.0,
+            adaptation: Adaptation::new(TARGET_ACCEPTANCE),
             turns_seen: 0.0,
             tail_delay: 0.0,
         }
     }
 
     pub fn observe(&mut self, tuning: &mut Tuning, point: &[f64], acceptance: f64) {
-        tuning.shape.standardise(point, &mut self.moments.latest);
-        self.moments.add_latest();
+        let mode = tuning.modes.nearest(point, &mut self.standard);
+        tuning.modes.shapes()[mode].standardise(point, &mut self.standard);
+        self.moments[mode].add(&self.standard);
+        self.count += 1.0;
         if tuning.proposal == Proposal::Hamiltonian {
-            self.leaps_seen += 1.0;
-            let gain = 1.5 * (self.leaps_seen + 2.0).powf(-0.6);
-            tuning.stride.step_size *= (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
+            self.adaptation.observe(&mut tuning.stride.step_size, acceptance);
         } else {
             if acceptance > 0.0 {
                 self.held_squares += self.held * self.held;
@@ -98,10 +107,8 @@ impl Pilot {
     fn efficiency(&self, proposal: Proposal) -> f64 {
         match proposal {
             // Runs of equal draws act as weights on independent draws.
-            Proposal::Independence => {
-                self.moments.count / (self.held_squares + self.held * self.held)
-            }
-            Proposal::Hamiltonian => 0.5,
+            Proposal::Independence => self.count / (self.held_squares + self.held * self.held),
+            Proposal::Hamiltonian => HAMILTONIAN_EFFICIENCY,
         }
     }
 
@@ -109,7 +116,7 @@ impl Pilot {
     pub fn needs_another_step(&self, proposal: Proposal, (index, horizon): (u64, u64)) -> bool {
         proposal == Proposal::Independence
             && self.is_stage_end((index, horizon))
-            && self.moments.count < LEAST_TRIAL
+            && self.count < LEAST_TRIAL
             && self.efficiency(proposal) < CLEAR_EFFICIENCY
     }
 
@@ -119,22 +126,22 @@ impl Pilot {
         &mut self,
         tuning: &mut Tuning,
         (index, horizon): (u64, u64),
-        tail_delay: impl FnOnce(&GaussianApproximation) -> Result<f64>,
+        tail_delay: impl FnOnce(&Modes) -> Result<f64>,
     ) -> Result<bool> {
         if !self.is_stage_end((index, horizon)) {
             return Ok(false);
         }
-        let (stage, count) = (STAGES[self.stage].0, self.moments.count);
+        let (stage, count) = (STAGES[self.stage].0, self.count);
         let mut efficiency = self.efficiency(tuning.proposal);
         if stage == Stage::Trial && self.chooses {
-            self.tail_delay = self.tail_delay.max(tail_delay(&tuning.shape)?);
+            self.tail_delay = self.tail_delay.max(tail_delay(&tuning.modes)?);
             efficiency = 1.0 / (efficiency.recip() + self.tail_delay);
         }
         let works = tuning.proposal == Proposal::Independence && efficiency >= GOOD_EFFICIENCY;
         if stage == Stage::Learn && (count >= LEAST_REFIT || !works) {
-            self.refit(tuning, efficiency * count);
+            self.refit(tuning, efficiency);
         }
-        let has_stride = self.leaps_seen > 0.0 || stage != Stage::Settle;
+        let has_stride = self.adaptation.has_observed() || stage != Stage::Settle;
         if self.chooses && efficiency < GOOD_EFFICIENCY && has_stride {
             tuning.proposal = Proposal::Hamiltonian;
         }
@@ -148,73 +155,26 @@ impl Pilot {
         if self.chooses && STAGES[self.stage].0 == Stage::Trial {
             tuning.proposal = Proposal::Independence;
         }
-        self.moments.clear();
-        (self.held, self.held_squares) = (0.0, 0.0);
+        self.moments.iter_mut().for_each(Moments::clear);
+        (self.count, self.held, self.held_squares) = (0.0, 0.0, 0.0);
         Ok(true)
     }
 
-    fn refit(&mut self, tuning: &mut Tuning, effective_draws: f64) {
-        let (mean, covariance) = self.moments.shrunk(effective_draws);
-        // A shape that cannot be factored leaves the old one in place.
-        if let Ok(shape) = tuning.shape.reshaped(&mean, &covariance) {
-            tuning.shape = Cow::Owned(shape);
-            self.leaps_seen = self.leaps_seen.min(10.0);
-            self.turns_seen = 0.0;
+    fn refit(&mut self, tuning: &mut Tuning, efficiency: f64) {
+        let modes = tuning.modes.to_mut();
+        for (mode, moments) in self.moments.iter().enumerate() {
+            if moments.count >= FEW_DRAWS {
+                let (mean, covariance) = moments.shrunk(efficiency * moments.count);
+                // A shape that cannot be factored leaves the old one in place.
+                if let Ok(shape) = modes.shapes()[mode].reshaped(&mean, &covariance) {
+                    modes.set_shape(mode, shape);
+                }
+            }
         }
-    }
-}
-
-/// Sums of draws and of their products, in standard coordinates.
-struct Moments {
-    latest: Vec<f64>,
-    count: f64,
-    sum: Vec<f64>,
-    products: Vec<f64>,
-}
-
-impl Moments {
-    fn new(size: usize) -> Self {
-        Self {
-            latest: vec![0.0; size],
-            count: 0.0,
-            sum: vec![0.0; size],
-            products: vec![0.0; size * size],
-        }
-    }
-
-    fn clear(&mut self) {
-        self.count = 0.0;
-        self.sum.fill(0.0);
-        self.products.fill(0.0);
-    }
-
-    fn add_latest(&mut self) {
-        self.count += 1.0;
-        axpy(1.0, &self.latest, &mut self.sum);
-        for (column, entry) in self.products.chunks_exact_mut(self.latest.len()).zip(&self.latest) {
-            axpy(*entry, &self.latest, column);
-        }
-    }
-
-    /// The mean and covariance, shrunk towards zero and a multiple of the identity by the share of
-    /// their distance from those that noise would explain.
-    fn shrunk(&self, effective_draws: f64) -> (Vec<f64>, Vec<f64>) {
-        let size = self.sum.len();
-        let mut mean: Vec<f64> = self.sum.iter().map(|sum| sum / self.count).collect();
-        let mut covariance: Vec<f64> = self.products.iter().map(|sum| sum / self.count).collect();
-        for (column, entry) in covariance.chunks_exact_mut(size).zip(&mean) {
-            axpy(-entry, &mean, column);
-        }
-        let observed = covariance.iter().step_by(size + 1).sum::<f64>() / size as f64;
-        covariance.iter_mut().step_by(size + 1).for_each(|entry| *entry -= observed);
-        let variance = (effective_draws * observed + 10.0) / (effective_draws + 10.0);
-        let shrink = |values: &mut [f64], noise: f64| {
-            let kept = (1.0 - noise / effective_draws / dot(values, values)).max(0.0);
-            values.iter_mut().for_each(|value| *value *= kept);
-        };
-        shrink(&mut mean, size as f64 * variance);
-        shrink(&mut covariance, (size * (size + 1)) as f64 * variance * variance);
-        covariance.iter_mut().step_by(size + 1).for_each(|entry| *entry += variance);
-        (mean, covariance)
+        let mass = |(moments, share): (&Moments, _)| efficiency * moments.count + FEW_DRAWS * share;
+        let masses: Vec<f64> = self.moments.iter().zip(modes.shares()).map(mass).collect();
+        modes.set_masses(&masses);
+        self.adaptation.restart();
+        self.turns_seen = 0.0;
     }
 }

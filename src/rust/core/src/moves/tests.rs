@@ -1,6 +1,6 @@
 //! The Metropolis moves: the law that they keep, and the proposal that warm-up chooses.
 
-use super::{maximise, LogDensity, Metropolis, Proposal};
+use super::{maximise, LogDensity, Metropolis, Modes, Proposal, Wall};
 use crate::chain::{Iteration, State};
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
@@ -29,9 +29,10 @@ fn every_proposal_keeps_a_skewed_law() {
     })
     .unwrap();
     assert!(laplace.center().iter().all(|mode| mode.abs() < 0.05));
+    let modes = Modes::from(laplace);
     for proposal in [None, Some(Proposal::Independence), Some(Proposal::Hamiltonian)] {
         let (job, mut point) = (Job::default(), [0.0; 2]);
-        let mut metropolis = Metropolis::new(&laplace, proposal);
+        let mut metropolis = Metropolis::new(&modes, &[], proposal);
         let step = |index| {
             let at = iteration(1, index, &job);
             metropolis.advance(&mut point, &mut skewed, &at, &mut at.stream.generator()).unwrap();
@@ -67,10 +68,10 @@ fn one_heavy_tail(point: &[f64], gradient: &mut [f64]) -> crate::Result<f64> {
 /// the standard normal shape.
 fn independent_share(mut target: impl LogDensity, size: usize, warmup: u64, chains: u64) -> f64 {
     let standard = NormalPrior::independent(&vec![0.0; size], 1.0);
-    let (shape, job) =
-        (GaussianApproximation::new(standard.mean, standard.precision).unwrap(), Job::default());
+    let shape = GaussianApproximation::new(standard.mean, standard.precision).unwrap();
+    let (modes, job) = (Modes::from(shape), Job::default());
     let settles = |&seed: &u64| {
-        let (mut metropolis, mut point) = (Metropolis::new(&shape, None), vec![0.5; size]);
+        let (mut metropolis, mut point) = (Metropolis::new(&modes, &[], None), vec![0.5; size]);
         for index in 0..=warmup {
             let at = Iteration { warmup, ..iteration(seed, index, &job) };
             metropolis.advance(&mut point, &mut target, &at, &mut at.stream.generator()).unwrap();
@@ -95,4 +96,76 @@ fn with_many_coordinates_only_a_heavy_tail_rules_out_independent_proposals() {
         assert_eq!(independent_share(gaussian, size, 1000, 20), 1.0, "{size}");
         assert_eq!(independent_share(one_heavy_tail, size, 1000, 20), 0.0, "{size}");
     }
+}
+
+fn shape(center: [f64; 2], precision: f64) -> GaussianApproximation {
+    GaussianApproximation::new(center.into(), vec![precision, 0.0, 0.0, precision]).unwrap()
+}
+
+/// Checks the chance of an `event`, and that the chain estimates it to within a tenth.
+fn check_chance(
+    mut metropolis: Metropolis,
+    mut target: impl LogDensity,
+    event: impl Fn(&[f64]) -> bool,
+    exact: f64,
+) {
+    let (job, mut point) = (Job::default(), [0.0; 2]);
+    let step = |index| {
+        let at = iteration(1, index, &job);
+        metropolis.advance(&mut point, &mut target, &at, &mut at.stream.generator()).unwrap();
+        f64::from(event(&point))
+    };
+    let (chance, error) = mean_and_error(&(0..200_000).map(step).collect::<Vec<f64>>());
+    assert!((chance - exact).abs() < TOLERANCE * error, "{chance} for {exact}");
+    assert!(error < exact / 10.0, "the error is {error}");
+}
+
+#[test]
+fn modes_are_visited_in_proportion() {
+    // Three quarters are standard normal, and a quarter has a standard deviation of 0.1 around
+    // (`distance`, 0). The shapes and masses that the chain is given are wrong.
+    for distance in [1.5, 30.0] {
+        let target = |point: &[f64], gradient: &mut [f64]| {
+            let near = [point[0] - distance, point[1]];
+            let logs =
+                [0.75f64.ln() - dot(point, point) / 2.0, 25f64.ln() - 50.0 * dot(&near, &near)];
+            let top = logs[0].max(logs[1]);
+            let [wide, narrow] = logs.map(|log| (log - top).exp());
+            for (index, slope) in gradient.iter_mut().enumerate() {
+                *slope = -(wide * point[index] + 100.0 * narrow * near[index]) / (wide + narrow);
+            }
+            Ok(top + (wide + narrow).ln())
+        };
+        let modes =
+            Modes::new(vec![shape([0.3, 0.0], 2.0), shape([distance, 0.05], 60.0)], &[1.0, 2.0]);
+        // The narrow part lies beyond 0.5, and so does 30.85% of the wide one.
+        let exact = 0.25 + 0.75 * 0.308_537_5;
+        for proposal in [Proposal::Independence, Proposal::Hamiltonian] {
+            let metropolis = Metropolis::new(&modes, &[], Some(proposal));
+            check_chance(metropolis, target, |point| point[0] > 0.5, exact);
+        }
+    }
+}
+
+#[test]
+fn the_foot_of_a_wall_gets_its_share() {
+    // The first coordinate is the log of a gamma variable of shape 0.02, which passes 1 about one
+    // time in 200. The second is standard normal.
+    const SHAPE: f64 = 0.02;
+    let mut target = |point: &[f64], gradient: &mut [f64]| {
+        if !gradient.is_empty() {
+            gradient.copy_from_slice(&[SHAPE - point[0].exp(), -point[1]]);
+        }
+        Ok(SHAPE * point[0] - point[0].exp() - point[1] * point[1] / 2.0)
+    };
+    let laplace =
+        GaussianApproximation::new(vec![SHAPE.ln(), 0.0], vec![SHAPE, 0.0, 0.0, 1.0]).unwrap();
+    let peak = target(laplace.center(), &mut []).unwrap();
+    let mut probe =
+        |normal: [f64; 2]| Wall::probe(&laplace, peak, normal.into(), &mut target).unwrap();
+    assert!(probe([0.0, 1.0]).is_none());
+    let (walls, modes) = ([probe([-1.0, 0.0]).unwrap()], Modes::from(laplace));
+    let metropolis = Metropolis::new(&modes, &walls, Some(Proposal::Hamiltonian));
+    let exact = statrs::function::gamma::gamma_ur(SHAPE, 1.0);
+    check_chance(metropolis, target, |point| point[0] > 0.0, exact);
 }

@@ -1,66 +1,66 @@
 //! The densities of binary and quantile regression. A point is the working coefficients.
 
+use super::binary::Binary;
 use super::chain::FREE_STREAM;
-use super::{Binary, Gaussian, Posterior, Quantile, Regression, Rescale};
-use crate::chain::densities::{log_normal_peak, normal_exponent, Densities, Walker};
-use crate::chain::DaStep;
-use crate::chain::Iteration;
+use super::laplace::Climber;
+use super::posterior::Posterior;
+use super::quantile::Quantile;
+use super::regression::Regression;
+use super::rescale::Rescale;
+use crate::chain::{DaStep, Densities, Iteration, Walker};
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
-use crate::Result;
+use crate::{Generator, Result};
 
-/// A regression whose coefficients are Gaussian given the latent data and the scales.
-trait Conjugate: Regression {
-    fn law<'a>(
-        &'a self,
-        summary: &[f64],
-        scales: &[f64],
-        workspace: &'a mut Self::Workspace,
-    ) -> Result<Gaussian<'a>>;
-}
+/// A regression whose scales can be integrated out.
+trait Collapsible: Regression {
+    /// The log posterior of the coefficients alone.
+    fn log_posterior(&self, coefficients: &[f64], posterior: &mut Posterior) -> f64 {
+        posterior.log_density(coefficients, &mut [], false)
+    }
 
-impl Conjugate for Binary {
-    fn law<'a>(
-        &'a self,
-        summary: &[f64],
-        _: &[f64],
-        workspace: &'a mut Self::Workspace,
-    ) -> Result<Gaussian<'a>> {
-        self.conditional(summary, workspace)
+    /// Draws the parameter's scales given its coefficients alone.
+    fn draw_scales(
+        &self,
+        _parameter: &mut [f64],
+        _posterior: &mut Posterior,
+        _rng: &mut Generator,
+    ) {
     }
 }
 
-impl Conjugate for Quantile {
-    fn law<'a>(
-        &'a self,
-        summary: &[f64],
-        scales: &[f64],
-        workspace: &'a mut Self::Workspace,
-    ) -> Result<Gaussian<'a>> {
-        self.conditional(summary, scales[0], workspace)
+impl Collapsible for Binary {}
+
+impl Collapsible for Quantile {
+    fn log_posterior(&self, coefficients: &[f64], posterior: &mut Posterior) -> f64 {
+        self.collapsed_log_density(coefficients, posterior)
+    }
+
+    fn draw_scales(&self, parameter: &mut [f64], posterior: &mut Posterior, rng: &mut Generator) {
+        self.draw_sigma(parameter, posterior, false, rng);
     }
 }
 
 pub struct BinaryDensities {
-    model: Binary,
+    binary: Binary,
     /// What sizes the scale move on the coefficients, if the chain makes one.
     rescale: Option<GaussianApproximation>,
 }
 
 impl BinaryDensities {
-    pub fn new(model: Binary, rescales: bool, job: &Job) -> Result<Self> {
-        let rescale = rescales.then(|| model.approximate(job)).transpose()?;
-        Ok(Self { model, rescale })
+    pub fn new(binary: Binary, rescales: bool, job: &Job) -> Result<Self> {
+        let peak = rescales.then(|| Climber::new(binary.model(), job).first_peak()).transpose()?;
+        Ok(Self { binary, rescale: peak.map(|peak| peak.shape) })
     }
 }
 
 impl Densities for BinaryDensities {
     fn dimension(&self) -> usize {
-        self.model.rows().columns()
+        self.binary.scaling().columns()
     }
 
     fn walker(&self) -> Result<Box<dyn Walker + '_>> {
-        Ok(Box::new(GaussianDraws::new(&self.model, self.rescale.as_ref())))
+        Ok(Box::new(GaussianDraws::new(&self.binary, self.rescale.as_ref())))
     }
 }
 
@@ -69,7 +69,7 @@ pub struct QuantileDensities(pub Quantile);
 
 impl Densities for QuantileDensities {
     fn dimension(&self) -> usize {
-        self.0.rows().columns()
+        self.0.scaling().columns()
     }
 
     fn walker(&self) -> Result<Box<dyn Walker + '_>> {
@@ -78,30 +78,31 @@ impl Densities for QuantileDensities {
 }
 
 struct GaussianDraws<'a, M: Regression> {
-    model: &'a M,
+    regression: &'a M,
     parameter: Vec<f64>,
-    posterior: Posterior<'a, M>,
-    rescale: Option<Rescale<'a, M>>,
+    posterior: Posterior<'a>,
+    rescale: Option<Rescale<'a>>,
     step: DaStep<M>,
     workspace: M::Workspace,
 }
 
 impl<'a, M: Regression> GaussianDraws<'a, M> {
-    fn new(model: &'a M, rescale: Option<&GaussianApproximation>) -> Self {
+    fn new(regression: &'a M, rescale: Option<&GaussianApproximation>) -> Self {
+        let model = regression.model();
         Self {
-            model,
-            parameter: vec![0.0; model.rows().columns() + M::SCALES],
+            regression,
+            parameter: vec![0.0; model.size()],
             posterior: Posterior::new(model),
             rescale: rescale.map(|laplace| Rescale::new(model, laplace)),
-            step: DaStep::new(model),
-            workspace: model.workspace(),
+            step: DaStep::new(regression),
+            workspace: regression.workspace(),
         }
     }
 }
 
-impl<M: Conjugate> Walker for GaussianDraws<'_, M> {
+impl<M: Collapsible> Walker for GaussianDraws<'_, M> {
     fn log_posterior(&mut self, point: &[f64]) -> Result<f64> {
-        Ok(self.posterior.log_density(point, &mut [], false))
+        Ok(self.regression.log_posterior(point, &mut self.posterior))
     }
 
     fn move_to(&mut self, point: &[f64]) {
@@ -109,26 +110,16 @@ impl<M: Conjugate> Walker for GaussianDraws<'_, M> {
     }
 
     fn step(&mut self, targets: &[f64], out: &mut [f64], at: &Iteration) -> Result<()> {
-        let (model, rng) = (self.model, &mut at.stream.child(FREE_STREAM).generator());
-        let size = model.rows().columns();
-        let (coefficients, scales) = self.parameter.split_at_mut(size);
+        let (regression, rng) = (self.regression, &mut at.stream.child(FREE_STREAM).generator());
         if let Some(rescale) = &mut self.rescale {
-            rescale.advance(coefficients, false, rng);
+            rescale.advance(&mut self.parameter, false, rng);
         }
-        if M::SCALES > 0 {
-            let log_likelihood = self.posterior.log_likelihood(coefficients, &mut [], false);
-            model.draw_scales(log_likelihood, scales, rng);
-        }
-        let summary = self.step.latent(model, &self.parameter, at)?;
-        let (coefficients, scales) = self.parameter.split_at_mut(size);
-        let Gaussian { factor, linear: mean } = model.law(summary, scales, &mut self.workspace)?;
-        factor.solve_lower(mean);
-        let peak = log_normal_peak(size, factor.log_determinant());
-        for (target, out) in targets.chunks_exact(size).zip(out) {
-            coefficients.copy_from_slice(target);
-            factor.multiply_upper(coefficients);
-            *out = peak + normal_exponent(coefficients, mean);
-        }
-        model.draw_parameter(summary, &mut self.parameter, &mut self.workspace, rng)
+        regression.draw_scales(&mut self.parameter, &mut self.posterior, rng);
+        let summary = self.step.latent(regression, &self.parameter, at)?;
+        let (coefficients, scales) = self.parameter.split_at_mut(regression.scaling().columns());
+        let law = regression.conditional(summary, scales, &mut self.workspace)?;
+        law.log_densities(targets, out);
+        law.draw(coefficients, rng);
+        Ok(())
     }
 }

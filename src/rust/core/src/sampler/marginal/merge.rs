@@ -1,89 +1,60 @@
-//! Turns binary and binomial observations into weighted rows that are all successes.
-//!
-//! The links are symmetric, so a failure at x is a success at -x.
+//! Merges equal rows into one, whose weight is the sum of theirs.
 
-use super::rows::{gather, Rows};
 use crate::data::Observations;
+use crate::family::Source;
 use std::collections::hash_map::{Entry, HashMap};
 use std::hash::{Hash, Hasher};
 
-/// Equal rows are merged only if that leaves a quarter of them at most, and no more than this.
-const MOST_DISTINCT: usize = 100_000;
-/// The search for equal rows is given up if hardly any of this many are.
+/// Weighted rows cost more, so rows are merged only if that leaves one in this many at most.
+const LEAST_GAIN: usize = 2;
+/// Bounds the memory and the time of a search that fails.
+const MOST_DISTINCT: usize = 200_000;
+/// The search is given up if hardly any of a stratum's first so many rows are equal.
 const TRIAL_ROWS: usize = 2000;
 
-pub fn signed_rows(data: &Observations) -> Rows {
-    let distinct = merged(data);
-    let rows = distinct.as_ref().map_or(data.rows.len(), Vec::len);
-    let (mut sources, mut signs) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
-    let mut weights = Vec::new();
-    let mut add = |(row, [successes, failures]): (usize, [f64; 2])| {
-        for (sign, count) in [(1.0, successes), (-1.0, failures)] {
-            if count > 0.0 {
-                if count != 1.0 || !weights.is_empty() {
-                    weights.resize(sources.len(), 1.0);
-                    weights.push(count);
+/// The strata with each set of equal rows replaced by its first, if there are few enough sets.
+pub fn merged(
+    data: &Observations,
+    strata: &[Vec<Source>],
+    reads_response: bool,
+) -> Option<Vec<Vec<Source>>> {
+    let mut room = (strata.iter().map(Vec::len).sum::<usize>() / LEAST_GAIN).min(MOST_DISTINCT);
+    let merge = |stratum: &Vec<Source>| {
+        let mut positions: HashMap<Key, usize> = HashMap::new();
+        let mut distinct: Vec<Source> = Vec::new();
+        for (seen, &(row, weight)) in stratum.iter().enumerate() {
+            if seen == TRIAL_ROWS && distinct.len() > TRIAL_ROWS * 99 / 100 {
+                return None;
+            }
+            match positions.entry(Key { data, row, reads_response }) {
+                Entry::Vacant(slot) => {
+                    room = room.checked_sub(1)?;
+                    slot.insert(distinct.len());
+                    distinct.push((row, weight));
                 }
-                sources.push(row as u32);
-                signs.push(sign);
+                Entry::Occupied(slot) => distinct[*slot.get()].1 += weight,
             }
         }
+        Some(distinct)
     };
-    match distinct {
-        Some(distinct) => distinct.into_iter().for_each(&mut add),
-        None => data.rows.clone().map(|row| (row, counts(data, row))).for_each(&mut add),
-    }
-    let signed = |offset: &[f64]| {
-        sources.iter().zip(&signs).map(|(&row, sign)| sign * offset[row as usize]).collect()
-    };
-    Rows {
-        design: gather(data, &sources, &signs),
-        offset: data.offset.map(signed),
-        weights: (!weights.is_empty()).then_some(weights),
-    }
+    strata.iter().map(merge).collect()
 }
 
-fn counts(data: &Observations, row: usize) -> [f64; 2] {
-    let (successes, trials) = (data.y[row], data.trials(row));
-    [successes, trials - successes].map(|count| count * data.weight(row))
-}
-
-/// The first of each set of equal rows with the set's counts, if there are few enough sets.
-fn merged(data: &Observations) -> Option<Vec<(usize, [f64; 2])>> {
-    let most = (data.rows.len() / 4).min(MOST_DISTINCT);
-    let mut positions: HashMap<Key, usize> = HashMap::new();
-    let mut distinct = Vec::new();
-    for row in data.rows.clone() {
-        if row - data.rows.start == TRIAL_ROWS && distinct.len() > TRIAL_ROWS * 99 / 100 {
-            return None;
-        }
-        let counts = counts(data, row);
-        match positions.entry(Key { data, row }) {
-            Entry::Vacant(_) if distinct.len() == most => return None,
-            Entry::Vacant(slot) => {
-                slot.insert(distinct.len());
-                distinct.push((row, counts));
-            }
-            Entry::Occupied(slot) => {
-                let total: &mut [f64; 2] = &mut distinct[*slot.get()].1;
-                *total = [total[0] + counts[0], total[1] + counts[1]];
-            }
-        }
-    }
-    Some(distinct)
-}
-
-/// A row, compared by its entries and offset.
+/// A row, compared by its entries, its offset and what the family reads of its response.
 struct Key<'a> {
     data: &'a Observations<'a>,
     row: usize,
+    reads_response: bool,
 }
 
 impl Key<'_> {
     fn bits(&self) -> impl Iterator<Item = u64> + '_ {
-        let entries =
-            (0..self.data.scaling.columns()).map(|column| self.data.entry(self.row, column));
-        entries.chain(self.data.offset.map(|offset| offset[self.row])).map(f64::to_bits)
+        let Self { data, row, reads_response } = *self;
+        let entries = (0..data.columns()).map(move |column| data.entry(row, column));
+        let vectors = [data.offset, reads_response.then_some(data.y), data.upper];
+        entries
+            .chain(vectors.into_iter().flatten().map(move |vector| vector[row]))
+            .map(f64::to_bits)
     }
 }
 

@@ -1,28 +1,34 @@
-//! Binary and quantile regression: models whose latent data belong to the rows.
+//! Regression of any family under a normal or flat prior, without random terms.
+//!
+//! The default chain makes Metropolis steps on the likelihood itself, with the latent data
+//! integrated out. Binary and quantile regression also have their data augmentation chains here.
 
 mod binary;
-mod calibrated;
 mod chain;
+mod conjugate;
+mod curvature;
 mod densities;
 mod entry;
-mod interweave;
 mod kernels;
+mod landscape;
+mod laplace;
+mod leverage;
 mod merge;
+mod metropolis;
 mod model;
 mod posterior;
 mod quantile;
+mod regression;
 mod rescale;
 mod row_space;
 mod rows;
 mod samplers;
+mod search;
 #[cfg(test)]
 mod tests;
 
 pub use binary::{Binary, BinaryLink, Sandwich};
 pub use densities::{BinaryDensities, QuantileDensities};
 pub use entry::{augmented, covers, sampler, Augmented};
-use model::Gaussian;
-pub use model::Regression;
-use posterior::Posterior;
 pub use quantile::{Quantile, ScaleStep};
-use rescale::Rescale;
+pub use regression::Regression;

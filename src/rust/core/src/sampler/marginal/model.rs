@@ -1,107 +1,89 @@
-//! What the chains need of a regression beside its two conditionals.
+//! A regression on the working scale. A point is the coefficients of all its linear predictors,
+//! followed by the family's sampled parameters, free of constraints.
 
-use super::rows::{Rows, Terms};
-use super::Posterior;
-use crate::chain::Augmentation;
-use crate::data::Scaling;
-use crate::gaussian::GaussianApproximation;
-use crate::job::Job;
-use crate::linalg::Cholesky;
-use crate::prior::NormalPrior;
-use crate::{variates, Error, Generator, Result};
+use super::rows::Rows;
+use crate::data::{Observations, Scaling};
+use crate::family::{self, read_draw, report_draw};
+use crate::prior::{Choice, NormalPrior};
+use crate::{Error, Result};
 
-/// Starting points spread this much wider than the Laplace approximation.
-const DISPERSION: f64 = 1.5;
-
-/// The coefficients' conditional law N(A^-1 `linear`, A^-1). `factor` is the Cholesky factor of A.
-pub struct Gaussian<'a> {
-    pub factor: &'a Cholesky,
-    pub linear: &'a mut [f64],
+pub struct WorkingModel {
+    pub(super) rows: Rows,
+    pub(super) prior: NormalPrior,
+    pub(super) scaling: Scaling,
+    pub(super) intercept: bool,
+    /// What the working intercept lacks of the user's, apart from the scaling. Taking a typical
+    /// response off keeps sums of squares accurate.
+    pub(super) shift: f64,
+    /// The family's rough fit without predictors.
+    pub(super) guess: Vec<f64>,
 }
 
-impl Gaussian<'_> {
-    pub(super) fn draw(&self, coefficients: &mut [f64], rng: &mut Generator) {
-        coefficients.copy_from_slice(self.linear);
-        self.factor.draw(coefficients, rng);
-    }
-}
-
-/// A model whose parameter is the working coefficients followed by [`Self::SCALES`] scales.
-pub trait Regression: Augmentation + Sized {
-    const SCALES: usize = 0;
-
-    fn rows(&self) -> &Rows;
-
-    fn prior(&self) -> &NormalPrior;
-
-    fn scaling(&self) -> &Scaling;
-
-    /// What the working intercept lacks of the user's, apart from the scaling.
-    fn shift(&self) -> f64 {
-        0.0
-    }
-
-    /// The sums over this model's rows that the parameter's conditional needs beside the summary.
-    fn totals(&self) -> Vec<f64>;
-
-    /// Makes the parameter's conditional that of all shards, given the sum of their `totals`.
-    fn pool(&mut self, totals: &[f64]) -> Result<()>;
-
-    /// One tile's share of the sum on which the likelihood depends.
-    fn row_terms(&self, terms: Terms) -> f64;
-
-    /// Turns that sum and its gradient into the log likelihood's, with the scales integrated out.
-    fn log_likelihood(&self, sum: f64, _gradient: &mut [f64]) -> f64 {
-        sum
-    }
-
-    /// Draws the scales given coefficients that have this log likelihood.
-    fn draw_scales(&self, _log_likelihood: f64, _scales: &mut [f64], _rng: &mut Generator) {}
-
-    /// A Gaussian approximation to the coefficients' posterior.
-    fn approximate(&self, job: &Job) -> Result<GaussianApproximation>;
-
-    /// Writes a parameter on the user's scale.
-    fn record(&self, parameter: &[f64], draw: &mut [f64]) {
-        draw.copy_from_slice(parameter);
-        self.scaling().to_user(draw);
-        draw[0] += self.shift();
-    }
-
-    /// The parameter at the user's `init`, or else dispersed around `laplace`.
-    fn starting_point(
-        &self,
-        init: Option<&[f64]>,
-        laplace: &GaussianApproximation,
-        rng: &mut Generator,
-    ) -> Result<Vec<f64>> {
-        let size = self.rows().columns();
-        let mut parameter = vec![0.0; size + Self::SCALES];
-        if let Some(init) = init {
-            if init.len() < size
-                || init.len() > parameter.len()
-                || init[size..].iter().any(|&scale| scale <= 0.0)
-            {
-                return Err(Error::input(
-                    "`init` must give every coefficient, and a scale must be positive.",
-                ));
-            }
-            parameter[..init.len()].copy_from_slice(init);
-            parameter[0] -= self.shift();
-            self.scaling().to_working(&mut parameter);
-        } else {
-            let standard: Vec<f64> =
-                (0..size).map(|_| DISPERSION * variates::standard_normal(rng)).collect();
-            laplace.place(&standard, &mut parameter[..size]);
+impl WorkingModel {
+    pub fn new(
+        family: &Choice,
+        data: &Observations,
+        mut prior: NormalPrior,
+        shift: f64,
+    ) -> Result<Self> {
+        data.check()?;
+        let rows = Rows::new(family::build(family, data)?, data, shift);
+        let (rough, mut guess) = (rows.family().guess(), vec![0.0; rows.coefficients()]);
+        if prior.mean.len() != guess.len() || guess.len() + rough.parameters.len() == 0 {
+            return Err(Error::input("The sizes of the data and the prior disagree."));
         }
-        if init.is_none_or(|init| init.len() < parameter.len()) && Self::SCALES > 0 {
-            let (coefficients, scales) = parameter.split_at_mut(size);
-            self.draw_scales(
-                Posterior::new(self).log_likelihood(coefficients, &mut [], false),
-                scales,
-                rng,
-            );
+        let has_intercept = data.intercept && data.columns() > 0;
+        if has_intercept {
+            let intercepts = guess.iter_mut().step_by(data.columns());
+            intercepts.zip(&rough.intercepts).for_each(|(entry, level)| *entry = level - shift);
         }
-        Ok(parameter)
+        if let Some(first) = prior.mean.first_mut() {
+            *first -= shift;
+        }
+        guess.extend(rough.parameters);
+        Ok(Self {
+            rows,
+            prior,
+            scaling: data.scaling.clone(),
+            intercept: has_intercept,
+            shift,
+            guess,
+        })
+    }
+
+    /// The length of a point.
+    pub fn size(&self) -> usize {
+        self.guess.len()
+    }
+
+    /// A change in a linear predictor that matters at `point`.
+    pub fn unit(&self, point: &[f64]) -> f64 {
+        self.rows.family().sigma(&point[self.rows.coefficients()..])
+    }
+
+    /// The log prior of the coefficients and the family's [`log_rest`](family::Family::log_rest).
+    /// Adds their gradient unless that slice is empty. `scratch` is as long as the coefficients.
+    pub fn log_rest(&self, point: &[f64], gradient: &mut [f64], scratch: &mut [f64]) -> f64 {
+        let (coefficients, parameters) = point.split_at(self.rows.coefficients());
+        let (slopes, gradient) = gradient.split_at_mut(gradient.len().min(coefficients.len()));
+        self.prior.log_density(coefficients, slopes, scratch)
+            + self.rows.family().log_rest(parameters, gradient)
+    }
+
+    /// Writes a point on the user's scale.
+    pub fn record(&self, point: &[f64], draw: &mut [f64]) {
+        let (coefficients, parameters) = point.split_at(self.rows.coefficients());
+        draw[..coefficients.len()].copy_from_slice(coefficients);
+        report_draw(self.rows.family(), (&self.scaling, self.intercept), parameters, draw);
+        draw[0] += self.shift;
+    }
+
+    /// Overwrites `point` with the user's `init`, which may leave the family's parameters out.
+    pub fn read(&self, init: &[f64], point: &mut [f64]) -> Result<()> {
+        let (coefficients, parameters) = point.split_at_mut(self.rows.coefficients());
+        let scaling = (&self.scaling, self.intercept);
+        read_draw(self.rows.family(), scaling, init, [coefficients, parameters])?;
+        point[0] -= self.shift;
+        Ok(())
     }
 }

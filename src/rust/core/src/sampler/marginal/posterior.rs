@@ -1,110 +1,95 @@
-//! The coefficients' posterior with the latent data integrated out.
+//! The posterior with the latent data integrated out.
 
-use super::rows::{Scratch, Terms};
-use super::Regression;
-use crate::chain::Iteration;
-use crate::gaussian::GaussianApproximation;
+use super::model::WorkingModel;
+use super::rows::Scratch;
 use crate::job::{Blocks, Job};
-use crate::linalg::axpy;
-use crate::moves::{maximise, BATCH};
+use crate::moves::{LogDensity, BATCH};
 use crate::Result;
 
-/// The Laplace approximation to the prior of `model` times a likelihood of its rows.
-pub fn laplace(
-    model: &impl Regression,
-    start: Vec<f64>,
-    job: &Job,
-    likelihood: impl Fn(Terms) -> f64 + Sync,
-) -> Result<GaussianApproximation> {
-    let (rows, prior, size) = (model.rows(), model.prior(), start.len());
-    let work = rows.work(30 + size * size / 2);
-    let mut blocks =
-        Blocks::new(rows.design.count(), work, 1 + size + size * size, || Scratch::new(rows));
-    let mut deviation = vec![0.0; size];
-    maximise(start, |point, sums| {
-        blocks.sum(rayon::current_num_threads() > 1, sums, |_, tiles, sum, scratch| {
-            job.check()?;
-            rows.accumulate(tiles, point, sum, scratch, &likelihood);
-            Ok(())
-        })?;
-        sums[0] += prior.log_density(point, &mut sums[1..=size], &mut deviation);
-        axpy(1.0, &prior.precision, &mut sums[1 + size..]);
-        Ok(())
-    })
-}
+/// Operations in one row's log likelihood, roughly.
+pub const ROW_WORK: usize = 16;
 
-/// The memory for evaluating that posterior, whose scales are integrated out too.
-pub struct Posterior<'a, M> {
-    model: &'a M,
+/// The memory for evaluating it.
+pub struct Posterior<'a> {
+    model: &'a WorkingModel,
     blocks: Blocks<Scratch>,
     sums: Vec<f64>,
     deviation: Vec<f64>,
 }
 
-impl<'a, M: Regression> Posterior<'a, M> {
-    pub fn new(model: &'a M) -> Self {
-        let (rows, size) = (model.rows(), model.rows().columns());
-        let blocks = Blocks::new(rows.design.count(), rows.work(16), BATCH.max(1 + size), || {
-            Scratch::new(rows)
-        });
-        Self { model, blocks, sums: vec![0.0; 1 + size], deviation: vec![0.0; size] }
+impl<'a> Posterior<'a> {
+    pub fn new(model: &'a WorkingModel) -> Self {
+        let (rows, length) = (&model.rows, 1 + model.size());
+        let scratch = || Scratch::new(rows);
+        let blocks =
+            Blocks::new(rows.design.count(), rows.work(ROW_WORK), BATCH.max(length), scratch);
+        Self { model, blocks, sums: vec![0.0; length], deviation: vec![0.0; rows.coefficients()] }
     }
 
-    /// The log likelihood up to a constant, and its gradient unless that slice is empty.
-    pub fn log_likelihood(
-        &mut self,
-        coefficients: &[f64],
-        gradient: &mut [f64],
-        parallel: bool,
-    ) -> f64 {
-        let (model, sums) = (self.model, &mut self.sums[..=gradient.len()]);
+    /// The sum of the family's terms over the rows, and its gradient unless that slice is empty.
+    pub fn log_likelihood(&mut self, point: &[f64], gradient: &mut [f64], parallel: bool) -> f64 {
+        let (rows, sums) = (&self.model.rows, &mut self.sums[..=gradient.len()]);
         // The sum fails only if a block does, and none of these can.
-        let _ = self.blocks.sum(parallel, sums, |_, tiles, sum, scratch| {
-            model
-                .rows()
-                .accumulate(tiles, coefficients, sum, scratch, &|terms| model.row_terms(terms));
+        let _ = self.blocks.sum(parallel, sums, |_, tiles, sums, scratch| {
+            let (value, gradient) = sums.split_at_mut(1);
+            for tile in tiles {
+                value[0] += rows.log_likelihood(&rows.design.tile(tile), point, gradient, scratch);
+            }
             Ok(())
         });
         gradient.copy_from_slice(&sums[1..]);
-        model.log_likelihood(sums[0], gradient)
-    }
-
-    pub fn log_prior(&mut self, coefficients: &[f64], gradient: &mut [f64]) -> f64 {
-        self.model.prior().log_density(coefficients, gradient, &mut self.deviation)
+        sums[0]
     }
 
     /// The log posterior up to a constant, and its gradient unless that slice is empty.
-    pub fn log_density(
-        &mut self,
-        coefficients: &[f64],
-        gradient: &mut [f64],
-        parallel: bool,
-    ) -> f64 {
-        self.log_likelihood(coefficients, gradient, parallel)
-            + self.log_prior(coefficients, gradient)
+    pub fn log_density(&mut self, point: &[f64], gradient: &mut [f64], parallel: bool) -> f64 {
+        let sum = self.log_likelihood(point, gradient, parallel);
+        self.complete(sum, point, gradient)
     }
 
-    /// The log posterior at up to [`BATCH`] points. Each tile serves them all while it is in cache.
-    pub fn log_densities(
-        &mut self,
-        points: &[f64],
-        values: &mut [f64],
-        at: &Iteration,
-    ) -> Result<()> {
-        let (model, points) = (self.model, points.chunks_exact(self.deviation.len()));
-        self.blocks.sum(at.parallel, values, |_, tiles, sums, scratch| {
-            for tile in tiles {
-                at.job.check()?;
-                for (point, sum) in points.clone().zip(sums.chunks_exact_mut(1)) {
-                    model.rows().accumulate(tile..tile + 1, point, sum, scratch, &|terms| {
-                        model.row_terms(terms)
-                    });
+    /// Adds the prior to the rows' `sum`. Where the arithmetic has overflowed, the density is nil.
+    fn complete(&mut self, sum: f64, point: &[f64], gradient: &mut [f64]) -> f64 {
+        let value = sum + self.model.log_rest(point, gradient, &mut self.deviation);
+        if value.is_finite() {
+            value
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// The posterior as a move's target, with spare threads if `parallel`.
+    pub fn target<'t>(&'t mut self, job: &'t Job, parallel: bool) -> Target<'t, 'a> {
+        Target { posterior: self, job, parallel }
+    }
+}
+
+pub struct Target<'t, 'a> {
+    posterior: &'t mut Posterior<'a>,
+    job: &'t Job,
+    parallel: bool,
+}
+
+impl LogDensity for Target<'_, '_> {
+    fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        self.job.check()?;
+        Ok(self.posterior.log_density(point, gradient, self.parallel))
+    }
+
+    /// Each tile serves all the points while it is in the cache.
+    fn at_each(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
+        let (model, job) = (self.posterior.model, self.job);
+        let points = points.chunks_exact(model.size());
+        self.posterior.blocks.sum(self.parallel, values, |_, tiles, sums, scratch| {
+            for tile in tiles.map(|index| model.rows.design.tile(index)) {
+                job.check()?;
+                for (point, sum) in points.clone().zip(&mut *sums) {
+                    *sum += model.rows.log_likelihood(&tile, point, &mut [], scratch);
                 }
             }
             Ok(())
         })?;
         for (point, value) in points.zip(values) {
-            *value = model.log_likelihood(*value, &mut []) + self.log_prior(point, &mut []);
+            *value = self.posterior.complete(*value, point, &mut []);
         }
         Ok(())
     }

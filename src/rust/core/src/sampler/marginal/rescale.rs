@@ -1,20 +1,21 @@
 //! The scale group's move on the coefficients themselves: b becomes g b, with log g slice sampled
 //! from g^p times the posterior at g b. Near separation, that is the direction in which DA crawls.
 
-use super::{Posterior, Regression};
+use super::model::WorkingModel;
+use super::posterior::Posterior;
 use crate::gaussian::GaussianApproximation;
 use crate::linalg::dot;
 use crate::moves::slice_step;
 use crate::Generator;
 
-pub struct Rescale<'a, M> {
-    posterior: Posterior<'a, M>,
+pub struct Rescale<'a> {
+    posterior: Posterior<'a>,
     candidate: Vec<f64>,
     width: f64,
 }
 
-impl<'a, M: Regression> Rescale<'a, M> {
-    pub fn new(model: &'a M, laplace: &GaussianApproximation) -> Self {
+impl<'a> Rescale<'a> {
+    pub fn new(model: &'a WorkingModel, laplace: &GaussianApproximation) -> Self {
         // The origin's distance from the mode, in standard deviations, sets the spread of log g.
         let mut origin = vec![0.0; laplace.center().len()];
         laplace.standardise(&origin.clone(), &mut origin);

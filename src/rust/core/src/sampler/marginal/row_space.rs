@@ -3,7 +3,6 @@
 //! In coordinates t where the prior is standard normal, the likelihood sees only t's projection on
 //! the span of the rows. A chain runs on that projection, and the rest of t is drawn from the prior.
 
-use super::rows::check_sizes;
 use crate::chain::{Chain, Iteration, Sampler, State};
 use crate::data::{Matrix, Observations, Scaling};
 use crate::job::Job;
@@ -63,7 +62,7 @@ pub fn in_row_space(
     job: &Job,
     build: impl FnOnce(&Observations, NormalPrior) -> Result<Box<dyn Sampler>>,
 ) -> Result<Box<dyn Sampler>> {
-    check_sizes(data, &prior)?;
+    data.check()?;
     let (rows, columns) = (data.y.len(), data.scaling.columns());
     let root = Root::new(&prior.precision, columns)?;
     let mut offset = data.offset.map_or_else(|| vec![0.0; rows], <[f64]>::to_vec);

@@ -1,117 +1,152 @@
-//! The rows of a regression, and passes over them.
+//! The working rows of a regression, in tiles.
 
-use crate::data::{Matrix, Observations};
+use super::merge::merged;
+use crate::data::Observations;
+use crate::family::{self, stratify, Family, Responses, Wanted};
 use crate::linalg::{GramScratch, Tile, Tiles};
-use crate::prior::NormalPrior;
-use crate::{Error, Result};
 use std::ops::Range;
 
-/// Working rows, whose predictor is `design * coefficients + offset`.
+/// Each linear predictor is `design * its coefficients + offset`.
+///
+/// Under a symmetric link a failure at x is stored as a success at -x, so that the predictor is the
+/// row's margin and all rows are in one stratum.
 pub struct Rows {
     pub design: Tiles,
     pub offset: Option<Vec<f64>>,
-    pub weights: Option<Vec<f64>>,
+    pub responses: Responses,
+    pub predictors: usize,
 }
 
-pub(super) fn check_sizes(data: &Observations, prior: &NormalPrior) -> Result<()> {
-    data.check()?;
-    let agree = prior.mean.len() == data.columns() && data.columns() > 0;
-    agree.then_some(()).ok_or_else(|| Error::input("The sizes of the data and the prior disagree."))
-}
-
-/// Working rows: row `sources[i]` of the design times `factors[i]`.
-pub(super) fn gather(data: &Observations, sources: &[u32], factors: &[f64]) -> Tiles {
-    let (height, width, length) = (sources.len(), data.columns(), data.y.len());
-    match data.x {
-        Matrix::Dense(values) => Tiles::from_fn(height, width, |row, column| {
-            let value = values[sources[row] as usize + column * length];
-            factors[row] * data.scaling.entry(column, value)
-        }),
-        _ => Tiles::from_fn(height, width, |row, column| {
-            factors[row] * data.working_entry(sources[row] as usize, column)
-        }),
-    }
-}
-
-/// Memory for the work on one tile.
+/// Memory for the work on one tile. Each vector has room for all its linear predictors.
 pub struct Scratch {
-    pub vectors: [[f64; Tiles::MAX_ROWS]; 3],
+    pub vectors: [Vec<f64>; 3],
     pub gram: GramScratch,
 }
 
 impl Scratch {
     pub fn new(rows: &Rows) -> Self {
-        Self { vectors: [[0.0; Tiles::MAX_ROWS]; 3], gram: GramScratch::new(&rows.design) }
+        let vectors = [(); 3].map(|()| vec![0.0; rows.predictors * Tiles::MAX_ROWS]);
+        Self { vectors, gram: GramScratch::new(&rows.design) }
     }
 }
 
-/// What a likelihood sees of one tile. It returns the tile's value, fills `score` unless that is
-/// empty, and if `wants_curvature` replaces `predictor` by minus the second derivatives.
-pub struct Terms<'a> {
-    pub predictor: &'a mut [f64],
-    pub weights: Option<&'a [f64]>,
-    pub score: &'a mut [f64],
-    pub wants_curvature: bool,
-}
-
 impl Rows {
+    /// `shift` is added to the offset.
+    pub fn new(family: Box<dyn Family>, data: &Observations, shift: f64) -> Self {
+        let mut strata = stratify(&*family, data);
+        // Merging would change quantile regression's DA chains, and Gaussian rows are read once.
+        if family.sigma_power().is_none() {
+            strata = merged(data, &strata, family.reads_response()).unwrap_or(strata);
+        }
+        let mut failures_from = usize::MAX;
+        if let (Some(_), [successes, failures]) = (family.binary_link(), &mut strata[..]) {
+            failures_from = successes.len();
+            successes.extend(std::mem::take(failures));
+        }
+        let sign = |row: usize| if row < failures_from { 1.0 } else { -1.0 };
+        let sources: Vec<u32> = strata.iter().flatten().map(|&(row, _)| row as u32).collect();
+        let (predictors, responses) = (family.predictors(), Responses::new(family, data, &strata));
+        drop(strata);
+        let entry = |row, column| sign(row) * data.working_entry(sources[row] as usize, column);
+        let offset = |row: usize| sign(row) * (shift + data.offset(sources[row] as usize));
+        let has_offset = data.offset.is_some() || shift != 0.0;
+        Self {
+            design: Tiles::from_fn(sources.len(), data.columns(), entry),
+            offset: has_offset.then(|| (0..sources.len()).map(offset).collect()),
+            responses,
+            predictors,
+        }
+    }
+
+    pub fn family(&self) -> &dyn Family {
+        &*self.responses.family
+    }
+
+    pub fn count(&self) -> usize {
+        self.design.rows()
+    }
+
     pub fn columns(&self) -> usize {
         self.design.columns()
     }
 
+    /// The number of coefficients in all linear predictors.
+    pub fn coefficients(&self) -> usize {
+        self.predictors * self.columns()
+    }
+
+    /// Where one linear predictor's coefficients lie in a point.
+    pub fn span(&self, predictor: usize) -> Range<usize> {
+        predictor * self.columns()..(predictor + 1) * self.columns()
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        let weights = self.responses.weights.as_ref();
+        weights.map_or(self.count() as f64, |weights| weights.iter().sum())
+    }
+
     /// A rough count of the operations in one pass, given those that each row needs of its own.
     pub fn work(&self, per_row: usize) -> usize {
-        self.design.rows() * (self.columns() + per_row)
+        self.count() * self.predictors * (self.columns() + per_row)
     }
 
     pub fn offset_of(&self, tile: &Tile) -> Option<&[f64]> {
         self.offset.as_ref().map(|offset| &offset[tile.range()])
     }
 
-    pub fn weights_of(&self, tile: &Tile) -> Option<&[f64]> {
-        self.weights.as_ref().map(|weights| &weights[tile.range()])
+    /// A tile's responses, if all rows are in one stratum.
+    pub fn responses_of(&self, tile: &Tile) -> family::Rows<'_> {
+        let whole = self.responses.pieces(tile.range()).next();
+        whole.expect("a tile has rows").1
     }
 
-    /// The tile's predictor, in the front of `buffer`.
+    /// The tile's linear predictors, one after another in the front of `buffer`.
     pub fn predictor<'b>(
         &self,
         tile: &Tile,
-        coefficients: &[f64],
+        point: &[f64],
         buffer: &'b mut [f64],
     ) -> &'b mut [f64] {
-        let predictor = &mut buffer[..tile.range().len()];
-        match self.offset_of(tile) {
-            Some(offset) => predictor.copy_from_slice(offset),
-            None => predictor.fill(0.0),
+        let height = tile.range().len();
+        for predictor in 0..self.predictors {
+            let eta = &mut buffer[predictor * height..][..height];
+            match self.offset_of(tile) {
+                Some(offset) => eta.copy_from_slice(offset),
+                None => eta.fill(0.0),
+            }
+            tile.multiply_add(&point[self.span(predictor)], eta);
         }
-        tile.multiply_add(coefficients, predictor);
-        predictor
+        &mut buffer[..self.predictors * height]
     }
 
-    /// Adds to `sums` the value over `tiles` and, as far as `sums` has room, the gradient and the
-    /// lower triangle of the negative Hessian.
-    pub(super) fn accumulate(
-        &self,
-        tiles: Range<usize>,
-        coefficients: &[f64],
-        sums: &mut [f64],
-        scratch: &mut Scratch,
-        likelihood: &impl Fn(Terms) -> f64,
-    ) {
-        let (value, derivatives) = sums.split_at_mut(1);
-        let (gradient, hessian) = derivatives.split_at_mut(derivatives.len().min(self.columns()));
-        let [predictor, score, _] = &mut scratch.vectors;
-        for tile in tiles.map(|index| self.design.tile(index)) {
-            let predictor = self.predictor(&tile, coefficients, predictor);
-            let score = &mut score[..if gradient.is_empty() { 0 } else { predictor.len() }];
-            let (weights, wants_curvature) = (self.weights_of(&tile), !hessian.is_empty());
-            value[0] += likelihood(Terms { predictor, weights, score, wants_curvature });
-            if !gradient.is_empty() {
-                tile.transpose_multiply_add(score, gradient);
-            }
-            if wants_curvature {
-                tile.gram_add(predictor, hessian, &mut scratch.gram);
-            }
+    /// Adds X' times each linear predictor's run of `values` to that predictor's part of `sums`.
+    pub fn add_transposed(&self, tile: &Tile, values: &[f64], sums: &mut [f64]) {
+        let height = tile.range().len();
+        for predictor in 0..self.predictors {
+            tile.transpose_multiply_add(
+                &values[predictor * height..],
+                &mut sums[self.span(predictor)],
+            );
         }
+    }
+
+    /// One tile's log likelihood at `point`. Adds its gradient unless that slice is empty.
+    pub fn log_likelihood(
+        &self,
+        tile: &Tile,
+        point: &[f64],
+        gradient: &mut [f64],
+        scratch: &mut Scratch,
+    ) -> f64 {
+        let [eta, score, _] = &mut scratch.vectors;
+        let (eta, parameters) = (self.predictor(tile, point, eta), &point[self.coefficients()..]);
+        if gradient.is_empty() {
+            return self.responses.log_likelihood(tile.range(), eta, parameters, Wanted::default());
+        }
+        let (slopes, gradient) = gradient.split_at_mut(self.coefficients());
+        let wanted = Wanted { pointwise: &mut [], score: &mut score[..eta.len()], gradient };
+        let value = self.responses.log_likelihood(tile.range(), eta, parameters, wanted);
+        self.add_transposed(tile, score, slopes);
+        value
     }
 }

@@ -5,8 +5,8 @@
 //! |A|^(-1/2) exp(-(z - o)'W(z - o) / 2 + (u + c)'A^-1 (u + c) / 2).
 
 use super::conditional::Algebra;
+use super::model::{Binary, BinaryLink, Sandwich};
 use super::summary::Parts;
-use super::{Binary, BinaryLink, Sandwich};
 use crate::chain::Scales;
 use crate::linalg::dot;
 use crate::moves::{accepts, haar_scale};
@@ -44,10 +44,10 @@ pub(super) fn rescale([response, precision]: Scales, parts: Parts<&mut [f64]>) {
 
 impl Binary {
     fn orbit(&self, summary: &[f64], algebra: &mut Algebra) -> Result<Orbit> {
-        let Algebra { precision, factor, linear: rest, spare: response, .. } = algebra;
-        let parts = Parts::of(summary, rest.len());
-        let factor = self.without_response(&parts, precision, factor, rest)?;
-        response.copy_from_slice(parts.response);
+        let parts = Parts::of(summary, algebra.law.linear.len());
+        self.without_response(&parts, algebra)?;
+        let (response, rest) = (&mut parts.response.to_vec(), &mut algebra.law.linear.clone());
+        let factor = algebra.law.factor();
         factor.solve_lower(response);
         factor.solve_lower(rest);
         let moves_precision = self.sandwich == Sandwich::ResponsesAndPrecisions;
@@ -66,24 +66,22 @@ impl Binary {
         algebra: &mut Algebra,
         rng: &mut Generator,
     ) -> Result<Scales> {
-        let mut orbit = self.orbit(summary, algebra)?;
-        let mut scales = [orbit.draw(self.trials, rng), 1.0];
-        let (BinaryLink::Robit(df), Sandwich::ResponsesAndPrecisions) = (self.kind, self.sandwich)
+        let (mut orbit, trials) = (self.orbit(summary, algebra)?, self.constants()[0]);
+        let mut scales = [orbit.draw(trials, rng), 1.0];
+        let (BinaryLink::Robit(df), Sandwich::ResponsesAndPrecisions) = (self.link, self.sandwich)
         else {
             return Ok(scales);
         };
         // (z, W) -> (z / sqrt k, k W). Under a flat prior without offset, k has exactly this gamma
         // law; otherwise that is a close proposal for a Metropolis step.
-        let size = self.rows.columns();
-        let freed = if self.prior.is_flat() { size as f64 / 2.0 } else { 0.0 };
+        let size = self.model.rows.columns();
+        let freed = if self.model.prior.is_flat() { size as f64 / 2.0 } else { 0.0 };
         let rate = df * Parts::of(summary, size).scalars[3] / 2.0;
-        let factor = variates::gamma(self.trials * df / 2.0 - freed, rng) / rate;
+        let factor = variates::gamma(trials * df / 2.0 - freed, rng) / rate;
         let candidate = [factor.sqrt().recip(), factor];
-        let mut moved = std::mem::take(&mut algebra.summary);
-        moved.copy_from_slice(summary);
+        let mut moved = summary.to_vec();
         rescale(candidate, Parts::of_mut(&mut moved, size));
         let proposed = self.orbit(&moved, algebra);
-        algebra.summary = moved;
         let current = orbit.log_density(scales[0]) - freed * factor.ln();
         scales = match proposed {
             Ok(proposed) if accepts(proposed.log_density(scales[0]) - current, rng) => {
@@ -93,7 +91,7 @@ impl Binary {
             _ => [1.0, 1.0],
         };
         // Drawing g on both sides of that step makes the whole move reversible.
-        scales[0] *= orbit.draw(self.trials, rng);
+        scales[0] *= orbit.draw(trials, rng);
         Ok(scales)
     }
 }
