@@ -3,6 +3,10 @@
 //! A [`model`] says how to draw the latent data given the parameter and the parameter given the
 //! latent data, [`moves`] speed that chain up, and the [`engine`] runs it.
 
+// First, so that its `vec!` is in scope in all the others.
+#[macro_use]
+pub mod memory;
+
 pub mod chain;
 pub mod data;
 pub mod diagnose;
@@ -12,7 +16,6 @@ pub mod family;
 pub mod gaussian;
 pub mod job;
 pub mod linalg;
-pub mod memory;
 pub mod mle;
 pub mod model;
 pub mod moves;

@@ -5,13 +5,14 @@ mod handle;
 mod model;
 mod relay;
 
-use crate::call::{interrupted, respond, respond_supervised};
+use crate::call::{respond, respond_supervised};
 use crate::fields::{malformed, Fields};
+use crate::interrupt::poll;
 use crate::sample::origins;
 use crate::value::Value;
 use damcmc_core::engine::adda::{Crew, Distributed, Manager, Policy, Span, Threads, PATIENCE};
 use damcmc_core::engine::Origin;
-use damcmc_core::{Error, Result, Stream};
+use damcmc_core::{Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, list, Robj};
 use extendr_api::Conversions;
 use handle::{handle_of, Handle};
@@ -129,7 +130,7 @@ fn advance<M: Distributed>(model: &M, crew: &mut dyn Crew, request: &Fields) -> 
             return Ok(());
         }
         checked = Instant::now();
-        (!interrupted()).then_some(()).ok_or(Error::Cancelled)
+        poll(None)
     };
     manager.advance(crew, &mut chains, &span, &mut check, &mut |parameter| {
         model.write(parameter, &mut draw);

@@ -11,6 +11,7 @@ mod call;
 mod design;
 mod diagnose;
 mod fields;
+mod interrupt;
 mod mixed;
 mod mle;
 mod model;
@@ -20,6 +21,9 @@ mod sample;
 mod spectrum;
 mod value;
 mod variates;
+
+#[global_allocator]
+static ALLOCATOR: damcmc_core::memory::Allocator = damcmc_core::memory::Allocator;
 
 extendr_module! {
     mod damcmc;

@@ -2,10 +2,15 @@
 
 use crate::fields::{malformed, Fields};
 use damcmc_core::data::{Matrix, Observations};
+use damcmc_core::memory::check_room;
 use damcmc_core::model::Model;
 use damcmc_core::prior::{Choice, Hyperprior, MixedColumns, Parameter, Prior};
 use damcmc_core::random::{CovariancePrior, RandomTerm, Structure};
 use damcmc_core::Result;
+
+/// Bytes that must be free for each row, so that the reserve, a third as large, can hold the lists
+/// of rows that a sampler collects.
+const ROOM_FOR_A_ROW: usize = 96;
 
 pub fn model<'a>(spec: &Fields<'a>) -> Result<Model<'a>> {
     let data = observations(spec)?;
@@ -44,6 +49,7 @@ fn observations<'a>(spec: &Fields<'a>) -> Result<Observations<'a>> {
         offset: spec.optional_reals("offset")?,
         rows: 0..y.len(),
     };
+    check_room(ROOM_FOR_A_ROW * y.len())?;
     data.check().map(|()| data)
 }
 

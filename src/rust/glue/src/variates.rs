@@ -1,10 +1,11 @@
 //! Vectors of variates with recycled parameters, for `rpolyagamma()` and `rtnorm()`.
 
-use crate::call::{interrupted, respond};
+use crate::call::respond;
 use crate::fields::{malformed, Fields};
+use crate::interrupt::poll;
 use crate::value::Value;
 use damcmc_core::variates::{fill_polya_gamma, fill_truncated_normal};
-use damcmc_core::{Error, Generator, Result, Stream};
+use damcmc_core::{Generator, Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use extendr_api::AsTypedSlice;
 
@@ -48,8 +49,8 @@ fn generate<const N: usize>(
     let parameters = names.iter().map(recycled).collect::<Result<Vec<_>>>()?;
     let rng = &mut Stream::new(fields.seed()?).generator();
     for (index, out) in draws.chunks_mut(CHUNK).enumerate() {
-        if (index + 1) % CHUNKS_BETWEEN_POLLS == 0 && interrupted() {
-            return Err(Error::Cancelled);
+        if (index + 1) % CHUNKS_BETWEEN_POLLS == 0 {
+            poll(None)?;
         }
         let (start, length) = (index * CHUNK, out.len());
         fill(std::array::from_fn(|which| parameters[which].chunk(start, length)), out, rng);

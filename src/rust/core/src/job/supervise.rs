@@ -1,6 +1,7 @@
 //! Long computations on worker threads, watched by the calling thread.
 
 use super::placement;
+use crate::memory::{is_exhausted, out_of_memory, OutOfMemory};
 use crate::{Error, Result};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -17,11 +18,15 @@ pub struct Job {
 }
 
 impl Job {
-    /// Fails with [`Error::Cancelled`] once the job is cancelled. Call it several times a second.
+    /// Fails with [`Error::Cancelled`] once the job is cancelled, and otherwise once memory has run
+    /// out. Call it several times a second.
     #[inline]
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) {
             return Err(Error::Cancelled);
+        }
+        if is_exhausted() {
+            return Err(out_of_memory());
         }
         Ok(())
     }
@@ -84,9 +89,12 @@ pub fn supervise<T: Send>(
     )?
 }
 
-/// Runs `work` and turns a panic into an error.
+/// Runs `work` and turns a panic, or an array that has no room, into an error.
 pub fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|cause| {
+        if cause.is::<OutOfMemory>() {
+            return Err(out_of_memory());
+        }
         let text = cause.downcast_ref::<String>().map(String::as_str);
         let text = text.or_else(|| cause.downcast_ref::<&str>().copied());
         Err(Error::numerical(format!("Internal error in damcmc: {}.", text.unwrap_or("no cause"))))
