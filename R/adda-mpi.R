@@ -31,7 +31,7 @@ launched_link <- function() {
   if (Rmpi::mpi.comm.size(0) > 1 && is.null(live$launched)) {
     if (Rmpi::mpi.comm.rank(0) > 0) serve_manager(0)
     live$launched <- new_link(0, seq_len(Rmpi::mpi.comm.size(0) - 1))
-    reg.finalizer(live, function(live) dismiss_ranks(live$launched), onexit = TRUE)
+    reg.finalizer(live, function(live) end_ranks(live$launched), onexit = TRUE)
   }
   live$launched
 }
@@ -55,18 +55,18 @@ spawned_link <- function(workers) {
   new_link(comm, seq_len(workers) - 1)
 }
 
-recruit_ranks <- function(crew) {
+connect_ranks <- function(workers) {
   link <- launched_link()
-  if (!is.null(link) && length(link$ranks) < crew$size) {
+  if (!is.null(link) && length(link$ranks) < workers$count) {
     abort(
-      crew$size, " `workers` and their manager need ", crew$size + 1, " MPI ranks, but ",
+      workers$count, " `workers` and their manager need ", workers$count + 1, " MPI ranks, but ",
       length(link$ranks) + 1, " were launched."
     )
   }
-  # Ranks that the crew did not get to know of would never be ended.
-  suspendInterrupts(crew$link <- link <- link %||% spawned_link(crew$size))
-  places <- ask(crew, "greet", manager = whereabouts(), directory = getwd())
-  link$pids[seq_len(crew$size)] <- vapply(places, local_pid, 0L)
+  # Ranks that went unrecorded would never be ended.
+  suspendInterrupts(workers$link <- link <- link %||% spawned_link(workers$count))
+  places <- ask(workers, "greet", manager = whereabouts(), directory = getwd())
+  link$pids[seq_len(workers$count)] <- vapply(places, local_pid, 0L)
 }
 
 # Sends a task, and returns the new ticket that its replies will carry. Orders to draw have
@@ -132,21 +132,22 @@ relay_functions <- function(link, peers) {
 }
 
 # Whether all of `peers` drop their work and their data, and say so in time.
-quieten <- function(link, peers) {
+clear_ranks <- function(link, peers) {
   grace <- if (link$faulty) 0.3 else 3
   answered <- try(ask_ranks(link, peers, grace, "clear"), silent = TRUE)
   !inherits(answered, "try-error")
 }
 
-release_ranks <- function(crew) {
-  if (crew$link$comm == 0) quieten(crew$link, seq_len(crew$size)) else dismiss_ranks(crew$link)
+release_ranks <- function(workers) {
+  link <- workers$link
+  if (link$comm == 0) clear_ranks(link, seq_len(workers$count)) else end_ranks(link)
 }
 
 # Ends the ranks. Leaving MPI in good order takes all of them, so after a fault they just quit, and
 # any on this machine that do not are killed.
-dismiss_ranks <- function(link) {
+end_ranks <- function(link) {
   peers <- seq_along(link$ranks)
-  orderly <- quieten(link, peers)
+  orderly <- clear_ranks(link, peers)
   living <- function() setdiff(which(!is.na(link$pids)), dead_peers(link))
   try(send_task(link, setdiff(peers, dead_peers(link)), "leave", list(orderly)), silent = TRUE)
   if (orderly) {

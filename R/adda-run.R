@@ -1,4 +1,4 @@
-# Runs a fit's chains on a crew. Rust makes the iterations, in stretches; between them this code
+# Runs a fit's chains on workers. Rust makes the iterations, in stretches; between them this code
 # shows the progress and writes checkpoints.
 
 stretch_seconds <- 0.25
@@ -8,15 +8,15 @@ run_adda <- function(fit, request) {
   spec <- model_spec(fit)
   spec$algorithm <- adda_algorithm(named_model(fit), fit$settings$algorithm, fit_in_words(fit))
   checkpoint <- open_checkpoint(fit, spec, request)
-  crew <- crew_for(fit, request, environment())
-  manager <- deal_blocks(crew, fit, spec)
+  workers <- workers_for(fit, request, environment())
+  manager <- assign_blocks(workers, fit, spec)
   on.exit(release(manager$handle), add = TRUE)
   check_memory(
-    4 * manager$report$summary_length * crew$size * request$chains,
+    4 * manager$report$summary_length * workers$count * request$chains,
     "The summaries that the manager holds", "Use fewer `workers` or `chains`"
   )
-  channel <- connect_crew(crew)
-  if (is.null(crew$link)) on.exit(release(channel), add = TRUE)
+  channel <- connect_workers(workers)
+  if (is.null(workers$link)) on.exit(release(channel), add = TRUE)
   settings <- c(request[c("warmup", "thin")], list(
     engine = c(unclass(fit$engine), quorum = quorum(fit$engine)), variables = length(fit$variables),
     spread = if (named_model(fit) == "quantreg") response_moments(fit$design)$scale else 1
@@ -26,22 +26,22 @@ run_adda <- function(fit, request) {
   }
   run <- run_stretches(fit, request, advance, checkpoint)
   report <- data.frame(
-    worker = seq_len(crew$size), size = manager$sizes, updates = run$updates,
+    worker = seq_len(workers$count), size = manager$sizes, updates = run$updates,
     share = run$updates / sum(run$updates), waiting = run$waiting
   )
   c(run, list(algorithms = spec$algorithm, engine_report = report))
 }
 
-# A new fit to shards goes on with the crew that read them. Any other crew ends with `frame`.
-crew_for <- function(fit, request, frame) {
+# A new fit to shards goes on with the workers that read them. Any others end with `frame`.
+workers_for <- function(fit, request, frame) {
   shards <- fit$design$shards
   if (is.null(shards)) {
-    return(open_crew(fit$engine, frame))
+    return(start_workers(fit$engine, frame))
   }
   if (request$earlier == 0) {
-    return(live$crew)
+    return(live$workers)
   }
-  reload_shards(open_crew(fit$engine, frame), shards)
+  reload_shards(start_workers(fit$engine, frame), shards)
 }
 
 # The iterations that a chain has made when it has kept `draws` draws.

@@ -10,16 +10,16 @@ serve_parent <- function() {
 # Answers the manager, rank 0 of `comm`, until it says to leave or dies. Then R ends.
 serve_manager <- function(comm) {
   link <- new_link(comm, 0)
-  desk <- new_desk(Rmpi::mpi.comm.rank(comm) + (comm != 0))
+  worker <- new_worker(Rmpi::mpi.comm.rank(comm) + (comm != 0))
   superseded <- function() link_has_news(link)
   repeat {
     message <- latest_message(link)
     if (identical(message$task, "leave")) break
     if (identical(message$task, "greet")) link$pids <- local_pid(message$arguments$manager)
     reply <- if (is.null(message$task)) {
-      draw_block(desk, message, superseded)
+      draw_block(worker, message, superseded)
     } else {
-      perform(desk, message$task, message$arguments)
+      perform(worker, message$task, message$arguments)
     }
     if (!is.null(reply)) link_send(link, 1, c(reply, ticket = message$ticket))
   }
@@ -41,8 +41,8 @@ latest_message <- function(link) {
 }
 
 # NULL if a newer message came before the draw was done.
-draw_block <- function(desk, order, superseded) {
-  summary <- .Call(wrap__adda_draw, desk$worker, order, superseded)
+draw_block <- function(worker, order, superseded) {
+  summary <- .Call(wrap__adda_draw, worker$block, order, superseded)
   if (inherits(summary, "damcmc_failure")) {
     list(failure = summary$message)
   } else if (!is.null(summary)) {
@@ -51,8 +51,8 @@ draw_block <- function(desk, order, superseded) {
 }
 
 # Relative paths in a `data` function mean what they do to the manager, where that is possible.
-worker_greet <- function(desk, manager, directory) {
-  worker_clear(desk)
+worker_greet <- function(worker, manager, directory) {
+  worker_clear(worker)
   if (isTRUE(dir.exists(directory))) setwd(directory)
   whereabouts()
 }

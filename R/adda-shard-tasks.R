@@ -1,48 +1,48 @@
 # A worker's side of reading sharded data: its tasks, in the order in which it is given them.
 
 # Calls the user's function. Gives what each column holds.
-worker_load <- function(desk, data) {
-  data <- unpack_function(data)(desk$number)
+worker_load <- function(worker, data) {
+  data <- unpack_function(data)(worker$number)
   if (!(is.list(data) || is.matrix(data))) {
     abort("`data` must return a data frame, not ", describe(data), ".")
   }
-  desk$data <- as_columns(data, "data")
-  vapply(desk$data, function(values) {
+  worker$data <- as_columns(data, "data")
+  vapply(worker$data, function(values) {
     kind <- variable_kind(plain_column(values))
     if (inherits(values, "difftime")) paste(kind, "in", units(values)) else kind
   }, "")
 }
 
 # Makes the model frame. Describes each of its factors, the response first if it is one.
-worker_read <- function(desk, plan) {
+worker_read <- function(worker, plan) {
   action <- plan$na_action
   action <- if (is.list(action)) unpack_function(action) else getExportedValue("stats", action)
   formula <- new_formula(plan$formula[[2]], plan$formula[[3]], restore_scope(plan$scope))
   # Remarks on one shard's levels would mislead: they are made on the pooled ones.
-  desk$read <- suppressMessages(suppressWarnings(classes = "damcmc_warning", read_rows(
+  worker$read <- suppressMessages(suppressWarnings(classes = "damcmc_warning", read_rows(
     list2env(list(na.action = action)), plan$arguments, restore_scope(plan$argument_scope), formula,
-    desk$data,
+    worker$data,
     calls = plan$calls
   )))
-  desk$data <- desk$values <- NULL
-  kept <- desk$read$kept
+  worker$data <- worker$values <- NULL
+  kept <- worker$read$kept
   describe_factor <- function(name) {
     values <- kept[[name]]
     list(
-      declared = tidy_factor(desk$read$model$values[[name]])[0],
+      declared = tidy_factor(worker$read$model$values[[name]])[0],
       used = levels(values)[tabulate(values, nlevels(values)) > 0],
-      is_text = is.character(desk$read$model$values[[name]]), is_response = name == names(kept)[1]
+      is_text = is.character(worker$read$model$values[[name]]), is_response = name == names(kept)[1]
     )
   }
   lapply(stats::setNames(nm = names(Filter(is.factor, kept))), describe_factor)
 }
 
 # Makes the design with the pooled levels and keeps its numbers. Gives what pool_design() needs.
-worker_settle <- function(desk, plan, max_gb) {
+worker_settle <- function(worker, plan, max_gb) {
   previous <- options(contrasts = plan$contrasts, damcmc.max_gb = max_gb)
   on.exit(options(previous))
-  read <- desk$read
-  desk$read <- NULL
+  read <- worker$read
+  worker$read <- NULL
   read$kept <- change_variables(read$kept, names(plan$factors), function(values, name) {
     model <- plan$factors[[name]]
     if (name != names(read$kept)[1]) {
@@ -52,10 +52,10 @@ worker_settle <- function(desk, plan, max_gb) {
     structure(codes, levels = levels(model), class = "factor")
   })
   design <- assemble_design(read, plan$response)
-  desk$shard <- lapply(stats::setNames(nm = c(row_fields, "intercept")), function(name) {
+  worker$shard <- lapply(stats::setNames(nm = c(row_fields, "intercept")), function(name) {
     design[[name]]
   })
-  describe_shard(design, desk$shard, with_design = desk$number == 1)
+  describe_shard(design, worker$shard, with_design = worker$number == 1)
 }
 
 describe_shard <- function(design, shard, with_design) {
@@ -82,16 +82,16 @@ without_rows <- function(design) {
 }
 
 # The Gram matrix of the working `columns` on at `most` so many rows.
-worker_gram <- function(desk, scaling, columns, most) {
-  rows <- counted_rows(desk$shard)
-  working_gram(c(desk$shard, scaling), rows[spaced(length(rows), most)], columns)
+worker_gram <- function(worker, scaling, columns, most) {
+  rows <- counted_rows(worker$shard)
+  working_gram(c(worker$shard, scaling), rows[spaced(length(rows), most)], columns)
 }
 
 # NULL if this shard alone gives a proper posterior under a flat prior, and otherwise the reason.
-worker_propriety <- function(desk, family, df) {
+worker_propriety <- function(worker, family, df) {
   tryCatch(
     {
-      check_propriety(desk$shard, family, df)
+      check_propriety(worker$shard, family, df)
       NULL
     },
     damcmc_improper = conditionMessage

@@ -11,15 +11,15 @@ sharded_design <- function(frame, call, env, response, formula) {
     abort("Give either `formula` and `data`, or both `x` and `y`.")
   }
   formula <- as_model_formula(formula, env)
-  crew <- open_crew(frame$engine, frame)
-  crew$outer <- live$crew
-  live$crew <- crew
+  workers <- start_workers(frame$engine, frame)
+  workers$outer <- live$workers
+  live$workers <- workers
   plan <- list(
     data = pack_function(frame$data), formula = call("~", formula[[2]], formula[[3]]),
     arguments = row_expressions(frame, call), na_action = pack_na_action(frame),
     response = response, contrasts = getOption("contrasts")
   )
-  columns <- agreed_columns(ask(crew, "load", data = plan$data), plan)
+  columns <- agreed_columns(ask(workers, "load", data = plan$data), plan)
   plan$arguments <- Filter(function(typed) !is_absent(typed, columns, env), plan$arguments)
   computed <- computed_variables(formula, columns, plan$arguments)
   plan$scope <- shard_scope(computed, columns, environment(formula))
@@ -27,32 +27,33 @@ sharded_design <- function(frame, call, env, response, formula) {
     shard_scope(plan$arguments, columns, env),
     shard_scope(plan$arguments, columns, environment(formula))
   )
-  plan$calls <- lapply(computed, pool_term, crew, columns, plan$scope)
-  check_row_by_row(crew, plan$calls, columns, plan$scope)
-  check_row_by_row(crew, Filter(is.call, plan$arguments), columns, plan$argument_scope)
-  plan$factors <- pool_factors(ask(crew, "read", plan = plan), response)
-  pool_design(settle_shards(crew, plan), plan)
+  plan$calls <- lapply(computed, pool_term, workers, columns, plan$scope)
+  check_row_by_row(workers, plan$calls, columns, plan$scope)
+  check_row_by_row(workers, Filter(is.call, plan$arguments), columns, plan$argument_scope)
+  plan$factors <- pool_factors(ask(workers, "read", plan = plan), response)
+  pool_design(settle_shards(workers, plan), plan)
 }
 
-settle_shards <- function(crew, plan) {
-  ask(crew, "settle", plan = plan, max_gb = getOption("damcmc.max_gb"))
+settle_shards <- function(workers, plan) {
+  ask(workers, "settle", plan = plan, max_gb = getOption("damcmc.max_gb"))
 }
 
-# Has a new crew read the shards of an earlier fit.
-reload_shards <- function(crew, shards) {
-  if (crew$size != length(shards$ends)) {
+# Has new workers read the shards of an earlier fit.
+reload_shards <- function(workers, shards) {
+  if (workers$count != length(shards$ends)) {
     abort("The fit has ", length(shards$ends), " shards, so it needs as many `workers`.")
   }
-  ask(crew, "load", data = shards$plan$data)
-  ask(crew, "read", plan = shards$plan)
-  changed <- unlist(field(settle_shards(crew, shards$plan), "fingerprint")) != shards$fingerprints
+  ask(workers, "load", data = shards$plan$data)
+  ask(workers, "read", plan = shards$plan)
+  settled <- settle_shards(workers, shards$plan)
+  changed <- unlist(field(settled, "fingerprint")) != shards$fingerprints
   if (any(changed)) {
     abort(
       "Shard ", which(changed)[1], " has changed since the fit was made, so its chains cannot go ",
       "on. `data` must return the same rows each time."
     )
   }
-  crew
+  workers
 }
 
 # A function as plain data, with the objects that it uses.
@@ -170,21 +171,21 @@ pool_design <- function(parts, plan) {
   design
 }
 
-# As collinear_columns(), while the fitting call's crew has the shards.
+# As collinear_columns(), while the fitting call's workers have the shards.
 sharded_collinear_columns <- function(design, columns) {
   if (length(columns) < 2 || length(columns) > design$shards$rows) {
     return(integer())
   }
   dependent <- function(most) {
     scaling <- design[c("center", "scale")]
-    dependent_columns(add_up(ask(live$crew, "gram", scaling, columns, most)))
+    dependent_columns(add_up(ask(live$workers, "gram", scaling, columns, most)))
   }
   if (length(dependent(2 * length(columns) + 50)) == 0) integer() else columns[dependent(Inf)]
 }
 
 # The other shards' likelihood is bounded, so a posterior that one shard makes proper stays proper.
 check_sharded_propriety <- function(design, family, df) {
-  doubts <- ask(live$crew, "propriety", family, df)
+  doubts <- ask(live$workers, "propriety", family, df)
   if (all(lengths(doubts) > 0)) {
     abort(
       "With sharded data a flat prior needs one shard that alone gives a proper posterior, and ",

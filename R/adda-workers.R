@@ -1,51 +1,51 @@
-# A crew of workers, as the manager's R code sees it on either back end.
+# The workers, as the manager's R code sees them on either back end.
 #
-# Set-up goes by tasks. The task "load" is the function worker_load(desk, ...), where `desk` is an
-# environment that holds what one worker knows. Threads' desks are in this process, and their tasks
-# run one after another.
+# Set-up goes by tasks. The task "load" is the function worker_load(worker, ...), where `worker` is
+# an environment that holds what one worker knows. Those of threads are `local` to this process, and
+# their tasks run one after another.
 
-# What belongs to this process and not to a fit: the `crew` that has a fitting call's shards, and
+# What belongs to this process and not to a fit: the `workers` that have a call's shards, and
 # the state of MPI.
 live <- new.env()
 
 # Starts the workers, and ends them when the function whose `frame` this is returns.
-open_crew <- function(engine, frame) {
-  crew <- list2env(list(size = engine$workers, timeout = engine$timeout))
-  do.call(on.exit, list(as.call(list(close_crew, crew)), add = TRUE), envir = frame)
+start_workers <- function(engine, frame) {
+  workers <- list2env(list(count = engine$workers, timeout = engine$timeout))
+  do.call(on.exit, list(as.call(list(stop_workers, workers)), add = TRUE), envir = frame)
   if (engine$backend == "mpi") {
-    recruit_ranks(crew)
+    connect_ranks(workers)
   } else {
-    crew$desks <- lapply(seq_len(crew$size), new_desk)
+    workers$local <- lapply(seq_len(workers$count), new_worker)
   }
-  crew
+  workers
 }
 
-close_crew <- function(crew) {
-  if (identical(live$crew, crew)) live$crew <- crew$outer
-  lapply(crew$desks, worker_clear)
-  if (!is.null(crew$link)) release_ranks(crew)
+stop_workers <- function(workers) {
+  if (identical(live$workers, workers)) live$workers <- workers$outer
+  lapply(workers$local, worker_clear)
+  if (!is.null(workers$link)) release_ranks(workers)
 }
 
-new_desk <- function(number) list2env(list(number = number), parent = emptyenv())
+new_worker <- function(number) list2env(list(number = number), parent = emptyenv())
 
 # A list of every worker's result of `task`. They share the arguments `...`, and `own(number)` gives
 # a list of those that differ.
-ask <- function(crew, task, ..., own = NULL) {
-  if (!is.null(crew$link)) {
-    return(ask_ranks(crew$link, seq_len(crew$size), crew$timeout, task, list(...), own))
+ask <- function(workers, task, ..., own = NULL) {
+  if (!is.null(workers$link)) {
+    return(ask_ranks(workers$link, seq_len(workers$count), workers$timeout, task, list(...), own))
   }
-  lapply(crew$desks, function(desk) {
-    reply <- perform(desk, task, c(list(...), if (!is.null(own)) own(desk$number)))
-    if (!is.null(reply$failure)) worker_failed(desk$number, reply$failure)
+  lapply(workers$local, function(worker) {
+    reply <- perform(worker, task, c(list(...), if (!is.null(own)) own(worker$number)))
+    if (!is.null(reply$failure)) worker_failed(worker$number, reply$failure)
     reply$value
   })
 }
 
 # The `value` of a task, or its `failure` in words.
-perform <- function(desk, task, arguments) {
+perform <- function(worker, task, arguments) {
   task <- get(paste0("worker_", task), topenv())
   tryCatch(
-    list(value = do.call(task, c(list(desk), arguments), quote = TRUE)),
+    list(value = do.call(task, c(list(worker), arguments), quote = TRUE)),
     error = function(error) list(failure = conditionMessage(error))
   )
 }
@@ -72,34 +72,34 @@ build_model <- function(...) {
 
 release <- function(handle) if (!is.null(handle)) checked(.Call(wrap__adda_release, handle))
 
-# Makes the desk's `worker`. Its block is the desk's shard, or `rows` or `units` of `spec`, each
-# given as a start from zero and an end. A thread may share the manager's `model`.
-worker_prepare <- function(desk, spec, slowdown, rows = NULL, units = NULL, model = NULL) {
-  if (!is.null(desk$shard)) spec[row_fields] <- desk$shard[row_fields]
+# Makes the worker's `block`: its shard, or `rows` or `units` of `spec`, each given as
+# a start from zero and an end. A thread may share the manager's `model`.
+worker_prepare <- function(worker, spec, slowdown, rows = NULL, units = NULL, model = NULL) {
+  if (!is.null(worker$shard)) spec[row_fields] <- worker$shard[row_fields]
   if (is.null(model)) {
     model <- build_model(spec = spec, rows = rows)
     on.exit(release(model$handle))
   }
-  release(desk$worker)
-  request <- list(number = desk$number, units = units, slowdown = slowdown)
-  desk$worker <- checked(.Call(wrap__adda_worker, model$handle, request))
+  release(worker$block)
+  request <- list(number = worker$number, units = units, slowdown = slowdown)
+  worker$block <- checked(.Call(wrap__adda_worker, model$handle, request))
   model$report
 }
 
-worker_clear <- function(desk) {
-  release(desk$worker)
-  rm(list = setdiff(names(desk), "number"), envir = desk)
+worker_clear <- function(worker) {
+  release(worker$block)
+  rm(list = setdiff(names(worker), "number"), envir = worker)
   NULL
 }
 
 # Gives each worker its block. Returns the manager's model, with the blocks' `sizes`.
 #
 # `engine$slowdown` is for tests and benchmarks: how many times as long each worker's draws take.
-deal_blocks <- function(crew, fit, spec) {
+assign_blocks <- function(workers, fit, spec) {
   by_rows <- fit$family != "gaussian"
   shards <- fit$design$shards
-  ends <- if (is.null(shards)) block_ends(fit$design, by_rows, crew$size) else c(0, shards$ends)
-  local <- is.null(crew$link)
+  ends <- if (is.null(shards)) block_ends(fit$design, by_rows, workers$count) else c(0, shards$ends)
+  local <- is.null(workers$link)
   manager <- if (!by_rows) build_model(spec = spec)
   own <- function(number) {
     block <- ends[number + 0:1]
@@ -114,7 +114,7 @@ deal_blocks <- function(crew, fit, spec) {
       }
     )
   }
-  reports <- ask(crew, "prepare", own = own)
+  reports <- ask(workers, "prepare", own = own)
   doubts <- field(reports, "doubt")
   if (all(lengths(doubts) > 0)) abort("On each worker's rows: ", doubts[[1]])
   totals <- add_up(field(reports, "totals"))
@@ -123,21 +123,21 @@ deal_blocks <- function(crew, fit, spec) {
 }
 
 # Where blocks of equal size end, after a leading zero.
-block_ends <- function(design, by_rows, workers) {
+block_ends <- function(design, by_rows, blocks) {
   count <- if (by_rows) nrow(design$x) else sum(penalised_columns(design))
-  if (workers > count) {
+  if (blocks > count) {
     abort(
-      "There are more `workers` (", workers, ") than ", if (by_rows) "rows" else "coefficients",
+      "There are more `workers` (", blocks, ") than ", if (by_rows) "rows" else "coefficients",
       " to share among them (", count, ")."
     )
   }
-  floor(as.double(count) * (0:workers) / workers)
+  floor(as.double(count) * (0:blocks) / blocks)
 }
 
 # What Rust needs to reach workers that are prepared: a handle of threads, or a relay's functions.
-connect_crew <- function(crew) {
-  if (!is.null(crew$link)) {
-    return(relay_functions(crew$link, seq_len(crew$size)))
+connect_workers <- function(workers) {
+  if (!is.null(workers$link)) {
+    return(relay_functions(workers$link, seq_len(workers$count)))
   }
-  checked(.Call(wrap__adda_threads, field(crew$desks, "worker")))
+  checked(.Call(wrap__adda_threads, field(workers$local, "block")))
 }

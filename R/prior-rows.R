@@ -3,10 +3,10 @@
 
 # A list of what the function called `task` gives for each shard; local rows are one shard.
 by_shard <- function(design, task, ...) {
-  if (is.null(design$shards)) list(get(task)(design, ...)) else ask(live$crew, "rows", task, ...)
+  if (is.null(design$shards)) list(get(task)(design, ...)) else ask(live$workers, "rows", task, ...)
 }
 
-worker_rows <- function(desk, task, ...) get(task)(desk$shard, ...)
+worker_rows <- function(worker, task, ...) get(task)(worker$shard, ...)
 
 # A `variable` is the sum of the design's `columns` times its `multipliers`, or a single column.
 # Gives its `values` in the rows that count, with their `counts` unless those are all one. The zeros

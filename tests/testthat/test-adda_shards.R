@@ -113,7 +113,7 @@ test_that("what cannot be made to agree is refused", {
   expect_error(odd_second(function(rows) stop("100% full")), "Worker 2 failed: 100% full")
   expect_error(odd_second(function(rows) "file.csv"), "Worker 2 .*data frame")
   expect_error(pg_logit(y ~ x, shards_of(survey)), "only `engine = adda\\(\\)`")
-  expect_null(live$crew)
+  expect_null(live$workers)
 })
 
 test_that("a function that ignores its argument draws a warning", {

@@ -10,7 +10,7 @@ use crate::fields::{malformed, Fields};
 use crate::interrupt::poll;
 use crate::sample::origins;
 use crate::value::Value;
-use damcmc_core::engine::adda::{Crew, Distributed, Manager, Policy, Span, Threads, PATIENCE};
+use damcmc_core::engine::adda::{Distributed, Manager, Policy, Span, Threads, Workers, PATIENCE};
 use damcmc_core::engine::Origin;
 use damcmc_core::{Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, list, Robj};
@@ -79,16 +79,16 @@ fn adda_draw(worker: Robj, order: Robj, superseded: Robj) -> Robj {
     })
 }
 
-/// Takes all chains from iteration `request$from` to `request$until`. `crew` is a handle of threads,
+/// Takes all chains from iteration `request$from` to `request$until`. `workers` is a handle of threads,
 /// or a list of the functions that a [`Relay`] calls.
 #[extendr]
-fn adda_advance(model: Robj, crew: Robj, request: Robj) -> Robj {
+fn adda_advance(model: Robj, workers: Robj, request: Robj) -> Robj {
     respond(|| {
         let (model, request) = (handle_of(&model)?, Fields::view(&request));
-        let run = |crew: &mut dyn Crew| with_model!(model.model()?, model => advance(&**model, crew, &request));
-        let progress = match handle_of(&crew).as_deref_mut() {
+        let run = |workers: &mut dyn Workers| with_model!(model.model()?, model => advance(&**model, workers, &request));
+        let progress = match handle_of(&workers).as_deref_mut() {
             Ok(Handle::Threads(threads)) => run(threads),
-            _ => run(&mut Relay::new(&crew)?),
+            _ => run(&mut Relay::new(&workers)?),
         };
         progress.map(Value::into_robj)
     })
@@ -111,7 +111,11 @@ fn span(request: &Fields) -> Result<Span> {
 }
 
 /// Gives the `states`, the tally, and the kept `draws` by variable, draw and chain.
-fn advance<M: Distributed>(model: &M, crew: &mut dyn Crew, request: &Fields) -> Result<Value> {
+fn advance<M: Distributed>(
+    model: &M,
+    workers: &mut dyn Workers,
+    request: &Fields,
+) -> Result<Value> {
     let (mut manager, span) =
         (Manager::new(model, policy(request.get("engine"))?)?, span(request)?);
     let (spread, variables) = (request.number("spread")?, request.count("variables")?);
@@ -132,7 +136,7 @@ fn advance<M: Distributed>(model: &M, crew: &mut dyn Crew, request: &Fields) -> 
         checked = Instant::now();
         poll(None)
     };
-    manager.advance(crew, &mut chains, &span, &mut check, &mut |parameter| {
+    manager.advance(workers, &mut chains, &span, &mut check, &mut |parameter| {
         model.write(parameter, &mut draw);
         draws.extend_from_slice(&draw);
         Ok(())

@@ -1,7 +1,7 @@
-//! Both ends of a crew whose messages R carries. They call R, so they stay on R's thread.
+//! Both ends of the messages that R carries. They call R, so they stay on R's thread.
 
 use crate::fields::{malformed, Fields};
-use damcmc_core::engine::adda::{Answer, Crew, Listener, Order};
+use damcmc_core::engine::adda::{Answer, Listener, Order, Workers};
 use damcmc_core::{Error, Result};
 use extendr_api::prelude::{list, pairlist, Function, Robj};
 use extendr_api::{Conversions, Operators};
@@ -37,7 +37,7 @@ fn outcome<E>(result: std::result::Result<Robj, E>) -> Result<Robj> {
     failure.map_or(Ok(value), Err)
 }
 
-impl Crew for Relay {
+impl Workers for Relay {
     fn post(&mut self, workers: &[usize], order: &Order) -> Result<()> {
         let workers: Vec<f64> = workers.iter().map(|&worker| worker as f64 + 1.0).collect();
         let order = list!(

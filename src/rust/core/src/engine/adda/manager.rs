@@ -1,6 +1,6 @@
 //! The manager: chooses whom to wait for, and draws the parameter.
 
-use super::{Crew, Distributed, Order};
+use super::{Distributed, Order, Workers};
 use crate::chain::State;
 use crate::linalg::axpy;
 use crate::{variates, Error, Result};
@@ -63,7 +63,7 @@ pub struct Manager<'a, M: Distributed> {
     workspace: M::Workspace,
     order: Order,
     /// A permutation of the workers, with those that get the order in front.
-    roster: Vec<usize>,
+    shuffled: Vec<usize>,
     awaited: Vec<bool>,
     summary: Vec<f64>,
     pub tally: Tally,
@@ -81,7 +81,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
             policy,
             workspace: model.workspace(),
             order: Order::default(),
-            roster: vec![0; workers],
+            shuffled: vec![0; workers],
             awaited: vec![false; workers],
             summary: vec![0.0; model.summary_len()],
             tally: Tally { updates: vec![0.0; workers], waiting: vec![0.0; workers] },
@@ -104,7 +104,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
     /// `check` is called at least every [`super::PATIENCE`] of waiting, and may end the run.
     pub fn advance(
         &mut self,
-        crew: &mut dyn Crew,
+        workers: &mut dyn Workers,
         chains: &mut [Position],
         span: &Span,
         check: &mut dyn FnMut() -> Result<()>,
@@ -118,8 +118,8 @@ impl<'a, M: Distributed> Manager<'a, M> {
                 order.ticket = iteration * count + chain + 1;
                 order.parameter.clone_from(&position.parameter);
                 let (ordered, needed) = self.choose();
-                crew.post(&self.roster[..ordered], &self.order)?;
-                self.gather(crew, needed, &mut position.summaries, check)?;
+                workers.post(&self.shuffled[..ordered], &self.order)?;
+                self.gather(workers, needed, &mut position.summaries, check)?;
                 self.draw_parameter(position)?;
                 if iteration >= span.warmup && (iteration + 1 - span.warmup) % span.thin == 0 {
                     keep(&position.parameter)?;
@@ -129,7 +129,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
         Ok(())
     }
 
-    /// Decides how many of the roster get the order, and how many answers are needed.
+    /// Decides how many of the shuffled workers get the order, and how many answers are needed.
     fn choose(&mut self) -> (usize, usize) {
         let Policy { workers, quorum, epsilon, race, .. } = self.policy;
         let rng = &mut self.order.stream().child(3).generator();
@@ -138,9 +138,9 @@ impl<'a, M: Distributed> Manager<'a, M> {
         let ordered = if race { workers } else { needed };
         self.order.racing = needed < ordered;
         // In a race the shuffle denies any worker a head start.
-        self.roster.iter_mut().enumerate().for_each(|(index, worker)| *worker = index);
-        self.roster.shuffle(rng);
-        for (place, &worker) in self.roster.iter().enumerate() {
+        self.shuffled.iter_mut().enumerate().for_each(|(index, worker)| *worker = index);
+        self.shuffled.shuffle(rng);
+        for (place, &worker) in self.shuffled.iter().enumerate() {
             self.awaited[worker] = place < ordered;
         }
         (ordered, needed)
@@ -149,7 +149,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
     /// Replaces the summaries of the first `needed` workers to answer the current order.
     fn gather(
         &mut self,
-        crew: &mut dyn Crew,
+        workers: &mut dyn Workers,
         mut needed: usize,
         summaries: &mut [f64],
         check: &mut dyn FnMut() -> Result<()>,
@@ -157,7 +157,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
         let (posted, length) = (Instant::now(), self.summary.len());
         while needed > 0 {
             check()?;
-            let Some(answer) = crew.receive(&mut self.summary)? else {
+            let Some(answer) = workers.receive(&mut self.summary)? else {
                 if posted.elapsed() > self.policy.timeout {
                     return Err(self.silence());
                 }

@@ -1,7 +1,7 @@
 //! Asynchronous distributed data augmentation.
 //!
 //! A [`Manager`] draws the parameter from the latest summary of every block of latent data, and each
-//! [`Worker`] redraws one block when it is ordered to. A [`Crew`] carries orders and answers between
+//! [`Worker`] redraws one block when it is ordered to. [`Workers`] is how the manager reaches
 //! them: [`Threads`] within one process, or whatever the host supplies between processes.
 //!
 //! An iteration is a Gibbs step on some of the blocks given the parameter, then the sandwich move on
@@ -9,16 +9,16 @@
 //! data if the choice of blocks ignores the latent values, and if every new block was drawn from
 //! the current parameter.
 
-mod crew;
 mod manager;
+mod messages;
 mod models;
 #[cfg(test)]
 mod tests;
 mod threads;
 mod worker;
 
-pub use crew::{Answer, Crew, Order, PATIENCE};
 pub use manager::{Manager, Policy, Position, Span, Tally};
+pub use messages::{Answer, Order, Workers, PATIENCE};
 pub use models::Distributed;
 pub use threads::Threads;
 pub use worker::{Block, Listener, Worker};

@@ -1,4 +1,4 @@
-//! The manager against a crew whose timing is scripted, and the threads against faults.
+//! The manager against workers whose timing is scripted, and the threads against faults.
 
 use super::*;
 use crate::chain::{Augmentation, DaStep};
@@ -57,7 +57,7 @@ struct Scripted {
     answers: VecDeque<(Answer, Vec<f64>)>,
 }
 
-impl Crew for Scripted {
+impl Workers for Scripted {
     fn post(&mut self, workers: &[usize], order: &Order) -> Result<()> {
         let mut workers = workers.to_vec();
         let slowest = if order.parameter[0] > 1.0 { 2 } else { 1 };
@@ -87,14 +87,14 @@ fn policy(workers: usize, quorum: usize, race: bool) -> Policy {
 
 fn run(
     model: &Binary,
-    crew: &mut dyn Crew,
+    workers: &mut dyn Workers,
     policy: Policy,
     length: u64,
 ) -> Result<(Vec<f64>, Tally)> {
     let (mut manager, mut draws) = (Manager::new(model, policy)?, Vec::new());
     let span = Span { seed: 7, warmup: 0, thin: 1, iterations: 0..length };
     let chains = &mut [manager.start(vec![1.0])];
-    manager.advance(crew, chains, &span, &mut || Ok(()), &mut |parameter| {
+    manager.advance(workers, chains, &span, &mut || Ok(()), &mut |parameter| {
         draws.push(parameter[0]);
         Ok(())
     })?;

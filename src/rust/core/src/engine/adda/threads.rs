@@ -1,6 +1,6 @@
-//! A crew of threads in the manager's process.
+//! Workers on threads in the manager's process.
 
-use super::{Answer, Crew, Listener, Order, Worker, PATIENCE};
+use super::{Answer, Listener, Order, Worker, Workers, PATIENCE};
 use crate::job::contain;
 use crate::{Error, Result};
 use std::collections::VecDeque;
@@ -54,43 +54,43 @@ impl Listener for &Signal<Inbox> {
 }
 
 /// Each worker's latest answer, in the order of arrival.
-struct Tray {
+struct Outbox {
     answers: VecDeque<Answer>,
     summaries: Vec<Vec<f64>>,
     failure: Option<Error>,
 }
 
-/// Dropping the crew ends its threads.
+/// Dropping it ends the threads.
 pub struct Threads {
     inboxes: Vec<Arc<Signal<Inbox>>>,
-    tray: Arc<Signal<Tray>>,
+    outbox: Arc<Signal<Outbox>>,
     threads: Vec<JoinHandle<()>>,
 }
 
 impl Threads {
     pub fn new(workers: Vec<Box<dyn Worker>>) -> Result<Self> {
         let summaries = workers.iter().map(|worker| vec![0.0; worker.summary_len()]).collect();
-        let tray =
-            Tray { answers: VecDeque::with_capacity(workers.len()), summaries, failure: None };
-        let tray = Arc::new(Signal { value: Mutex::new(tray), changed: Condvar::new() });
-        let mut crew = Self { inboxes: Vec::new(), tray, threads: Vec::new() };
+        let outbox =
+            Outbox { answers: VecDeque::with_capacity(workers.len()), summaries, failure: None };
+        let outbox = Arc::new(Signal { value: Mutex::new(outbox), changed: Condvar::new() });
+        let mut started = Self { inboxes: Vec::new(), outbox, threads: Vec::new() };
         for (index, mut worker) in workers.into_iter().enumerate() {
-            let (inbox, tray) = (Arc::new(Signal::default()), crew.tray.clone());
-            crew.inboxes.push(inbox.clone());
+            let (inbox, outbox) = (Arc::new(Signal::default()), started.outbox.clone());
+            started.inboxes.push(inbox.clone());
             let thread = std::thread::Builder::new().spawn(move || {
-                if let Err(error) = contain(|| serve(index, &mut *worker, &inbox, &tray)) {
+                if let Err(error) = contain(|| serve(index, &mut *worker, &inbox, &outbox)) {
                     let failure = Error::numerical(format!("Worker {} failed: {error}", index + 1));
-                    tray.change(|tray| tray.failure = Some(failure));
+                    outbox.change(|outbox| outbox.failure = Some(failure));
                 }
             });
-            crew.threads.push(thread.map_err(|cause| {
+            started.threads.push(thread.map_err(|cause| {
                 Error::input(format!(
                     "Worker {} could not start ({cause}); use fewer `workers`.",
                     index + 1
                 ))
             })?);
         }
-        Ok(crew)
+        Ok(started)
     }
 }
 
@@ -98,7 +98,7 @@ fn serve(
     index: usize,
     worker: &mut dyn Worker,
     mut inbox: &Signal<Inbox>,
-    tray: &Signal<Tray>,
+    outbox: &Signal<Outbox>,
 ) -> Result<()> {
     let (mut order, mut summary) = (Order::default(), vec![0.0; worker.summary_len()]);
     loop {
@@ -112,16 +112,16 @@ fn serve(
         order.set(&news.order);
         drop(news);
         if worker.draw(&order, &mut summary, &mut inbox)? {
-            tray.change(|tray| {
-                std::mem::swap(&mut tray.summaries[index], &mut summary);
-                tray.answers.retain(|answer| answer.worker != index);
-                tray.answers.push_back(Answer { worker: index, ticket: order.ticket });
+            outbox.change(|outbox| {
+                std::mem::swap(&mut outbox.summaries[index], &mut summary);
+                outbox.answers.retain(|answer| answer.worker != index);
+                outbox.answers.push_back(Answer { worker: index, ticket: order.ticket });
             });
         }
     }
 }
 
-impl Crew for Threads {
+impl Workers for Threads {
     fn post(&mut self, workers: &[usize], order: &Order) -> Result<()> {
         for &worker in workers {
             self.inboxes[worker].change(|inbox| {
@@ -133,13 +133,14 @@ impl Crew for Threads {
     }
 
     fn receive(&mut self, summary: &mut [f64]) -> Result<Option<Answer>> {
-        let mut tray =
-            self.tray.wait(PATIENCE, |tray| !tray.answers.is_empty() || tray.failure.is_some());
-        if let Some(failure) = &tray.failure {
+        let mut outbox = self
+            .outbox
+            .wait(PATIENCE, |outbox| !outbox.answers.is_empty() || outbox.failure.is_some());
+        if let Some(failure) = &outbox.failure {
             return Err(failure.clone());
         }
-        let answer = tray.answers.pop_front();
-        Ok(answer.inspect(|answer| summary.copy_from_slice(&tray.summaries[answer.worker])))
+        let answer = outbox.answers.pop_front();
+        Ok(answer.inspect(|answer| summary.copy_from_slice(&outbox.summaries[answer.worker])))
     }
 }
 

@@ -38,7 +38,7 @@ pub trait Worker: Send {
 /// Some units of a model, and the memory for drawing them.
 pub struct Block<M: Augmentation> {
     model: Arc<M>,
-    /// The worker's position in the crew, which picks its random stream.
+    /// The worker's position among all, which picks its random stream.
     index: u64,
     units: Range<usize>,
     workspace: M::Workspace,

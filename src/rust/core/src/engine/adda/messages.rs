@@ -3,7 +3,7 @@
 use crate::{Result, Stream};
 use std::time::Duration;
 
-/// The longest that [`Crew::receive`] may wait.
+/// The longest that [`Workers::receive`] may wait.
 pub const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Asks for a new draw of a block. It supersedes every earlier order to the same worker.
@@ -41,7 +41,7 @@ pub struct Answer {
 }
 
 /// The manager's side of a back end.
-pub trait Crew {
+pub trait Workers {
     /// Sends `order` to `workers` without waiting for any of them.
     fn post(&mut self, workers: &[usize], order: &Order) -> Result<()>;
 
