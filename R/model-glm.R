@@ -49,11 +49,16 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   algorithm <- check_algorithm(algorithm, c(model, "glm"))
   keep_effects <- check_flag(keep_effects, "keep_effects")
   warn_idle_arguments(frame, asked, mixed)
-  named <- !is.null(engine) || algorithm %in% model_support[[model]]$algorithms && model != "glm"
-  takes <- if (named || wants_estimate(asked$prior)) character() else all_inputs
+  tuned_only <- !mixed && !algorithm %in% c("auto", algorithms_of("glm"))
+  dense <- tuned_only || !is.null(engine) || wants_estimate(asked$prior)
+  takes <- if (dense) "fractional" else all_inputs
   design <- family_design(family, frame, match.call(), parent.frame(), takes)
   fit <- new_glm("glm", family, design, asked, algorithm, match.call(), if (mixed) "glmm")
-  if (is.double(design$x) && !has_fractional_weights(design)) fit$settings$named_model <- model
+  if (has_fractional_weights(design)) {
+    check_takes_fractions(fit, engine, tuned_only)
+  } else if (is.double(design$x)) {
+    fit$settings$named_model <- model
+  }
   if (asked$prior_only) {
     check_proper_prior(fit, asked)
   } else if (is.null(design$shards)) {
@@ -66,6 +71,15 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
 has_random_terms <- function(frame, env) {
   formula <- given_argument(frame, "formula")
   !is.null(formula) && has_bar(as_model_formula(formula, env)[[3]])
+}
+
+# ADDA, and the chains that only a named model has, draw latent data for each copy of a row.
+check_takes_fractions <- function(fit, engine, tuned_only) {
+  algorithm <- fit$settings$algorithm
+  if (!is.null(engine)) adda_algorithm("glm", algorithm, fit_in_words(fit))
+  if (tuned_only) {
+    abort("`algorithm` ", quoted_text(algorithm), " needs `weights` that are whole. Use \"auto\".")
+  }
 }
 
 warn_idle_arguments <- function(frame, asked, mixed) {

@@ -6,7 +6,8 @@ tolerance_in_errors <- 4.5
 # Fits without the convergence warning, for tests that keep few draws on purpose.
 quietly <- function(fit) suppressWarnings(fit, classes = "damcmc_unconverged")
 
-# Means and mean squares under exp(log_density), by the midpoint rule.
+# Means and mean squares under exp(log_density), by the midpoint rule, and the `tails` of each
+# quantity that depends on one axis alone.
 #
 # `ranges` is a named list of c(lower, upper). `log_density` takes a data frame of points and
 # `quantities` turns that into the columns of the fit.
@@ -19,17 +20,40 @@ quadrature <- function(log_density, ranges, points = 200, quantities = identity)
   on_edge <- Reduce(`|`, lapply(grid, function(values) values %in% range(values)))
   if (sum(weight[on_edge]) > 1e-5) stop("The quadrature grid cuts the posterior off.")
   values <- as.matrix(quantities(grid))
-  list(mean = colSums(values * weight), square = colSums(values^2 * weight))
+  on_axis <- Filter(function(column) length(unique(column)) == points, asplit(values, 2))
+  list(
+    mean = colSums(values * weight), square = colSums(values^2 * weight),
+    tails = lapply(on_axis, quadrature_tails, weight)
+  )
+}
+
+# The edges of cells that lie nearest the 0.5% and 99.5% quantiles, as `cut`, and the probability
+# `below` each, with the Euler-Maclaurin correction of the midpoint rule.
+quadrature_tails <- function(values, weight) {
+  mass <- drop(rowsum(weight, c(values)))
+  below <- utils::head(cumsum(mass), -1) + diff(mass) / 24
+  edges <- c(which.min(abs(below - 0.005)), which.min(abs(below - 0.995)))
+  list(cut = stats::spline(sort(unique(values)), xout = edges + 0.5)$y, below = below[edges])
+}
+
+batch_error <- function(draws, batches = 100) {
+  size <- length(draws) %/% batches
+  stats::sd(colMeans(matrix(draws[seq_len(size * batches)], size))) / sqrt(batches)
 }
 
 # The error of the mean of a draw-by-chain matrix in units of its batch-means standard error.
-standardised_error <- function(draws, expected, batches = 100) {
-  size <- length(draws) %/% batches
-  means <- colMeans(matrix(draws[seq_len(size * batches)], size))
-  (mean(means) - expected) / (stats::sd(means) / sqrt(batches))
+standardised_error <- function(draws, expected) (mean(draws) - expected) / batch_error(draws)
+
+# The same for the share of the draws below each cut of the `tails`. Few visits to a tail understate
+# the error, so it is at least that of as many independent draws as the chain is worth.
+tail_errors <- function(draws, tails) {
+  worth <- min(length(draws), stats::var(c(draws)) / batch_error(draws)^2)
+  unlist(Map(function(cut, below) {
+    (mean(draws < cut) - below) / max(batch_error(draws < cut), sqrt(below * (1 - below) / worth))
+  }, tails$cut, tails$below))
 }
 
-# `exact` is what quadrature() returns. Compares each mean and variance, and insists on enough
+# `exact` is what quadrature() returns. Compares each mean, variance and tail, and insists on enough
 # precision that a shift of a tenth of a standard deviation would be seen.
 expect_exact <- function(fit, exact, label = "fit") {
   for (name in names(exact$mean)) {
@@ -38,10 +62,20 @@ expect_exact <- function(fit, exact, label = "fit") {
     variance <- exact$square[[name]] - mean^2
     miss <- standardised_error(draws, mean)
     scores <- c(miss, standardised_error((draws - mean)^2, variance))
+    scores <- c(scores, tail_errors(draws, exact$tails[[name]]))
     testthat::expect_lt(max(abs(scores)), tolerance_in_errors, label = paste(label, name))
     power <- abs(standardised_error(draws, mean + sqrt(variance) / 10) - miss)
     testthat::expect_gt(power, tolerance_in_errors, label = paste(label, name, "power"))
   }
+}
+
+# In each chain every variable and every kept effect takes several values. A coefficient under a
+# spike-and-slab prior may stay at 0.
+expect_moving <- function(fit) {
+  stuck <- function(draws) apply(draws, 2:3, function(values) all(values == values[1]))
+  allowed <- identical(shrinkage_kind(fit), "spike_slab") & fit$draws[1, , ] == 0
+  testthat::expect_identical(fit$variables[colSums(stuck(fit$draws) & !allowed) > 0], character())
+  if (NROW(fit$extra) > 1 && length(fit$extra) > 0) testthat::expect_false(any(stuck(fit$extra)))
 }
 
 # The table behind test-exactness.R; the helper-exactness-*.R files add its rows.

@@ -11,6 +11,7 @@ test_that("cores leave the draws unchanged, and a chain goes on exactly", {
     continued <- add_draws(short, 17, short$state, cores = 2, progress = FALSE)
     parts <- c("draws", "extra", "state", "algorithm")
     expect_identical(continued[parts], long[parts])
+    expect_moving(long)
   }
   large <- mixed_data(100, 400)
   one_chain <- function(...) short_glmm(y ~ x + (1 | g), large, draws = 5, chains = 1, ...)$draws
@@ -24,6 +25,7 @@ test_that("tens of thousands of rows give the posterior of their counts", {
   for (model in c(probit_glmm_pxda, pg_logit_glmm)) {
     counted <- quietly(model(formula, few, weights = copies, draws = 1000, chains = 2, seed = 1))
     spelt_out <- quietly(model(formula, many, draws = 1000, chains = 2, seed = 2))
+    expect_gt(min(least_ess(counted$draws, 1), least_ess(spelt_out$draws, 1)), 100)
     gaps <- list(counted$draws - spelt_out$draws, counted$extra - spelt_out$extra)
     scores <- unlist(lapply(gaps, apply, 3, standardised_error, expected = 0, batches = 20))
     expect_lt(max(abs(scores)), tolerance_in_errors)
@@ -75,6 +77,7 @@ test_that("priors on the covariances apply by group, as written", {
   init <- c(0, 1, 2, -0.5, 1e-3, 1)
   fit <- short_glmm(y ~ (x | g) + (1 | h) + (1 | f), prior_cov = priors, init = init)
   expect_equal(unname(colMeans(as.matrix(fit))[2:5]), c(1, 2, -0.5, 0), tolerance = 0.01)
+  expect_moving(fit)
   expect_output(print(fit), "inverse Wishart")
 })
 
@@ -83,6 +86,7 @@ test_that("Lambda may be given by group, by term, or as variances", {
     short_glmm(y ~ x + (x || g), beta = c(x = 1, "(Intercept)" = 0), Lambda = lambda)
   }
   fit <- draws(list(g = diag(c(1, 4))))
+  expect_moving(fit)
   expect_identical(fixef(fit), c("(Intercept)" = 0, x = 1))
   expect_identical(fit$variables[c(1, 24)], c("u[g,g01,(Intercept)]", "u[g,g12,x]"))
   for (lambda in list(list(g = c(x = 4, "(Intercept)" = 1)), list(g = 1, g.1 = 4), VarCorr(fit))) {
