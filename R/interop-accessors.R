@@ -42,21 +42,6 @@ flatten_categories <- function(draws) {
   )
 }
 
-# Whether each row stands for as many rows as its weight.
-has_frequencies <- function(design) !is.null(design$weights) && !has_fractional_weights(design)
-
-# For each observation, its row of the design. Of more than `most`, evenly spaced ones.
-loo_units <- function(design, most = Inf) {
-  rows <- counted_rows(design)
-  if (!has_frequencies(design)) {
-    return(rows)
-  }
-  ends <- cumsum(design$weights[rows])
-  total <- ends[length(ends)]
-  units <- round(seq(1, total, length.out = min(total, max(most, length(rows)))))
-  rows[findInterval(units - 1, ends) + 1]
-}
-
 # Replicates from which a censored response takes its stand-in.
 completing_draws <- 200
 

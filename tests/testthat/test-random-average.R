@@ -49,3 +49,17 @@ test_that("new responses share fresh effects within a level, as a known structur
   errors <- mapply(standardised_error, products, c(3, 1.8, 0, 3, 0))
   expect_lt(max(abs(errors)), tolerance_in_errors)
 })
+
+test_that("counts and categories are averaged as simulated effects would average them", {
+  data <- transform(survey(), grade = cut(amount, 3, ordered_result = TRUE))
+  models <- list(count = poisson(), grade = family_ordinal(), arm = family_multinomial())
+  for (response in names(models)) {
+    fit <- brief_glm(paste(response, "~ dose + (dose | site)"), data, models[[response]])
+    rows <- data.frame(dose = 1, site = paste0("new", 1:500))
+    averaged <- predict(fit, rows[1, ], type = "response", average_effects = TRUE)
+    simulated <- withr::with_seed(1, predict(fit, rows, "response", allow.new.levels = TRUE))
+    for (column in seq_along(averaged)) {
+      expect_sample_mean(as.matrix(simulated)[, column], averaged[column])
+    }
+  }
+})
