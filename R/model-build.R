@@ -71,5 +71,6 @@ sample_glm <- function(fit, control, keep_effects = FALSE) {
     fit$extra_layout <- effect_layout(all_terms(fit, law), control, keep_effects)
   }
   if (!is.null(fit$settings[["terms"]])) fit <- describe_penalties(estimate_penalties(fit, control))
-  sample_fit(fit, control, required = count_coefficients(fit$design, law))
+  fit <- sample_fit(fit, control, required = count_coefficients(fit$design, law))
+  check_priors(fit, law, control$cores)
 }

@@ -11,7 +11,7 @@ most_trimmed_centers <- 200
 
 # The basis in which the coefficient of column j is that of its addition: the sum over k of
 # A[j, k] beta[k]. Gives the `row`, `column` and `value` of the entries of A off its unit diagonal,
-# each column's typical `center` and the `spread` of its addition, which columns only factors make
+# each column's mean, its typical `center` and the `spread` of its addition, which columns only factors make
 # up (`levels`), and the columns that add up to a constant (see constant_columns()).
 #
 # Factors' columns are centred at their means if `center_levels`. Where the design has no constant,
@@ -23,33 +23,32 @@ standard_basis <- function(design, columns, center_levels = TRUE, anchor = NULL)
   degrees <- vapply(groups, `[[`, 0, "degree")
   constant <- constant_columns(design, means, groups[degrees == 0])
   if (constant$exists) anchor <- NULL
-  grouped <- function(which) unlist(field(groups[which], "columns"))
   derived <- vapply(groups, function(group) {
     group$degree > 0 && length(c(group$parents, group$factors, group$variables[-1])) > 0
   }, NA)
+  grouped <- function(which) seq_len(size) %in% unlist(field(groups[which], "columns"))
   basis <- list(
-    center = means, spread = design$scale, lower = rep(-Inf, size), upper = rep(Inf, size),
-    above = vector("list", size), levels = seq_len(size) %in% grouped(degrees == 0), means = means
+    center = means, spread = unname(design$scale), origin = means, reach = rep(Inf, size),
+    above = vector("list", size), levels = grouped(degrees == 0), means = means
   )
-  varying <- columns[!design$constant[columns]]
-  for (column in varying[basis$levels[varying]]) basis$spread[column] <- column_range(design, column)
-  for (column in setdiff(varying, grouped(degrees == 0 | derived))) {
-    typical <- typical_values(design, list(columns = column), means[column], anchor)
-    basis$spread[column] <- if (typical$spread > 0) typical$spread else design$scale[column]
-    if (typical$trimmed) {
-      basis$center[column] <- typical$center
-      basis$lower[column] <- typical$limits[1]
-      basis$upper[column] <- typical$limits[2]
-    }
+  plain <- columns[!(design$constant | grouped(derived))[columns]]
+  typical <- typical_values(design, plain, means[plain], anchor)
+  levels <- basis$levels[plain]
+  spread <- replace(typical$spread, levels, typical$range[levels])
+  basis$spread[plain[spread > 0]] <- spread[spread > 0]
+  trimmed <- !levels & is.finite(typical$reach)
+  for (name in c("center", "origin", "reach")) {
+    basis[[name]][plain[trimmed]] <- typical[[name]][trimmed]
   }
   if (!center_levels) basis$center[basis$levels] <- 0
   if (!design$intercept) basis$center[constant$columns] <- 0
-  alone <- which(lengths(field(groups, "variables")) == 1 & lengths(field(groups, "factors")) == 0)
-  main <- stats::setNames(
-    vapply(groups[alone], function(group) group$columns[1], 0), field(groups[alone], "variables")
-  )
-  for (group in groups[derived][order(degrees[derived], !which(derived) %in% alone)]) {
-    basis <- add_derived(basis, design, group, groups[group$parents], main, constant$exists, anchor)
+  if (any(derived)) {
+    alone <- vapply(groups, function(group) length(c(group$variables, group$factors)) == 1, NA)
+    mains <- groups[alone & degrees > 0]
+    main <- stats::setNames(vapply(mains, function(one) one$columns[1], 0), field(mains, "variables"))
+    for (group in groups[derived][order(degrees[derived], !alone[derived])]) {
+      basis <- add_derived(basis, design, group, groups[group$parents], main, constant$exists, anchor)
+    }
   }
   moved <- basis$center != means
   if (design$intercept && center_levels && sum(moved) > most_trimmed_centers) basis$center <- means
@@ -58,7 +57,7 @@ standard_basis <- function(design, columns, center_levels = TRUE, anchor = NULL)
 
 design_means <- function(design) {
   if (any(design$center != 0)) {
-    return(replace(design$center, if (design$intercept) 1, 1))
+    return(replace(unname(design$center), if (design$intercept) 1, 1))
   }
   unname(design$shards$means %||% column_moments(design$x, row_counts(design))$mean)
 }
@@ -86,8 +85,8 @@ constant_columns <- function(design, means, factor_groups) {
 add_derived <- function(basis, design, group, parents, main, constant, anchor) {
   own <- group$columns
   below <- unlist(field(parents, "columns"))
-  trimmed <- below[is.finite(basis$lower[below])]
-  limits <- list(column = trimmed, lower = basis$lower[trimmed], upper = basis$upper[trimmed])
+  trimmed <- below[is.finite(basis$reach[below])]
+  limits <- list(column = trimmed, origin = basis$origin[trimmed], reach = basis$reach[trimmed])
   width <- length(c(below, own))
   affordable <- width <= most_regression_columns &&
     (design$shards$rows %||% nrow(design$x)) * width^2 <= most_regression_work
@@ -170,11 +169,11 @@ level_mean_fits <- function(means, group, parents) {
 addition_spread <- function(design, own, fits, limits, anchor) {
   columns <- c(own, unlist(field(fits, "columns")))
   multipliers <- c(rep(1, length(own)), -unlist(field(fits, "slopes")))
-  variable <- list(
+  blend <- list(
     columns = unique(columns), multipliers = as.vector(rowsum(multipliers, columns, reorder = FALSE)),
     limits = limits
   )
-  spread <- typical_values(design, variable, sum(unlist(field(fits, "constant"))), anchor)$spread
+  spread <- typical_values(design, 1, sum(unlist(field(fits, "constant"))), anchor, blend)$spread
   if (isTRUE(spread > 1e-13 * max(unlist(field(fits, "size"))))) spread
 }
 
@@ -190,14 +189,14 @@ basis_entries <- function(basis, constant, columns) {
     c(unlist(field(basis$above, "values")), outer(constant$multipliers[kept], basis$center[centred]))
   )
   constant[c("columns", "multipliers")] <- list(ones, constant$multipliers[kept])
-  c(entries, basis[c("center", "spread", "levels")], list(constant = constant))
+  c(entries, basis[c("center", "means", "spread", "levels")], list(constant = constant))
 }
 
 # The entries of a sparse matrix, those in one place added up and zeros dropped.
 sum_entries <- function(row, column, value) {
   place <- row + max(row, 0) * as.double(column)
   first <- !duplicated(place)
-  if (!all(first)) value <- as.vector(rowsum(value, place, reorder = FALSE))
+  if (!all(first)) value <- rowsum.default(value, place, reorder = FALSE)
   kept <- value != 0
   list(row = as.integer(row[first][kept]), column = as.integer(column[first][kept]),
        value = as.double(value[kept]))

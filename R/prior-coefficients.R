@@ -3,39 +3,23 @@
 # A dense design of up to this many columns keeps its prior's precision as a whole matrix.
 most_dense_precision <- 500
 
-# The prior of `columns`: the `mean` of all working coefficients, their `precision` (a matrix, or
-# the entries of its lower triangle), whether it is `flat`, and a `label`. The default prior follows
-# the response's centre and spread. `whole` asks for a matrix whatever its size.
-coefficient_prior <- function(prior, design, response_center = 0, response_scale = 1,
-                              columns = seq_len(ncol(design$x)), category = 1, whole = FALSE) {
+# A default, flat or normal prior of one linear predictor: the `mean` of the working coefficients,
+# their `precision` (a matrix, or the entries of its lower triangle) and a `label`.
+coefficient_prior <- function(prior, design, law, location) {
   size <- ncol(design$x)
-  if (!is.null(prior)) check_prior(prior, "prior", c("normal", "flat"))
-  if (whole) check_precision_memory(size)
-  working <- if (is.null(prior)) {
-    default_prior(design, response_center, response_scale, columns, category)
-  } else if (prior$kind == "flat") {
-    none <- list(row = integer(), column = integer(), value = numeric())
-    list(mean = numeric(size), precision = none, flat = TRUE, label = "flat")
-  } else {
-    check_precision_memory(size)
-    moments <- normal_moments(prior, colnames(design$x)[columns])
-    precision <- diag(0, size)
-    precision[columns, columns] <- moments$precision
-    moments <- list(mean = replace(numeric(size), columns, moments$mean), precision = precision)
-    c(working_prior(moments, design), label = prior_label(prior), flat = FALSE)
-  }
-  if (whole || size <= most_dense_precision && !is_sparse(design$x)) {
+  working <- switch(prior$kind %||% "default",
+    default = default_prior(design, law, location),
+    flat = list(mean = numeric(size), precision = sum_entries(NULL, NULL, NULL), label = "flat"),
+    normal = {
+      moments <- normal_moments(prior, colnames(design$x))
+      c(working_prior(moments, design), label = prior_label(prior))
+    }
+  )
+  if (size <= most_dense_precision && !is_sparse(design$x)) {
     working$precision <- precision_matrix(working$precision, size)
   }
-  if (!working$flat && length(columns) == size) note_collinear(design)
+  if (!identical(prior$kind, "flat")) note_collinear(design)
   working
-}
-
-check_precision_memory <- function(size) {
-  check_memory(
-    size^2, paste("A dense system of", size, "by", size, "coefficients"),
-    "Use fewer columns or a shrinkage model such as bayes_lasso()"
-  )
 }
 
 # A precision in either form, as a whole matrix or as the entries of its lower triangle.

@@ -15,7 +15,7 @@ compose_prior <- function(asked, design, law, location) {
   if (own_intercept) columns <- columns[-1]
   shrinkage <- if (is_shrinkage(asked$prior)) resolve_shrinkage(asked, design, law)
   coefficients <- if (is_plain_prior(asked, design, law)) {
-    coefficient_prior(asked$prior, design, location$center, location$scale)
+    coefficient_prior(asked$prior, design, law, location)
   } else {
     part <- function(prior, columns) prior_part(prior, columns, design, law, location)
     rest <- setdiff(columns, shrinkage$columns)
@@ -32,7 +32,7 @@ compose_prior <- function(asked, design, law, location) {
   if (ncol(design$x) == 0) coefficients$label <- NULL
   priors <- list(coefficients = coefficients)
   if (!is.null(law$thresholds)) {
-    priors$thresholds <- threshold_prior(asked$prior_intercept, law, location)
+    priors$thresholds <- threshold_prior(asked$prior_intercept, law, location, coefficients)
   }
   c(list(priors = priors), shrinkage[c("hyperpriors", "settings", "hyperparameters")])
 }
@@ -52,30 +52,16 @@ prior_part <- function(prior, columns, design, law, location) {
     return(NULL)
   }
   switch(prior$kind %||% "default",
-    default = default_part(columns, design, law, location),
+    default = default_prior(design, law, location, columns),
     flat = list(label = "flat"),
     normal = normal_part(prior, columns, design, law),
     student = student_part(prior, columns, design, law)
   )
 }
 
-on_intercept <- function(part) replace(part, "label", paste(part$label, "on the intercept"))
+intercept_label <- "on the intercept"
 
-default_part <- function(columns, design, law, location) {
-  parts <- lapply(seq_len(count_predictors(law)), function(predictor) {
-    part <- default_prior(design, location$center, location$scale, columns, predictor)
-    before <- (predictor - 1L) * ncol(design$x)
-    part$mean <- replace(
-      numeric(count_coefficients(design, law)), before + seq_along(part$mean), part$mean
-    )
-    part$precision[c("row", "column")] <- lapply(part$precision[c("row", "column")], `+`, before)
-    part$scales$coefficient <- coefficient_names(design, law)[before + columns]
-    part
-  })
-  labels <- vapply(parts, `[[`, "", "label")
-  joined <- join_parts(parts, count_coefficients(design, law))
-  replace(joined, "label", labels[which.max(nchar(labels))])
-}
+on_intercept <- function(part) replace(part, "label", paste(part$label, intercept_label))
 
 # A prior as written is on the working scale of columns that are not centred.
 normal_part <- function(prior, columns, design, law) {
@@ -154,7 +140,8 @@ join_parts <- function(parts, size) {
     ),
     mixtures = join_students(gather("mixtures")), label = paste(gather("label"), collapse = "; ")
   )
-  joined$scales <- do.call(rbind, lapply(parts, `[[`, "scales"))
+  # Only one part is the default.
+  for (part in parts) joined <- c(joined, part[intersect(names(part), c("scales", "constant_sd"))])
   joined
 }
 
@@ -181,10 +168,11 @@ place_intercept <- function(joined, asked, design, law) {
 }
 
 # The Student-t prior of each working threshold, of which a normal and a flat one are limits.
-threshold_prior <- function(prior, law, location) {
+threshold_prior <- function(prior, law, location, coefficients) {
   values <- function(given, name) by_coefficient(given, law$thresholds, name)
   if (length(prior$precision) > 1) abort("The thresholds' prior must have `sd`, not a matrix.")
-  given <- prior %||% prior_normal(-location$center, default_intercept_sd)
+  given <- prior %||%
+    prior_normal(-location$center, coefficients$constant_sd %||% default_intercept_sd)
   scale <- switch(given$kind,
     flat = Inf,
     student = given$scale,

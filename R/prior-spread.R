@@ -10,47 +10,49 @@ trimming_share <- 0.9
 # A long tail gives way slowly, and is left where this many rounds bring it.
 trimming_rounds <- 10
 
-# Gives the `center` and `spread` of a variable (see variable_values()), whether it was `trimmed`,
-# and the `limits` of the values that were kept. `mean` need only be near the values.
+# Gives the `center`, `spread` and `range` of each of `columns`, or of a `blend` of columns. The
+# values that were kept lie within `reach` of `origin`. `means` need only be near the values.
 #
-# If half of the rows or more share one value, or an `anchor` is given, the spread is the root mean
-# square distance of the other values from it. That is the range of an indicator however rare.
-typical_values <- function(design, variable, mean, anchor = NULL) {
-  outlines <- do.call(rbind, by_shard(design, "variable_outline", variable))
-  extremes <- c(min(outlines[, "lowest"]), max(outlines[, "highest"]))
-  sums <- function(origin, limits = c(-Inf, Inf)) {
-    add_up(by_shard(design, "variable_sums", variable, origin, limits))
+# If most rows share one value, or there are two values, or an `anchor` is given, the spread is the
+# root mean square distance of the other values from it. That is 1 for an indicator however rare.
+typical_values <- function(design, columns, means, anchor = NULL, blend = NULL) {
+  sums <- function(which, origin, reach = Inf) {
+    column_sums(design, columns[which], origin, reach, blend)
   }
-  for (value in unique(outlines[outlines[, "share"] >= 0.5, "commonest"])) {
-    totals <- sums(value)
-    if (totals[2] <= totals[1] / 2) anchor <- anchor %||% value
+  whole <- sums(TRUE, means)
+  range <- whole$highest - whole$lowest
+  origin <- means
+  anchored <- rep(FALSE, length(columns))
+  for (value in if (is.null(anchor)) unique(whole$candidates) else list(0 * means + anchor)) {
+    about <- sums(TRUE, value)
+    two_valued <- about$squares >= (1 - 1e-9) * about$others * range^2
+    found <- which(!anchored & (!is.null(anchor) | about$others < about$count / 2 | two_valued))
+    for (name in c("others", "sum", "squares")) whole[[name]][found] <- about[[name]][found]
+    origin[found] <- value[found]
+    anchored[found] <- TRUE
   }
-  measure <- function(origin, limits) {
-    totals <- sums(anchor %||% origin, limits)
-    moved <- totals[3] / totals[1]
-    variance <- if (is.null(anchor)) {
-      (totals[4] - moved * totals[3]) / (totals[1] - (totals[1] > 2))
-    } else {
-      totals[4] / totals[2]
-    }
-    spread <- if (isTRUE(variance > 0)) sqrt(variance) else 0
-    list(center = (anchor %||% origin) + moved, spread = spread, limits = limits)
-  }
-  kept <- measure(mean, c(-Inf, Inf))
+  kept <- center_and_spread(whole, origin, anchored)
+  kept[c("origin", "reach", "range")] <- list(origin, rep(Inf, length(columns)), range)
+  open <- seq_along(columns)
   for (round in seq_len(trimming_rounds)) {
-    limits <- (anchor %||% kept$center) + c(-1, 1) * outlying_spreads * kept$spread
-    if (limits[1] <= extremes[1] && limits[2] >= extremes[2]) break
-    fewer <- measure(kept$center, limits)
-    # Squares about a distant origin have lost the digits of a small spread.
-    if (abs(fewer$center - kept$center) > 10 * fewer$spread) fewer <- measure(fewer$center, limits)
-    if (fewer$spread == 0 || fewer$spread > trimming_share * kept$spread) break
-    kept <- fewer
+    origin[!anchored] <- kept$center[!anchored]
+    reach <- outlying_spreads * kept$spread
+    open <- open[(whole$highest - origin > reach | origin - whole$lowest > reach)[open]]
+    if (length(open) == 0) break
+    fewer <- center_and_spread(sums(open, origin[open], reach[open]), origin[open], anchored[open])
+    fewer[c("origin", "reach")] <- list(origin[open], reach[open])
+    gained <- which(fewer$spread > 0 & fewer$spread <= trimming_share * kept$spread[open])
+    open <- open[gained]
+    for (name in names(fewer)) kept[[name]][open] <- fewer[[name]][gained]
   }
-  c(kept, trimmed = is.finite(kept$limits[1]))
+  kept
 }
 
-# The range of a column that only factors make up.
-column_range <- function(design, column) {
-  outlines <- do.call(rbind, by_shard(design, "variable_outline", list(columns = column)))
-  max(outlines[, "highest"]) - min(outlines[, "lowest"])
+center_and_spread <- function(sums, origin, anchored) {
+  moved <- sums$sum / sums$count
+  variance <- (sums$squares - moved * sums$sum) / (sums$count - (sums$count > 2))
+  # Squares about a distant origin have lost the digits of a small spread: the next round has them.
+  variance <- pmax.int(variance, 1e-10 * moved^2)
+  variance[anchored] <- (sums$squares / sums$others)[anchored]
+  list(center = origin + moved, spread = sqrt(replace(variance, is.na(variance), 0)))
 }

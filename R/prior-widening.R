@@ -19,12 +19,22 @@ remaining_pull <- 0.03
 # The pilot knows no random effects, with which coefficients and their errors are both larger.
 mixed_caution <- 5
 
-# NULL, or the `columns` whose prior is widened, with their new `covariance`: the identity plus the
-# least multiple of the pilot's covariance matrix that will do. Being the shape of the likelihood,
-# that serves strong effects and nearly collinear columns alike.
-widening <- function(design, basis, sd, columns, center, category) {
+# The pilot takes at most this many columns. Past a third of that, each of its passes over the rows
+# may cost only so many operations, since a sparse design's chains cost much less.
+most_pilot_columns <- 300
+most_pilot_work <- 1e10
+
+# NULL, or the `columns` whose prior is widened in the linear predictor of this `category`, with
+# their new `covariance` and the `factors` by which their standard deviations grow. The covariance is
+# the identity plus the least multiple of the pilot's that will do. Being the shape of the
+# likelihood, that serves strong effects and nearly collinear columns alike.
+widening <- function(design, law, category, basis, sd, columns, center) {
   columns <- pilot_columns(design, basis, columns)
-  pilot <- if (length(columns) > 0) standard_pilot(design, basis, sd, columns, center, category)
+  if (length(columns) == 0) {
+    return(NULL)
+  }
+  transform <- pilot_transform(basis, sd, columns)
+  pilot <- pilot_fit(design, law, category, columns, transform, basis$constant$exists * center)
   if (is.null(pilot)) {
     return(NULL)
   }
@@ -35,60 +45,53 @@ widening <- function(design, basis, sd, columns, center, category) {
     abs(pilot$estimate) >= determined_z * errors |
       rich & diag(pilot$information) * determined_error^2 >= 1
   ))
-  if (length(determined) == 0) {
-    return(NULL)
-  }
   shape <- pilot$covariance[determined, determined, drop = FALSE]
-  multiple <- widening_multiple(pilot, determined, shape, mixed = !is.null(design$random))
-  if (multiple > 0) {
+  multiple <- if (length(shape) > 0) widening_multiple(pilot, determined, shape, design$random)
+  if (isTRUE(multiple > 0)) {
+    covariance <- diag(1, length(determined)) + multiple * shape
     list(
-      columns = columns[determined - sum(!own)],
-      covariance = diag(1, length(determined)) + multiple * shape
+      columns = columns[determined - sum(!own)], covariance = covariance,
+      factors = sqrt(diag(covariance))
     )
   }
 }
 
 # A design too large for the pilot is tried without the columns of its factors.
 pilot_columns <- function(design, basis, columns) {
-  affordable <- function(columns) {
-    work <- (design$shards$rows %||% nrow(design$x)) * length(columns)^2
-    length(columns) <= most_pilot_columns && work <= most_pilot_work
+  rows <- design$shards$rows %||% nrow(design$x)
+  most <- min(most_pilot_columns, max(most_pilot_columns / 3, sqrt(most_pilot_work / rows)))
+  if (length(columns) > most) {
+    columns <- setdiff(columns, c(which(basis$levels), basis$column[basis$levels[basis$row]]))
   }
-  if (affordable(columns)) {
-    return(columns)
-  }
-  numbers <- setdiff(columns, c(which(basis$levels), basis$column[basis$levels[basis$row]]))
-  if (affordable(numbers)) numbers
+  if (length(columns) <= most) columns
 }
 
-# The pilot's fit of `columns`. A constant that they lack comes first, with a prior all but flat.
-standard_pilot <- function(design, basis, sd, columns, center, category) {
+# The matrix that takes a constant and `columns` to the pilot's columns. If the model's constant is
+# not among those, it comes first, with a prior all but flat.
+pilot_transform <- function(basis, sd, columns) {
   matrix <- basis_matrix(basis, columns)
   sd <- sd[columns]
   ones <- basis$constant$columns
-  add_constant <- basis$constant$exists && (length(ones) == 0 || !all(ones %in% columns))
-  if (add_constant) {
-    matrix <- rbind(c(1, basis$center[columns]), cbind(0, matrix))
-    sd <- c(1e3 * max(sd * basis$spread[columns]), sd)
+  if (!basis$constant$exists || length(ones) > 0 && all(ones %in% columns)) {
+    return(rbind(0, invert_basis(matrix) * rep(sd, each = length(sd))))
   }
-  transform <- invert_basis(matrix) * rep(sd, each = length(sd))
-  level <- if (basis$constant$exists) center else 0
-  pilot_fit(design, columns, transform, add_constant, level, category)
+  sd <- c(1e3 * max(sd * basis$spread[columns]), sd)
+  invert_basis(rbind(c(1, basis$center[columns]), cbind(0, matrix))) * rep(sd, each = length(sd))
 }
 
-widening_multiple <- function(pilot, determined, shape, mixed) {
+widening_multiple <- function(pilot, determined, shape, random) {
+  mixed <- !is.null(random)
   errors <- sqrt(diag(shape))
   size <- length(pilot$estimate)
   # The normal approximation to the posterior: its `covariance`, the `pull` of the prior on its
   # mode, and the share that is `cut` from each standard error.
   posterior <- function(multiple) {
     precision <- diag(1, size)
-    precision[determined, determined] <- if (is.finite(multiple)) {
-      partial_inverse(diag(1, length(determined)) + multiple * shape)$matrix
-    } else {
-      0
+    if (multiple > 0) {
+      widened <- diag(1, length(determined)) + multiple * shape
+      precision[determined, determined] <- if (multiple < Inf) partial_inverse(widened)$inverse else 0
     }
-    covariance <- partial_inverse(pilot$information + precision)$matrix
+    covariance <- partial_inverse(pilot$information + precision)$inverse
     pull <- -drop(covariance %*% (precision %*% pilot$estimate))[determined] / errors
     list(covariance = covariance, pull = pull, left = sqrt(diag(covariance)[determined]) / errors)
   }
@@ -100,7 +103,7 @@ widening_multiple <- function(pilot, determined, shape, mixed) {
   }
   widest <- posterior(Inf)
   # Under a flat prior the mean of a skewed posterior lies beyond the estimate: some pull is welcome.
-  skew <- if (mixed) 0 else rep_len(pilot$skew(widest$covariance), size)[determined] / errors
+  skew <- if (mixed) 0 else pilot$skew(widest$covariance)[determined] / errors
   miss <- function(now) caution * max(abs(now$pull + skew))
   cut <- function(now) caution * max(1 - now$left / widest$left)
   misses <- miss(first)

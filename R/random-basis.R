@@ -9,7 +9,7 @@ term_basis <- function(term, design) {
   }
   z <- term_columns(term, design$frame)
   intercept <- attr(term$terms, "intercept") == 1
-  rows <- list(x = z, trials = design$trials, weights = design$weights)
+  rows <- list(x = z, y = design$y, trials = design$trials, weights = design$weights)
   columns <- c(rows, column_scaling(z, row_counts(rows), intercept), list(
     intercept = intercept, terms = term$terms, term_labels = attr(term$terms, "term.labels"),
     assign = attr(z, "assign"), contrasts = term$contrasts, frame = design$frame
@@ -17,7 +17,7 @@ term_basis <- function(term, design) {
   every <- seq_len(ncol(z))
   basis <- standard_basis(columns, every, center_levels = FALSE, anchor = 0)
   list(
-    spread = unname(replace(basis$spread, basis$constant$columns, 1 / abs(basis$constant$multipliers))),
+    spread = replace(basis$spread, basis$constant$columns, 1 / abs(basis$constant$multipliers)),
     matrix = if (length(basis$row) > 0) invert_basis(basis_matrix(basis, every))
   )
 }

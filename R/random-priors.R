@@ -4,7 +4,6 @@
 # the whole scale matrix. A default prior follows the `spread` of the linear predictor, and may be on
 # the effects of another `basis` (see term_basis()).
 covariance_priors <- function(prior_cov, design, spread = 1) {
-  if (is.null(design$random)) design <- list(random = design)
   groups <- term_groups(design$random)
   shared <- is.null(prior_cov) || inherits(prior_cov, "damcmc_prior")
   if (!shared) check_by_group(prior_cov, "prior_cov", groups, "a prior, or a list of priors")
@@ -20,7 +19,7 @@ covariance_priors <- function(prior_cov, design, spread = 1) {
 default_covariance <- function(term, design, spread) {
   prior <- prior_half_t()
   prior$scale <- prior$scale * spread
-  basis <- if (is.null(design$frame)) list(spread = 1 / unname(term$units)) else term_basis(term, design)
+  basis <- term_basis(term, design)
   slopes <- if (any(basis$spread != 1)) " / spread(x) on slopes"
   resolved <- list(
     kind = "half_t", df = prior$df, scale = prior$scale / basis$spread,

@@ -39,10 +39,14 @@ test_that("a prior's values are recycled or matched by name", {
 
 test_that("the default prior follows the response", {
   data <- survey()
-  prior <- coefficient_prior(NULL, design_of(amount ~ age, data), 100, 2)
+  default_of <- function(formula, center, scale) {
+    location <- list(center = center, scale = scale)
+    coefficient_prior(NULL, design_of(formula, data), family_law("gaussian"), location)
+  }
+  prior <- default_of(amount ~ age, 100, 2)
   expect_identical(prior$mean, c(100, 0))
   expect_equal(prior$precision, diag(1 / c(20, 5)^2))
-  prior <- coefficient_prior(NULL, design_of(amount ~ 0 + age, data), 4, 3)
+  prior <- default_of(amount ~ 0 + age, 4, 3)
   expect_equal(drop(prior$precision), 1 / 12.5^2)
 })
 

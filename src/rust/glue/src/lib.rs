@@ -8,6 +8,7 @@ use extendr_api::prelude::*;
 mod adda;
 mod allocate;
 mod call;
+mod default_prior;
 mod design;
 mod diagnose;
 mod fields;
@@ -29,6 +30,7 @@ extendr_module! {
     mod damcmc;
     use adda;
     use allocate;
+    use default_prior;
     use design;
     use diagnose;
     use mle;

@@ -36,7 +36,7 @@ fn matrix<'a>(x: &Fields<'a>) -> Result<Matrix<'a>> {
     })
 }
 
-fn observations<'a>(spec: &Fields<'a>) -> Result<Observations<'a>> {
+pub fn observations<'a>(spec: &Fields<'a>) -> Result<Observations<'a>> {
     let y = spec.reals("y")?;
     let data = Observations {
         x: matrix(spec.get("x"))?,

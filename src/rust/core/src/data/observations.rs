@@ -118,6 +118,23 @@ impl<'a> Observations<'a> {
         self.scaling.entry(column, self.entry(row, column))
     }
 
+    /// Calls `visit(row, value)` for the stored entries of a column that lie in these `rows`.
+    #[inline]
+    pub fn visit_column(
+        &self,
+        column: usize,
+        rows: Range<usize>,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        let Some((stored, values)) = self.sparse_column(column) else {
+            return rows.for_each(|row| visit(row, self.entry(row, column)));
+        };
+        let place = |limit| stored.partition_point(|&row| (row as usize) < limit);
+        for entry in place(rows.start)..place(rows.end) {
+            visit(stored[entry] as usize, values[entry]);
+        }
+    }
+
     /// The rows and values of a column's stored entries, if the design is sparse.
     pub fn sparse_column(&self, column: usize) -> Option<(&'a [i32], &'a [f64])> {
         let Matrix::Sparse { starts, rows, values } = self.x else { return None };
