@@ -19,12 +19,12 @@ typical_values <- function(design, columns, means, anchor = NULL, blend = NULL) 
   sums <- function(which, origin, reach = Inf) {
     column_sums(design, columns[which], origin, reach, blend)
   }
-  whole <- sums(TRUE, means)
+  whole <- sums(seq_along(columns), means)
   range <- whole$highest - whole$lowest
   origin <- means
   anchored <- rep(FALSE, length(columns))
   for (value in if (is.null(anchor)) unique(whole$candidates) else list(0 * means + anchor)) {
-    about <- sums(TRUE, value)
+    about <- sums(seq_along(columns), value)
     two_valued <- about$squares >= (1 - 1e-9) * about$others * range^2
     found <- which(!anchored & (!is.null(anchor) | about$others < about$count / 2 | two_valued))
     for (name in c("others", "sum", "squares")) whole[[name]][found] <- about[[name]][found]

@@ -42,7 +42,9 @@ batch_error <- function(draws, batches = 100) {
 }
 
 # The error of the mean of a draw-by-chain matrix in units of its batch-means standard error.
-standardised_error <- function(draws, expected) (mean(draws) - expected) / batch_error(draws)
+standardised_error <- function(draws, expected, batches = 100) {
+  (mean(draws) - expected) / batch_error(draws, batches)
+}
 
 # The same for the share of the draws below each cut of the `tails`. Few visits to a tail understate
 # the error, so it is at least that of as many independent draws as the chain is worth.
