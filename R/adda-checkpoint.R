@@ -20,12 +20,16 @@ check_checkpoint_path <- function(path) {
 
 # An environment with the file's `contents`, this run's `key` in them and its `saved` record, if
 # any; NULL for an engine without a checkpoint.
-open_checkpoint <- function(fit, spec, request) {
+open_checkpoint <- function(fit, request) {
   path <- fit$engine$checkpoint
   if (is.null(path)) {
     return(NULL)
   }
-  contents <- read_checkpoint(path, checkpoint_identity(fit, spec))
+  identity <- checkpoint_identity(fit)
+  contents <- read_checkpoint(path) %||%
+    list(format = checkpoint_format, identity = unname(identity), runs = list(), prior = fit$prior)
+  differs <- names(identity)[identity != contents$identity]
+  if (length(differs) > 0) refuse_checkpoint(path, "was written for ", differs[1])
   seed <- if (request$earlier > 0 || isTRUE(fit$engine$seeded)) request$seed
   key <- fingerprint(fit$settings$quantile, request$earlier, request$origins, seed)
   saved <- contents$runs[[key]]
@@ -42,32 +46,15 @@ open_checkpoint <- function(fit, spec, request) {
   list2env(list(path = path, contents = contents, key = key, saved = saved, due = due))
 }
 
-# The names are those that a refusal uses.
-checkpoint_identity <- function(fit, spec) {
-  c(
-    "other data" = fingerprint(unname(spec[row_fields]), fit$design$shards$fingerprints),
-    "another model, prior or `algorithm`" = fingerprint(
-      spec[!names(spec) %in% c(row_fields, "quantile")], fit$variables
-    ),
-    "other values of `workers`, `r`, `epsilon` or `schedule`" = fingerprint(
-      unclass(fit$engine)[c("workers", "r", "epsilon", "schedule")]
-    ),
-    "other values of `warmup`, `thin` or `chains`" = fingerprint(
-      fit$control[c("warmup", "thin", "chains")]
-    )
-  )
-}
-
-read_checkpoint <- function(path, identity) {
-  if (!isTRUE(file.size(path) > 0)) {
-    return(list(format = checkpoint_format, identity = unname(identity), runs = list()))
+# NULL if there is no such file yet.
+read_checkpoint <- function(path) {
+  if (is.null(path) || !isTRUE(file.size(path) > 0)) {
+    return(NULL)
   }
   contents <- tryCatch(readRDS(path), error = function(error) NULL, warning = function(note) NULL)
   if (!(is.list(contents) && identical(contents[["format"]], checkpoint_format))) {
     refuse_checkpoint(path, "is not one that this version of damcmc wrote, or is damaged")
   }
-  differs <- names(identity)[identity != contents$identity]
-  if (length(differs) > 0) refuse_checkpoint(path, "was written for ", differs[1])
   contents
 }
 

@@ -7,7 +7,7 @@ stretch_seconds <- 0.25
 run_adda <- function(fit, request) {
   spec <- model_spec(fit)
   spec$algorithm <- adda_algorithm(named_model(fit), fit$settings$algorithm, fit_in_words(fit))
-  checkpoint <- open_checkpoint(fit, spec, request)
+  checkpoint <- open_checkpoint(fit, request)
   workers <- workers_for(fit, request, environment())
   manager <- assign_blocks(workers, fit, spec)
   on.exit(release(manager$handle), add = TRUE)

@@ -1,8 +1,8 @@
 #' Known convergence guarantees for a fit's chain
 #'
-#' Says which published theorems cover the chain that actually ran, after checking their conditions
-#' on the fit's data and prior. "None known" does not mean that the chain is bad: the fastest chains
-#' in the package have the exact posterior as their target too, but no guarantee of their rate.
+#' Says which theorems cover the chain that actually ran, after checking their conditions on the
+#' fit's data and prior. "None known" does not mean that the chain is bad: every chain in the package
+#' has the exact posterior as its target, with or without a guarantee of its rate.
 #'
 #' A *geometrically ergodic* chain approaches the posterior at a geometric rate from almost every
 #' start, and a *uniformly ergodic* one does so from all starts alike. Either gives a central limit
@@ -11,7 +11,37 @@
 #' summable eigenvalues, which implies geometric ergodicity and is what [spectral_gap()] presumes.
 #' None of these says that the rate is fast.
 #'
-#' @section Results:
+#' @section The default chain:
+#' Without random effects, and under a normal or flat prior, `"auto"` runs a mixture of steps that
+#' all keep the posterior. Their probabilities and tuning are fixed once warm-up ends. Two arguments
+#' give it a guarantee.
+#'
+#' *Its independent proposals.* With a probability `c > 0`, an iteration opens with an independence
+#' Metropolis step whose proposal `q` has a Student-t part with 4 degrees of freedom. Suppose that
+#' the posterior density is at most `M q`. Such a step then draws from the posterior itself with
+#' probability at least `1 / M`, wherever it starts, and the steps after it keep that law. So the
+#' chain is within `(1 - c / M)^n` of the posterior after `n` iterations: it is uniformly ergodic.
+#' The bound `M` exists if the posterior falls off exponentially, which holds
+#'
+#' * under a proper normal prior, if the likelihood is a probability (binomial, Poisson, multinomial
+#'   and negative binomial). A sampled `size` moves on the log scale, where each of its priors falls
+#'   off exponentially;
+#' * under a proper normal prior, for quantile regression with a proper inverse gamma prior on
+#'   `sigma`, which outweighs the likelihood's `sigma^-n`;
+#' * under a flat prior, if the likelihood is log-concave (logit, probit, cloglog, Poisson and
+#'   multinomial), since a log-concave density has exponential tails.
+#'
+#' *Its DA steps.* With a probability `a > 0`, an iteration of a binary regression is one step of the
+#' chain `K` that is logit's `"da"`, or probit's or robit's `"haar"`. `K` is reversible, so where
+#' the results below make it geometrically ergodic, its norm on functions of mean zero is below 1.
+#' The other steps have a norm of at most 1. The mixture's norm is then at most `1 - a (1 - |K|)`,
+#' which gives geometric ergodicity.
+#'
+#' Neither argument gives a useful rate: `M` is unknown, and grows quickly with the number of
+#' coefficients. The default Gaussian, Student-t, Gamma, ordinal, shrinkage and mixed chains have no
+#' guarantee.
+#'
+#' @section Published results:
 #' For `algorithm = "da"`:
 #'
 #' | Model | Ergodicity | Main conditions | Source |
@@ -23,7 +53,6 @@
 #' | probit | geometric | normal prior | Chakraborty and Khare (2017) |
 #' | probit | trace class | concentrated normal prior | Chakraborty and Khare (2017) |
 #' | robit | trace class | normal prior, `df` above 2 | Mukherjee et al. (2023) |
-#' | robit | geometric | concentrated g-prior | Roy (2012) |
 #' | quantile | geometric | proper priors | Khare and Hobert (2012) |
 #' | lasso | trace class | fixed penalty, prior `1 / sigma2` | Rajaratnam et al. (2019) |
 #' | lasso; group, sparse group and fused lasso | geometric | fixed penalties | Jin and Tan (2021) |
@@ -87,19 +116,16 @@ proven_properties <- function(theorems) {
 }
 
 ergodicity_notes <- function(fit, stays_put, geometric) {
-  plain <- fit
-  plain$algorithm <- "da"
-  plain$engine <- NULL
   c(
     character(),
     if (is_asynchronous(fit)) paste0("The fit ran ", chain_label(fit), "."),
     if (stays_put) {
       "A Metropolis step can stay put, so the chain is not trace class (Chan and Geyer 1994)."
     },
-    if (is.na(geometric) && length(proven_properties(relevant_theorems(plain))) > 0) {
+    if (is.na(geometric) && length(proven_properties(da_theorems(fit, "da"))) > 0) {
       "For these data and this prior, `algorithm = \"da\"` on the serial engine has a guarantee."
     },
-    if (fit$model == "quantreg" && identical(fit$algorithm, "haar")) {
+    if (named_model(fit) == "quantreg" && identical(fit$algorithm, "haar")) {
       "Whether a two-block sandwich keeps its chain's geometric ergodicity is an open question."
     },
     if (inherits(fit, "damcmc_glmm") && !holds_parameters(fit)) {

@@ -2,13 +2,19 @@
 
 # A list of theorem() tables for the chain that the fit ran.
 relevant_theorems <- function(fit) {
-  if (length(fit$algorithm) != 1) {
-    return(list())
+  if (is_metropolis(fit)) {
+    metropolis_theorems(fit)
+  } else if (length(fit$algorithm) != 1) {
+    list()
+  } else if (is_asynchronous(fit)) {
+    adda_theorems(fit)
+  } else {
+    da_theorems(fit)
   }
-  if (is_asynchronous(fit)) {
-    return(adda_theorems(fit))
-  }
-  switch(paste(fit$model, fit$algorithm),
+}
+
+da_theorems <- function(fit, algorithm = fit$algorithm) {
+  switch(paste(named_model(fit), algorithm),
     "logit da" = logit_theorems(fit),
     "probit da" = probit_theorems(fit),
     "probit haar" = lapply(probit_theorems(fit), with_haar_move),
@@ -36,8 +42,12 @@ no_offset <- function(fit) {
 }
 
 proper_normal <- function(fit) {
-  factor <- try(chol(fit$prior$coefficients$precision), silent = TRUE)
-  c("a proper normal prior" = !inherits(factor, "try-error"))
+  c("a proper normal prior" = !inherits(try(prior_root(fit), silent = TRUE), "try-error"))
+}
+
+prior_root <- function(fit) {
+  prior <- fit$prior$coefficients
+  chol(precision_matrix(prior$precision, length(prior$mean)))
 }
 
 proper_inv_gamma <- function(fit, name) {
@@ -81,24 +91,8 @@ probit_theorems <- function(fit) {
 }
 
 robit_theorems <- function(fit) {
-  df <- fit$settings$df
-  prior <- fit$prior$coefficients
-  conditions <- c(normal_prior_conditions(fit), "`df` above 2" = df > 2)
-  general <- theorem("trace class", "Mukherjee et al. (2023)", conditions)
-  if (df > 2) {
-    return(list(general))
-  }
-  # Under the prior precision X'X / g, every ratio is g.
-  ratios <- information_ratios(fit)
-  g <- max(ratios)
-  shift <- sqrt(g * sum(prior$mean * prior$precision %*% prior$mean))
-  conditions <- c(
-    no_offset(fit),
-    "the prior precision X'X / g, for X of full column rank" = min(ratios) > (1 - 1e-8) * g,
-    "n g (df + 1) (1 + 2 |X mean|) at most df" =
-      count_observations(fit$design) * g * (df + 1) * (1 + 2 * shift) <= df
-  )
-  list(general, theorem("geometrically ergodic", "Roy (2012)", conditions))
+  conditions <- c(normal_prior_conditions(fit), "`df` above 2" = fit$settings$df > 2)
+  list(theorem("trace class", "Mukherjee et al. (2023)", conditions))
 }
 
 # The eigenvalues of X'X times the prior covariance, which the working scale leaves unchanged. NA if
@@ -108,8 +102,9 @@ information_ratios <- function(fit) {
   if (in_shards(fit) || !proper_normal(fit)) {
     return(NA_real_)
   }
-  x <- sqrt(row_counts(design) %||% 1) * scale(design$x, design$center, design$scale)
-  inverse <- backsolve(chol(fit$prior$coefficients$precision), diag(ncol(x)))
+  scaling <- working_scaling(fit)
+  x <- sqrt(row_counts(design) %||% 1) * scale(as.matrix(design$x), scaling$center, scaling$scale)
+  inverse <- backsolve(prior_root(fit), diag(ncol(x)))
   eigen(crossprod(inverse, crossprod(x) %*% inverse), symmetric = TRUE, only.values = TRUE)$values
 }
 
@@ -169,7 +164,7 @@ structured_lasso_theorem <- function(fit) {
 # depend a little on the values drawn, which no result allows.
 adda_theorems <- function(fit) {
   random <- c("the \"random\" schedule" = fit$engine$schedule == "random")
-  conditions <- switch(paste(fit$model, fit$algorithm),
+  conditions <- switch(paste(named_model(fit), fit$algorithm),
     "logit da" = normal_prior_conditions(fit),
     "lasso da" = c(shrinkage_conditions(fit), proper_inv_gamma(fit, "sigma2"))
   )

@@ -27,6 +27,7 @@ family_law <- function(name, settings = list(), coding = NULL) {
 #              about the linear predictor as an average one does, in units of sigma if there is one
 # vectors      function(fit): the vectors that Rust's family wants beside its parameters
 # discrete     whether a response is a count or a category
+# log_concave  whether the log likelihood is concave in all that the chains sample
 # categories   the labels of a categorical response
 # predictors   the labels of the linear predictors, if they are those of categories
 # thresholds   the names of the cut points that stand in place of an intercept
@@ -35,7 +36,8 @@ new_law <- function(title, response, log_density, simulate, link = stats::make.l
                     residuals = list(), propriety = judge_columns, location = unit_location,
                     noise = function(design) 1, vectors = function(fit) list(), discrete = FALSE,
                     categories = NULL, predictors = NULL, thresholds = NULL, variance = NULL,
-                    observed = observed_means, screen = function(design) NULL) {
+                    observed = observed_means, screen = function(design) NULL,
+                    log_concave = FALSE) {
   as.list(environment())
 }
 

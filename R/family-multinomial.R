@@ -45,7 +45,8 @@ multinomial_law <- function(settings, coding) {
     noise = function(design) {
       shares <- category_shares(design)[-1]
       1 / sqrt(mean(shares * (1 - shares)))
-    }
+    },
+    log_concave = TRUE
   )
 }
 

@@ -9,7 +9,7 @@ poisson_law <- function(settings, coding) {
     },
     simulate = function(predictor, rows, parameters) draw_where_known(stats::rpois, exp(predictor)),
     variance = function(fitted, parameters) fitted, residuals = glm_residuals(stats::poisson()),
-    noise = function(design) 1 / sqrt(mean_count(design))
+    noise = function(design) 1 / sqrt(mean_count(design)), log_concave = TRUE
   )
 }
 

@@ -36,6 +36,7 @@ new_fit <- function(model, family, title, call, design, prior, settings,
 sample_fit <- function(fit, control, required = ncol(fit$design$x)) {
   fit$control <- control[c("warmup", "thin", "chains", "seed")]
   fit$engine <- control$engine
+  fit <- with_checkpoint_prior(fit)
   origins <- chain_origins(control$init, control$chains, fit$variables, required)
   fit <- add_draws(fit, control$draws, origins, control$cores, control$progress)
   warn_unconverged(fit, control$cores)
@@ -66,6 +67,8 @@ absorb_run <- function(fit, run) {
   fit$draws <- append_rows(fit$draws, run$draws, run$completed)
   fit$extra <- append_rows(fit[["extra"]], run$extra, extras)
   fit$state <- run$states
+  fit$health <- chain_health(run$states)
+  fit$modes <- chain_modes(run$states)
   fit$algorithm <- unique(run$algorithms)
   fit$engine_report <- run$engine_report
   if (!is.null(run$seed)) fit$control$seed <- run$seed

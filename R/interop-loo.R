@@ -33,11 +33,16 @@ loo.damcmc_fit <- function(x, ..., save_psis = FALSE, cores = getOption("mc.core
   efficiency <- over_rows(prediction, 1, function(predictor, rows) {
     relative_efficiency(unit_log_lik(prediction, predictor, rows), x, prediction)
   })
-  result <- warn_once_each(loo::loo(
+  mended <- function(warning) {
+    if (isTRUE(k_threshold <= 0.7) && grepl("Pareto k", conditionMessage(warning), fixed = TRUE)) {
+      invokeRestart("muffleWarning")
+    }
+  }
+  result <- warn_once_each(withCallingHandlers(warning = mended, loo::loo(
     log_lik_reader(prediction),
     data = cbind(row = seq_along(efficiency)), draws = prediction$draws,
     r_eff = as.vector(efficiency), save_psis = save_psis, cores = cores
-  ))
+  )))
   if (!is.null(k_threshold)) result <- refit_bad_units(result, x, k_threshold, cores)
   as_comparable(spell_out(result, x$design), x, brief_name(substitute(x), "model"))
 }

@@ -89,6 +89,12 @@ describe_run <- function(fit) {
       with_unit(control$chains, "chain"), " of ", with_commas(nrow(fit$draws)),
       if (control$thin > 1) paste0(", thinned by ", with_commas(control$thin)),
       ", after ", with_unit(control$warmup, "warm-up iteration")
-    )
+    ),
+    describe_health(fit),
+    Caution = if (!is.null(fit[["conflict"]])) {
+      paste("the prior moves", quoted(fit$conflict$variable), "far; see prior_summary()")
+    } else if (isTRUE(fit[["separated"]])) {
+      "the predictors separate the responses, so the size of the estimates rests on the prior"
+    }
   )
 }

@@ -44,6 +44,7 @@ family_design <- function(family, frame, call, env, takes, build = model_design)
 new_glm <- function(model, family, design, asked, algorithm, call, parents = NULL, own = NULL) {
   settings <- c(list(algorithm = algorithm), family$settings)
   law <- family_law(family$name, settings, design$coding)
+  if (has_dense_system(model, family, design, asked)) check_dense_system(design)
   location <- law$location(design)
   composed <- compose_prior(asked, design, law, location)
   settings <- c(settings, composed$settings)
@@ -73,4 +74,18 @@ sample_glm <- function(fit, control, keep_effects = FALSE) {
   if (!is.null(fit$settings[["terms"]])) fit <- describe_penalties(estimate_penalties(fit, control))
   fit <- sample_fit(fit, control, required = count_coefficients(fit$design, law))
   check_priors(fit, law, control$cores)
+}
+
+# Binary and quantile regressions under a normal prior run on a dense system at any width.
+has_dense_system <- function(model, family, design, asked) {
+  if (model == "glm") model <- equivalent_model(family, asked, !is.null(design$random))
+  "independence" %in% algorithms_of(model) && !is_sparse(design$x)
+}
+
+check_dense_system <- function(design) {
+  size <- ncol(design$x)
+  check_memory(
+    size^2, paste("A dense system of", size, "by", size, "coefficients"),
+    "Use fewer columns, a shrinkage prior in bayes_glm(), or bayes_lasso()"
+  )
 }

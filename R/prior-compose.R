@@ -59,9 +59,12 @@ prior_part <- function(prior, columns, design, law, location) {
   )
 }
 
-intercept_label <- "on the intercept"
+intercept_label <- "intercept"
 
-on_intercept <- function(part) replace(part, "label", paste(part$label, intercept_label))
+on_intercept <- function(part) {
+  words <- c(part$label, if (part$label != "flat") "on the", intercept_label)
+  replace(part, "label", paste(words, collapse = " "))
+}
 
 # A prior as written is on the working scale of columns that are not centred.
 normal_part <- function(prior, columns, design, law) {

@@ -40,8 +40,22 @@ check_priors <- function(fit, law, cores) {
       interrupt = unchecked, damcmc_interrupted = unchecked, damcmc_error = unchecked
     )
   }
-  if (!is.null(fit[["conflict"]])) warn(describe_conflict(fit), class = "damcmc_prior_conflict")
+  if (is.null(fit[["conflict"]])) {
+    return(fit)
+  }
+  # Separated data put the estimates nowhere, and holding them is what the default is for.
+  if (all(is.na(fit$conflict$argument)) && is_separated(fit, law)) {
+    fit$conflict <- NULL
+    fit$separated <- TRUE
+  } else {
+    warn(describe_conflict(fit), class = "damcmc_prior_conflict")
+  }
   fit
+}
+
+is_separated <- function(fit, law) {
+  is.null(fit$design$shards) &&
+    tryCatch(law$propriety(fit$design)$kind == "separated", damcmc_error = function(error) FALSE)
 }
 
 # Evenly spaced rows of the stacked draws, without a copy of the others.
@@ -139,7 +153,7 @@ describe_conflict <- function(fit, most = 5) {
     if (length(arguments) > 0) {
       paste0("Unless you mean that, widen ", quoted(arguments), " or leave it to the default.")
     } else {
-      "The default is too narrow here, or the data are separated: state a `prior` of your own."
+      "The default is too narrow here: state a `prior` of your own."
     }
   )
 }

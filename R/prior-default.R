@@ -44,7 +44,9 @@
 #' times as wide. A warning of class `damcmc_prior_conflict` names the parameters whose means differ
 #' by over two standard deviations, and by more than chance would explain if the prior were right.
 #' The fit keeps them in `fit$conflict`. Shrinkage priors are not judged, nor are fits of under 200
-#' draws. `options(damcmc.check_priors = FALSE)` leaves the check out.
+#' draws. If the predictors separate the responses, the data put the estimates nowhere: `print()`
+#' then says that they rest on the default prior, and there is no warning.
+#' `options(damcmc.check_priors = FALSE)` leaves the check out.
 #'
 #' @examples
 #' year <- 1959 - infert$age

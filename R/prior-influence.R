@@ -30,7 +30,7 @@ judged_coefficients <- function(fit, law) {
   cuts <- count_coefficients(design, law) + seq_along(law$thresholds)
   argument <- coefficient_arguments(fit, rest, places, cuts)
   log_density <- function(draws) {
-    working <- working_draws(fit, law, draws, places)
+    working <- working_coefficients(fit, law, draws, places)
     total <- -quadratic_forms(working$coefficients, prior$precision, places) / 2
     for (mixture in prior$mixtures[student]) {
       own <- match(coefficient_places(mixture$columns, design, law), places)
@@ -75,7 +75,7 @@ coefficient_arguments <- function(fit, rest, places, cuts) {
 
 # The working `coefficients` at `places` less their prior means, a column for each draw, and the
 # `shift` that centring takes from the last linear predictor.
-working_draws <- function(fit, law, draws, places) {
+working_coefficients <- function(fit, law, draws, places) {
   scaling <- working_scaling(fit)
   size <- ncol(fit$design$x)
   values <- t(draws[, places, drop = FALSE])

@@ -8,7 +8,7 @@ term_basis <- function(term, design) {
     return(list(spread = 1))
   }
   z <- term_columns(term, design$frame)
-  intercept <- attr(term$terms, "intercept") == 1
+  intercept <- term$columns[1] == "(Intercept)"
   rows <- list(x = z, y = design$y, trials = design$trials, weights = design$weights)
   columns <- c(rows, column_scaling(z, row_counts(rows), intercept), list(
     intercept = intercept, terms = term$terms, term_labels = attr(term$terms, "term.labels"),

@@ -68,7 +68,10 @@ term_columns <- function(term, frame) {
   z <- term_matrix(term$terms, frame, term$contrasts)
   rownames(z) <- NULL
   check_finite_columns(z, frame)
-  if (is.null(term$kept)) z else z[, term$kept, drop = FALSE]
+  if (is.null(term$kept)) {
+    return(z)
+  }
+  structure(z[, term$kept, drop = FALSE], assign = attr(z, "assign")[term$kept])
 }
 
 # The `labels` of the levels of a term's group that occur in `frame`, and each row's `index`.

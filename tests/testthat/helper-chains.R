@@ -28,10 +28,14 @@ quadrature <- function(log_density, ranges, points = 200, quantities = identity)
 }
 
 # The edges of cells that lie nearest the 0.5% and 99.5% quantiles, as `cut`, and the probability
-# `below` each, with the Euler-Maclaurin correction of the midpoint rule.
+# `below` each, with the Euler-Maclaurin correction of the midpoint rule. That needs a smooth density,
+# so an edge beside a point mass is passed over.
 quadrature_tails <- function(values, weight) {
   mass <- drop(rowsum(weight, c(values)))
   below <- utils::head(cumsum(mass), -1) + diff(mass) / 24
+  sides <- c(0, mass, 0)
+  spikes <- which(mass > 5 * pmax(utils::head(sides, -2), utils::tail(sides, -2)))
+  below[intersect(c(spikes - 1, spikes), seq_along(below))] <- NA
   edges <- c(which.min(abs(below - 0.005)), which.min(abs(below - 0.995)))
   list(cut = stats::spline(sort(unique(values)), xout = edges + 0.5)$y, below = below[edges])
 }

@@ -190,8 +190,8 @@ add_slope_case <- function(name, prior, log_slope) {
   )
 }
 
-# The shrinkage priors are on the slope times this.
-slope_scale <- stats::sd(rep(glm_rows$x, glm_weights$whole))
+# The shrinkage priors are on the slope times this, in which each trial counts.
+slope_scale <- stats::sd(rep(glm_rows$x, glm_weights$whole * (glm_rows$s + glm_rows$f)))
 
 normal_cell <- function(x, width, sd) {
   stats::pnorm(-abs(x) + width / 2, sd = sd) - stats::pnorm(-abs(x) - width / 2, sd = sd)

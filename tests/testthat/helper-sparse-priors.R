@@ -125,7 +125,7 @@ paired_feature <- function(fit, name) {
 }
 
 # Every model of a normal response with a flat intercept, under prior_spike_slab() with a beta(1, 2)
-# inclusion and a half-t(8, 1) sd on standardised columns, and an inverse gamma(2, 1) variance. Gives
+# inclusion and a half-t(8, 1) sd on standardised columns, and the prior 1 / sigma. Gives
 # each coefficient's probability of inclusion and mean, and the hyperparameters' means.
 enumerate_models <- function(x, y) {
   spread <- apply(x, 2, stats::sd)
@@ -133,12 +133,12 @@ enumerate_models <- function(x, y) {
   y <- y - mean(y)
   sds <- exp(seq(-6, 3, by = 0.15))
   models <- as.matrix(expand.grid(rep(list(c(FALSE, TRUE)), ncol(x))))
-  shape <- 2 + (length(y) - 1) / 2
+  shape <- (length(y) - 1) / 2
   by_model <- apply(models, 1, function(kept) {
     axes <- svd(x * rep(kept, each = nrow(x)))
     along <- drop(crossprod(axes$u, y))
     signal <- outer(axes$d^2, sds^2)
-    rate <- 1 + (sum(y^2) - colSums(along^2 * signal / (1 + signal))) / 2
+    rate <- (sum(y^2) - colSums(along^2 * signal / (1 + signal))) / 2
     weight <- beta(1 + sum(kept), 2 + sum(!kept)) * half_t_weights(sds, 8, 1) *
       exp(-colSums(log1p(signal)) / 2 - shape * log(rate / sum(y^2)))
     means <- axes$v %*% (along * outer(axes$d, sds^2) / (1 + signal))

@@ -16,7 +16,7 @@ test_that("groups and weights are matched by name", {
 
 test_that("a column's name needs no backticks in `groups`", {
   design <- design_of(y ~ ., setNames(mtcars[1:3], c("y", "my x", "z")))
-  expect_identical(column_groups(c(z = "a", "my x" = "b"), design), factor(c("b", "a")))
+  expect_identical(penalty_groups(c(z = "a", "my x" = "b"), 2:3, design), factor(c("b", "a")))
 })
 
 test_that("bad groups and weights are refused", {

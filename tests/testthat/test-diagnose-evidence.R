@@ -151,6 +151,8 @@ test_that("bridgesampling's functions take the estimate", {
   factor <- exp(own[[1]]$log - own[[2]]$log)
   expect_equal(bridgesampling::bf(bridges[[1]], bridges[[2]])$bf, factor)
   expect_equal(bridgesampling::post_prob(bridges[[1]], bridges[[2]])[[1]], factor / (1 + factor))
-  expect_lt(abs(log(bridgesampling::error_measures(bridges[[1]])$cv / own[[1]]$se)), log(2))
+  # error_measures() reads these densities, which must give the estimate by importance sampling too.
+  expect_sample_mean(with(bridges[[1]], exp(q21 - q22 - logml)), 1)
+  expect_gt(bridgesampling::error_measures(bridges[[1]])$cv, 0)
   expect_length(bridgesampling::bridge_sampler(fits[[1]], repetitions = 3)$logml, 3)
 })

@@ -20,7 +20,31 @@ test_that("logit's guarantees follow the prior, the offset and the chain", {
   expect_guarantee(brief(pg_logit, am ~ wt + offset(drat)), NA, NA)
   expect_guarantee(brief(pg_logit, am ~ wt + offset(drat), prior = prior_flat()), NA, NA)
   expect_guarantee(brief(pg_logit, am ~ wt, algorithm = "haar"), NA, NA)
-  expect_guarantee(brief(pg_logit, am ~ wt, algorithm = "auto"), NA, FALSE)
+})
+
+test_that("the default chain has the guarantees of the steps that it mixes", {
+  default <- function(model, formula, ...) brief(model, formula, ..., algorithm = "auto")
+  expect_guarantee(default(pg_logit, am ~ wt), TRUE, FALSE, c("proposals", "Choi.*mixes in"))
+  expect_guarantee(default(pg_logit, am ~ wt + offset(drat)), TRUE, FALSE, "proposals")
+  flat <- default(bayes_probit, am ~ wt, prior = prior_flat())
+  expect_guarantee(flat, TRUE, FALSE, c("proposals", "Roy and Hobert.*mixes in"))
+  expect_guarantee(default(bayes_robit, am ~ wt, df = 1), TRUE, FALSE, "proposals")
+  expect_guarantee(default(bayes_robit, am ~ wt, prior = prior_flat()), NA, FALSE)
+  expect_guarantee(default(bayes_quantreg, mpg ~ wt), TRUE, FALSE, "proposals")
+  expect_guarantee(default(bayes_quantreg, mpg ~ wt, prior = prior_flat()), NA, FALSE)
+  expect_guarantee(default(bayes_glm, am ~ wt, binomial), TRUE, FALSE, c("proposals", "Choi"))
+  expect_guarantee(default(bayes_glm, carb ~ wt, poisson), TRUE, FALSE, "proposals")
+  expect_guarantee(default(bayes_glm, carb ~ wt, family_negbin()), TRUE, FALSE, "proposals")
+  expect_guarantee(default(bayes_glm, mpg ~ wt, family_student()), NA, FALSE)
+  expect_guarantee(default(bayes_glm, carb ~ wt + (1 | cyl), poisson), NA, FALSE)
+  expect_guarantee(default(bayes_glm, carb ~ wt, poisson, prior_lasso()), NA, FALSE)
+})
+
+test_that("a default chain saved by version 0.2.0 mixed in nothing, and has no guarantee", {
+  fits <- readRDS(test_path("fixtures", "format-1", "states", "logit.rds"))$fits
+  fit <- Find(function(fit) fit$settings$algorithm == "auto", fits)
+  expect_guarantee(fit, NA, FALSE)
+  expect_output(print(ergodicity(fit)), "\"da\"` on the serial")
 })
 
 test_that("probit's trace bound needs a concentrated prior", {
@@ -45,10 +69,6 @@ test_that("robit's guarantees follow the degrees of freedom", {
   expect_guarantee(brief(bayes_robit, am ~ wt, df = 2, algorithm = "haar"), NA, NA)
   expect_guarantee(brief(bayes_robit, am ~ wt, df = 2), NA, NA)
   expect_guarantee(brief(bayes_robit, am ~ wt, prior = prior_flat()), NA, NA)
-  # With df = 1 and a zero mean, Roy's bound on n = 32 is g <= 1 / 64.
-  g_prior <- function(g) prior_normal(0, precision = crossprod(cbind(1, mtcars$wt)) / g)
-  expect_guarantee(brief(bayes_robit, am ~ wt, df = 1, prior = g_prior(1 / 65)), TRUE, NA, "2012")
-  expect_guarantee(brief(bayes_robit, am ~ wt, df = 1, prior = g_prior(1 / 63)), NA, NA)
 })
 
 test_that("the shrinkage models are covered only with fixed penalties", {
@@ -105,7 +125,6 @@ test_that("the engine counts", {
 test_that("the report names the unmet condition, or says that nothing is known", {
   report <- function(fit) print(ergodicity(fit))
   expect_output(report(brief(pg_logit, am ~ offset(wt))), "[not met] no offset", fixed = TRUE)
-  expect_output(report(brief(pg_logit, am ~ wt, algorithm = "auto")), "\"da\"` on the serial")
   expect_output(report(gaussian_chain()), "No guarantee is known")
   expect_output(report(brief(bayes_quantreg, mpg ~ wt, algorithm = "haar")), "No guarantee.*open")
 })

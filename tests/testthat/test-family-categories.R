@@ -35,7 +35,7 @@ for (name in c("ordinal_logit", "multinomial")) {
 
   test_that(paste0(name, ": new responses are matched by their labels"), {
     skip_if_not_installed("rstantools")
-    fit <- example_fit(example)
+    fit <- example_fit(example, weights = NULL)
     data <- transform(family_rows(), grade = as.character(grade))
     expect_equal(rstantools::log_lik(fit, data), rstantools::log_lik(fit))
     data$grade[5] <- "top"

@@ -27,10 +27,11 @@ test_families("emmeans gives the medians of the fitted values", function(example
   skip_if_not_installed("emmeans")
   fit <- example_fit(example, draws = 21, chains = 1)
   grid <- data.frame(x = c(-1, 2), o = 0.3)
+  at <- lapply(grid, unique)
   means <- if (example$left == "grade") {
-    emmeans::emmeans(fit, c("x", "grade"), at = as.list(grid), mode = "prob")
+    emmeans::emmeans(fit, c("x", "grade"), at = at, mode = "prob", nesting = NULL)
   } else {
-    emmeans::emmeans(fit, "x", at = as.list(grid), type = "response")
+    emmeans::emmeans(fit, "x", at = at, type = "response", nesting = NULL)
   }
   at <- as.data.frame(as.matrix(fit))
   fitted <- matrix(unlist(example$fitted(example_predictor(at, grid), at)), nrow(at))

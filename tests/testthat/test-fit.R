@@ -93,8 +93,8 @@ test_that("bad arguments are refused by name", {
 test_that("a damaged or newer fit gets a clear error", {
   fit <- pg_logit(am ~ wt, mtcars, seed = 1)
   expect_error(extend(replace(fit, "format", 2L), 1), "newer damcmc")
-  fit$state[[2]]$parameter <- 1
-  expect_error(extend(fit, 1), "damaged at `parameter`")
+  fit$state[[2]]$point <- 1
+  expect_error(extend(fit, 1), "damaged at `point`")
 })
 
 test_that("the progress bar shows the time left and clears itself", {

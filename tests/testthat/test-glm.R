@@ -87,7 +87,7 @@ test_that("a factor with thousands of levels stays sparse, in memory that follow
   data <- withr::with_seed(1, data.frame(
     code = factor(rep(1:3000, 4)), dose = rnorm(12000), site = sample(30, 12000, TRUE)
   ))
-  data$event <- withr::with_seed(2, rbinom(12000, 1, plogis(data$dose)))
+  data$visits <- data$event <- withr::with_seed(2, rbinom(12000, 1, plogis(data$dose)))
   # The dense design would take 0.29 GB.
   withr::local_options(damcmc.max_gb = 0.02)
   cases <- list(
@@ -131,9 +131,9 @@ test_that("ADDA, the spectrum and glmm_mle() name what they do not cover", {
     arguments <- case[names(case) != "words"]
     expect_refused(do.call(combined_glm, c(arguments, list(engine = engine))), "adda()", case$words)
     fit <- do.call(combined_glm, arguments)
-    expect_match(printed(tryCatch(spectral_gap(fit), error = identity)), case$words, fixed = TRUE)
+    expect_match(spectral_gap(fit)$notes, case$words, fixed = TRUE)
   }
-  expect_refused(glmm_mle(amount ~ (1 | site), survey(), family = gaussian), "bayes_glm()", "binary")
+  expect_refused(glmm_mle(amount ~ (1 | site), survey(), family = gaussian), "bayes_glm()", "linear")
 })
 
 test_that("bad and idle arguments are named", {

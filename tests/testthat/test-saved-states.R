@@ -23,3 +23,33 @@ for (path in list.files(test_path("fixtures", "format-1", "states"), full.names 
     }
   })
 }
+
+for (name in names(checkpointed_runs)) {
+  test_that(paste("the", name, "checkpoint of version 0.2.0 resumes under its own prior"), {
+    skip_on_cran()
+    saved <- readRDS(test_path("fixtures", "checkpoints-1.rds"))[[name]]
+    path <- withr::local_tempfile()
+    saveRDS(saved$contents, path)
+    resume <- function() suppressMessages(checkpointed_runs[[name]](path, 10))
+    if (name %in% c("normal", "flat", "lasso", "enet")) {
+      fit <- resume()
+    } else {
+      expect_warning(fit <- resume(), "default prior of an earlier damcmc")
+    }
+    expect_identical(fit$prior$coefficients$precision, saved$whole$prior$coefficients$precision)
+    expect_identical(fit$draws[1:4, , ], saved$contents$runs[[1]]$draws)
+    # The tests above show that a saved fit in this state goes on under the right posterior.
+    paused <- saved$contents$runs[[1]]
+    stopped <- replace(saved$whole, c("draws", "state"), list(paused$draws, paused$progress$states))
+    expect_equal(fit$draws, quietly(extend(stopped, 6))$draws)
+    expect_output(print(fit))
+    expect_identical(nrow(quietly(extend(fit, 5))$draws), 15L)
+  })
+}
+
+test_that("an old checkpoint under the default prior is not taken for one under the user's", {
+  skip_on_cran()
+  path <- withr::local_tempfile()
+  saveRDS(readRDS(test_path("fixtures", "checkpoints-1.rds"))$probit$contents, path)
+  expect_error(checkpointed_runs$probit(path, 10, prior = list(prior_normal(0, 1))), "another model")
+})

@@ -36,7 +36,7 @@ test_that("the spike and slab matches the enumeration of all 1,024 models", {
     fit <- bayes_glm(
       mpg ~ ., datasets::mtcars,
       prior = prior_spike_slab(prior_beta(1, 2), prior_half_t(8, 1)),
-      prior_intercept = prior_flat(), prior_sigma = prior_inv_gamma(2, 1),
+      prior_intercept = prior_flat(), prior_sigma = prior_inv_gamma(0, 0),
       algorithm = algorithm, draws = 10000, chains = 2, cores = 1, seed = 1
     )
     for (name in colnames(x)) {

@@ -1,6 +1,8 @@
 # An object of each class that has methods.
 examples <- remembered(list(
-  damcmc_fit = function() fit_model("pg_logit_glmm", survey(20), event ~ dose + (1 | site)),
+  damcmc_fit = function() {
+    fit_model("pg_logit_glmm", survey(20), event ~ dose + (1 | site), draws = 100)
+  },
   damcmc_glmm = function() examples("damcmc_fit"),
   damcmc_quantiles = function() fit_model("bayes_quantreg", quantile = c(0.2, 0.8)),
   damcmc_quantreg = function() examples("damcmc_quantiles")[[1]],

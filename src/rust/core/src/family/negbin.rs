@@ -93,7 +93,7 @@ impl<const LARGE: bool> Kernel<1> for Density<LARGE> {
         let logarithm = ratio.ln() + (row.eta - bounded);
         let score = excess / total * -self.size;
         let value = linear_term::<S, N, LARGE>(row).sub_product(shape, logarithm);
-        Term { value, score, slopes: [score.sub_product(logarithm, self.size)] }
+        Term { value, score, slopes: [(-score).sub_product(logarithm, self.size)] }
     }
 }
 

@@ -23,7 +23,12 @@ fn assert_mixture(case: &Case) {
     // Steps of a size at which the ratio's variance is moderate, in both directions.
     let score = evaluate(&responses, &eta, &free).score;
     let size = |row: usize| 0.6 / (responses.weight(row) + score[row].abs());
-    let steps: Vec<f64> = (0..rows).map(|row| size(row) * [1.0, -1.0][row % 2]).collect();
+    // Towards the quantile family's kink that variance is infinite, so its steps lead away.
+    let sign = |row: usize| match case.name() {
+        "quantile" => -score[row].signum(),
+        _ => [1.0, -1.0][row % 2],
+    };
+    let steps: Vec<f64> = (0..rows).map(|row| size(row) * sign(row)).collect();
     let moved: Vec<f64> = eta.iter().zip(&steps).map(|(eta, step)| eta + step).collect();
     let (before, after) = (terms(&eta), terms(&moved));
     let precision = family.sigma(&free).powi(-2);

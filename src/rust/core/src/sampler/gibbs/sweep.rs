@@ -20,6 +20,9 @@ use crate::{memory, Generator, Result};
 /// Negative values offset the positive autocorrelation that the latent data cause.
 const OVERRELAXATION: [f64; 2] = [-0.8, -0.6];
 
+/// Iterations of plain draws at the start of warm-up. Over-relaxed ones would keep a distant start.
+const SETTLING: u64 = 3;
+
 /// The working memory of one chain's sweeps. Methods that take the coefficients' `prior` hold them
 /// and Lambda fixed if that is `None`.
 pub(super) struct Sweep<'a> {
@@ -40,6 +43,7 @@ pub(super) struct Sweep<'a> {
     interweavers: Vec<Interweaver<'a>>,
     /// Proportional weights are summed once, and then only multiplied by this.
     factor: Option<f64>,
+    is_settling: bool,
 }
 
 impl<'a> Sweep<'a> {
@@ -67,6 +71,7 @@ impl<'a> Sweep<'a> {
                 .map(|(term, prior)| Interweaver::new(term, prior))
                 .collect(),
             factor: None,
+            is_settling: false,
         }
     }
 
@@ -122,6 +127,7 @@ impl<'a> Sweep<'a> {
     ) -> Result<()> {
         let Setup { design, algorithm, .. } = self.setup;
         let rng = &mut at.stream.child(1).generator();
+        self.is_settling = at.is_warmup() && at.index < SETTLING;
         self.augment(position, eta, &Iteration { stream: at.stream.child(0), ..*at })?;
         if self.setup.is_probit() {
             match self.priors.filter(|_| algorithm.is_tuned()) {
@@ -154,7 +160,7 @@ impl<'a> Sweep<'a> {
     /// Over-relaxing does not help squares, which are what Lambda, sigma and mixing scales see.
     fn correlations(&self) -> [f64; 2] {
         let helps = self.setup.algorithm.is_tuned() && !self.setup.is_gaussian();
-        match self.priors.filter(|_| helps) {
+        match self.priors.filter(|_| helps && !self.is_settling) {
             Some(priors) if priors.coefficients.mixtures.is_empty() => OVERRELAXATION,
             Some(_) => [0.0, OVERRELAXATION[1]],
             None => [0.0; 2],

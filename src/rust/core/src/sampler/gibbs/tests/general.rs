@@ -33,8 +33,12 @@ fn every_mixture_keeps_the_joint_law_drawn_jointly_and_singly() {
     let laws = [Law::Gaussian, Law::Probit, Law::Multinomial];
     for (index, (_, mixture)) in choices(3).into_iter().enumerate() {
         for turn in 0..2 {
-            let scenario = Scenario::fixed(laws[(index + turn) % 3]).under(mixture.clone());
-            check_chain(&scenario.split((index / 3 + turn) % 2 == 1), Algorithm::Auto);
+            let law = laws[(index + turn) % 3];
+            let scenario = Scenario::fixed(law).under(mixture.clone());
+            // Multinomial data hold the coefficients longest, and batches must outlast that.
+            let steps = if law == Law::Multinomial { 3 * STEPS } else { STEPS };
+            let scenario = scenario.split((index / 3 + turn) % 2 == 1);
+            check(&scenario, Algorithm::Auto, steps, step_posterior);
         }
     }
 }
