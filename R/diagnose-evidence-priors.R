@@ -27,6 +27,9 @@ log_covariance_prior <- function(covariance, prior, size) {
   if (prior$kind == "half_t" && size == 1) {
     return(log_hyperprior(covariance$log_determinant / 2, prior) - covariance$log_determinant - log(2))
   }
+  if (is.infinite(prior$df)) {
+    return(log_separate_prior(covariance$precision, prior$scale, size))
+  }
   df <- prior$df + if (prior$kind == "half_t") size - 1 else 0
   shared <- -size * (size - 1) / 4 * log(pi) - sum(lgamma((df + 1 - seq_len(size)) / 2)) -
     (df + size + 1) / 2 * covariance$log_determinant
@@ -38,6 +41,14 @@ log_covariance_prior <- function(covariance, prior, size) {
   rates <- prior$df * diagonal + by_draw(prior$scale^-2, diagonal)
   shared + size * (df / 2 * log(prior$df) + lgamma((df + 1) / 2) - log(pi) / 2) -
     sum(log(prior$scale)) - (df + 1) / 2 * rowSums(log(rates))
+}
+
+# Half-normal standard deviations, and a correlation matrix that is uniform over its `volume`.
+log_separate_prior <- function(precisions, scale, size) {
+  sds <- sqrt(apply(precisions, 1, function(values) diag(solve(matrix(values, size), tol = 0))))
+  orders <- seq_len(size - 1)
+  volume <- sum(orders * (orders * log(2) + lbeta((orders + 1) / 2, (orders + 1) / 2)))
+  colSums(stats::dnorm(sds, 0, scale, log = TRUE) - size * log(sds)) - volume
 }
 
 # A function of a matrix of all `coefficients` and their `points`, which gives the log prior of the

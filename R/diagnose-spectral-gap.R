@@ -125,7 +125,8 @@ described_algorithm <- function(fit, algorithm) {
     chosen <- identical(fit$settings$algorithm, "auto") && !all(fit$algorithm %in% covered)
     return(if (chosen && length(covered) > 0) covered[1] else toString(fit$algorithm))
   }
-  known <- c(algorithms_of(names(model_support)), spectral_algorithms(fit), fit$algorithm)
+  models <- union(setdiff(names(model_support), "glm"), fit$model)
+  known <- c(algorithms_of(models), spectral_algorithms(fit), fit$algorithm)
   check_choice(algorithm, "algorithm", unique(known))
 }
 

@@ -32,7 +32,7 @@ grid_of_draws <- function(grid, draws) {
   grid@bhat <- colMeans(draws)
   grid@V <- stats::cov(draws)
   grid@linfct <- diag(1, ncol(draws))
-  grid@grid$.offset. <- NULL
+  grid@grid$.offset. <- grid@levels$.offset. <- NULL
   grid@misc$postGridHook <- NULL
   grid
 }

@@ -2,6 +2,7 @@
 #'
 #' These functions describe a prior. One that you give applies exactly as written to the parameters
 #' as the fit reports them, the intercept included. `print()` on a fit shows the priors in force.
+#' Where you give none, the [default_priors] adapt to the data's origin and units.
 #'
 #' * `prior_normal()`, [prior_student()] and `prior_flat()` are for coefficients, as `prior` or as
 #'   `prior_intercept`. A flat prior is refused where it would give an improper posterior; for mixed

@@ -46,7 +46,8 @@ log_half_t <- function(values, df, scale) stats::dt(values / scale, df, log = TR
 # prior of the parameters that are `logged`.
 add_family_case <- function(name, formula, family, row_density, logged = list(),
                             own = function(at) 0, prior_sigma = NULL,
-                            ranges = list("(Intercept)" = c(-3.5, 3.5), x = c(-3, 3.5)), ...) {
+                            ranges = list("(Intercept)" = c(-3.5, 3.5), x = c(-3, 3.5)),
+                            has_da = FALSE, ...) {
   arguments <- function() {
     list(formula, family = family(), prior = prior_normal(0.2, 0.8), prior_sigma = prior_sigma)
   }
@@ -55,7 +56,7 @@ add_family_case <- function(name, formula, family, row_density, logged = list(),
     add_glm_case(
       paste(name, "with", weights, "weights"), arguments, row_density, log_prior, c(ranges, logged),
       names(logged), ...,
-      weights = weights, algorithms = c("auto", "gibbs")
+      weights = weights, algorithms = c("auto", "gibbs", if (has_da && weights == "whole") "da")
     )
   }
 }
@@ -65,7 +66,8 @@ add_errors_case <- function(name, family, density, cdf = NULL, sigma = c(-1.7, 1
   add <- function(name, formula, row_density) {
     add_family_case(
       name, formula, family, row_density, list(sigma = sigma),
-      function(at) log_half_t(at$sigma, 20, 0.8), prior_half_t(20, 0.8)
+      function(at) log_half_t(at$sigma, 20, 0.8), prior_half_t(20, 0.8),
+      has_da = TRUE
     )
   }
   exact <- function(y, eta, at) log(density((y - eta) / at$sigma) / at$sigma)
@@ -120,7 +122,8 @@ add_family_case("poisson", count ~ x + offset(o), stats::poisson, poisson_densit
 add_family_case(
   "negbin", count ~ x + offset(o), function() family_negbin(prior_gamma(6, 3)),
   function(eta, row, at) stats::dnbinom(row$count, at$size, mu = exp(eta), log = TRUE),
-  list(size = c(-2.5, 2.5)), function(at) stats::dgamma(at$size, 6, 3, log = TRUE)
+  list(size = c(-2.5, 2.5)), function(at) stats::dgamma(at$size, 6, 3, log = TRUE),
+  has_da = TRUE
 )
 
 # The default prior of the shape is inverse gamma with shape 0.5 and scale 0.05.
@@ -148,7 +151,7 @@ add_ordinal_case <- function(link, cdf) {
       paste("ordinal", link, "with", weights, "weights"), arguments, row_density, log_prior,
       list(x = c(-2, 4), "a|b" = c(-4.5, 2), "b|c" = c(-2, 4.5)),
       predictor = function(row, at) at$x * row$x + row$o, weights = weights,
-      algorithms = c("auto", "gibbs")
+      algorithms = c("auto", "gibbs", if (weights == "whole") "da")
     )
   }
 }

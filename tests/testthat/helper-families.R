@@ -117,15 +117,6 @@ example_fit <- function(example, right = "x + offset(o)", data = family_rows(), 
   fit_model("bayes_glm", data, formula, family = example$family(), weights = weights, ...)
 }
 
-# The same model, with the predictor as a sparse matrix.
-sparse_example_fit <- function(example, data = family_rows(), ...) {
-  fit_model(
-    "bayes_glm", NULL, NULL,
-    x = Matrix::Matrix(cbind(x = data$x), sparse = TRUE), y = eval(str2lang(example$left), data),
-    family = example$family(), weights = data$w, offset = data$o, ...
-  )
-}
-
 # One test for each family, of which `check(example)` is the body.
 test_families <- function(description, check) {
   for (name in names(family_examples)) {

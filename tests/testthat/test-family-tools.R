@@ -26,8 +26,8 @@ test_families("tidy() and plot() name the coefficients and thresholds", function
 test_families("emmeans gives the medians of the fitted values", function(example) {
   skip_if_not_installed("emmeans")
   fit <- example_fit(example, draws = 21, chains = 1)
-  grid <- data.frame(x = c(-1, 2), o = 0.3)
-  at <- lapply(grid, unique)
+  grid <- data.frame(x = c(-1, 2), o = mean(family_rows()$o))
+  at <- as.list(grid["x"])
   means <- if (example$left == "grade") {
     emmeans::emmeans(fit, c("x", "grade"), at = at, mode = "prob", nesting = NULL)
   } else {

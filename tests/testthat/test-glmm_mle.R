@@ -19,7 +19,7 @@ for (link in c("probit", "logit")) {
 test_that("the Monte Carlo errors match the spread over seeds, which centres on the maximum", {
   skip_if_not_installed("lme4")
   visits <- mle_visits()[1:120, ]
-  seeds <- 1:40
+  seeds <- 1:160
   for (case in list(c("logit", "mcem"), c("probit", "mcml"))) {
     fits <- lapply(seeds, function(seed) {
       glmm_mle(cured ~ dose + (1 | clinic), visits, case[1], case[2], seed = seed)

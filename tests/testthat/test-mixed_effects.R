@@ -53,3 +53,15 @@ test_that("the caterpillar plot spans its intervals and restores the device", {
   expect_equal(par("usr")[1:2], grDevices::extendrange(reach, f = 0.04))
   expect_invisible(plot(fit, "acf"))
 })
+
+test_that("`df = Inf` gives half-normal standard deviations and uniform correlations", {
+  fit <- brief_glm(
+    amount ~ 1 + (dose + shift | site),
+    prior = prior_normal(), prior_cov = prior_half_t(Inf, 0.7), prior_only = TRUE, draws = 10000
+  )
+  for (name in grep("^(sd|cor)", fit$variables, value = TRUE)) {
+    # Among three variables a uniform matrix has beta(3 / 2, 3 / 2) correlations.
+    square <- if (startsWith(name, "sd")) 0.7^2 else 1 / 4
+    expect_lt(abs(standardised_error(fit$draws[, , name]^2, square)), tolerance_in_errors)
+  }
+})

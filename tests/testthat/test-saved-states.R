@@ -36,8 +36,9 @@ for (name in names(checkpointed_runs)) {
     } else {
       expect_warning(fit <- resume(), "default prior of an earlier damcmc")
     }
-    expect_identical(fit$prior$coefficients$precision, saved$whole$prior$coefficients$precision)
-    expect_identical(fit$draws[1:4, , ], saved$contents$runs[[1]]$draws)
+    before <- saved$whole$prior$coefficients
+    expect_identical(fit$prior$coefficients[names(before)], before)
+    expect_identical(fit$draws[1:4, , , drop = FALSE], saved$contents$runs[[1]]$draws)
     # The tests above show that a saved fit in this state goes on under the right posterior.
     paused <- saved$contents$runs[[1]]
     stopped <- replace(saved$whole, c("draws", "state"), list(paused$draws, paused$progress$states))
@@ -51,5 +52,11 @@ test_that("an old checkpoint under the default prior is not taken for one under 
   skip_on_cran()
   path <- withr::local_tempfile()
   saveRDS(readRDS(test_path("fixtures", "checkpoints-1.rds"))$probit$contents, path)
-  expect_error(checkpointed_runs$probit(path, 10, prior = list(prior_normal(0, 1))), "another model")
+  expect_refused(
+    bayes_probit(
+      y ~ x * arm + offset(known), saved_rows,
+      prior = prior_normal(0, 1), engine = adda(2, 0.5, checkpoint = path), warmup = 5, chains = 2
+    ),
+    "another model"
+  )
 })

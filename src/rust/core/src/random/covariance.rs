@@ -177,6 +177,8 @@ impl Covariance {
 #[derive(Clone, Debug)]
 pub enum CovariancePrior {
     /// Huang and Wand's (2013), under which each standard deviation is half-t with its own scale.
+    /// Its limit would have no correlations, so an infinite `df` stands for independent half-normal
+    /// standard deviations and a uniform correlation matrix.
     HalfT { df: f64, scales: Vec<f64> },
     /// With the whole scale matrix.
     InverseWishart { df: f64, scale: Vec<f64> },
@@ -194,6 +196,11 @@ impl CovariancePrior {
     pub(crate) fn log_density(&self, covariance: &Covariance) -> f64 {
         let (size, precision) = (covariance.size as f64, &covariance.precision);
         let (power, rest) = match self {
+            Self::HalfT { df: f64::INFINITY, scales } => {
+                let term =
+                    |(log, scale): (&f64, &f64)| (log.exp() / scale).powi(2) + 2.0 * size * log;
+                (0.0, covariance.coordinates.iter().zip(scales).map(term).sum())
+            }
             Self::HalfT { df, scales } => {
                 let diagonal = precision.iter().step_by(covariance.size + 1);
                 let log = |(entry, scale): (&f64, &f64)| (df * entry + scale.powi(-2)).ln();

@@ -12,7 +12,7 @@ use crate::random::{Covariance, Term};
 /// likelihood itself to repay their cost.
 const LEAST_INFORMATION: f64 = 0.25;
 /// Likewise, the sweeps that an average effect may take to forget its value.
-const LONGEST_MEMORY: f64 = 7.0;
+const LONGEST_MEMORY: f64 = 3.0;
 /// The effective draws that an iteration should be worth.
 const EFFICIENCY: f64 = 0.3;
 /// An iteration may always have this many sweeps, and more while they take less than so many
