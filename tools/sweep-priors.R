@@ -3,9 +3,12 @@
 #
 #   Rscript tools/sweep-priors.R [pattern]     from the top folder, with the package installed
 #
-# A coefficient counts as well determined if the peer puts it three standard errors from zero. The
-# command fails if one of those is more than a third of a standard error off, or if a fit warns of
-# its prior. The data come with R or with Debian's r-cran-* packages; missing ones are left out.
+# A coefficient counts as well determined if the peer puts it three standard errors from zero, and as
+# off if the mean is over a third of a standard error away. A skewed posterior or a rough likelihood
+# can do that too, so such a model is fitted again under a flat prior. The command fails if the two
+# means are that far apart, or if a fit warns of its prior.
+#
+# The data come with R or with Debian's r-cran-* packages; missing ones are left out.
 
 library(damcmc)
 helpers <- new.env(parent = asNamespace("damcmc"))
@@ -97,15 +100,20 @@ run_case <- function(case) {
   )
   gaps <- abs(helpers$sweep_gaps(fits))
   determined <- abs(fits$estimate) >= 3 * fits$error
+  off <- determined & gaps > 1 / 3
+  by_prior <- if (any(off)) {
+    flat <- suppressWarnings(helpers$sweep_fits(case$formula, data, case$model, prior = prior_flat()))
+    max(abs(helpers$sweep_gaps(fits) - helpers$sweep_gaps(flat))[off])
+  }
   row <- data.frame(
     data = case$name, coefficients = length(gaps), determined = sum(determined),
-    gap = max(gaps[determined], 0), any_gap = max(gaps), off = sum(gaps[determined] > 1 / 3),
-    widened = any(fits$fit$prior$coefficients$scales$widened), conflict = "conflict" %in% warnings
+    gap = max(gaps[determined], 0), any_gap = max(gaps), off = sum(off), by_prior = max(by_prior, 0),
+    widened = any(fits$fit$prior$coefficients$scales$widened), conflict = "prior_conflict" %in% warnings
   )
   cat(sprintf(
     "%-20s %-9s %2d of %2d determined, gap %.2f (of any: %.2f) %s\n", case$name, case$model,
     row$determined, row$coefficients, row$gap, row$any_gap,
-    paste(c(if (row$widened) "widened", warnings), collapse = ", ")
+    toString(c(if (row$widened) "widened", warnings, sprintf("%.2f from a flat prior", by_prior)))
   ))
   row
 }
@@ -121,4 +129,5 @@ cat(sprintf(
   nrow(results), length(unique(results$data)), sum(results$determined), sum(results$off),
   max(results$gap)
 ))
-quit(status = as.integer(any(results$off > 0 | results$conflict)))
+cat(sprintf("Those lie at most %.2f from their means under a flat prior.\n", max(results$by_prior)))
+quit(status = as.integer(any(results$by_prior > 1 / 3 | results$conflict)))

@@ -7,8 +7,8 @@ sweep_data <- function(name, package = "datasets") {
 }
 
 # The `fit`, and its peer's `estimate` and standard `error`. `model` is a link of the binomial, the
-# name of another family of glm(), or a level for quantile regression.
-sweep_fits <- function(formula, data, model = "logit", seed = 1) {
+# name of another family of glm(), or a level for quantile regression. `...` go to the fit.
+sweep_fits <- function(formula, data, model = "logit", ...) {
   mixed <- has_bar(formula[[3]])
   family <- if (is.numeric(model)) {
     family_quantile(model)
@@ -28,12 +28,12 @@ sweep_fits <- function(formula, data, model = "logit", seed = 1) {
     coef(summary(lme4::glmer(formula, data, family, nAGQ = nodes)))
   }))
   fit <- if (is.numeric(model)) {
-    bayes_quantreg(formula, data, model, seed = seed, cores = 1)
+    bayes_quantreg(formula, data, model, ..., seed = 1, cores = 1)
   } else if (model %in% c("logit", "probit")) {
     fitters <- if (mixed) list(pg_logit_glmm, probit_glmm_pxda) else list(pg_logit, bayes_probit)
-    fitters[[match(model, c("logit", "probit"))]](formula, data, seed = seed, cores = 1)
+    fitters[[match(model, c("logit", "probit"))]](formula, data, ..., seed = 1, cores = 1)
   } else {
-    bayes_glm(formula, data, family, seed = seed, cores = 1)
+    bayes_glm(formula, data, family, ..., seed = 1, cores = 1)
   }
   list(fit = fit, estimate = table[, 1], error = table[, 2])
 }

@@ -134,8 +134,8 @@ impl<'a> Metropolis<'a> {
         if modes.are_several() {
             moved |= modes.jump((point, &mut self.value), [candidate, standard], target, rng)?;
         }
-        self.walls.sweep(step_size, (point, &mut self.value), candidate, target, rng)?;
-        let crossed = self.walls.too_steep(step_size).next().is_some();
+        let crossed =
+            self.walls.sweep(step_size, (point, &mut self.value), candidate, target, rng)?;
         if moved || crossed || self.known < Known::Gradient {
             (self.value, self.known) = (target.at(point, &mut self.gradient)?, Known::Gradient);
         }

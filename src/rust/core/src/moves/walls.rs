@@ -8,6 +8,7 @@ use super::slice::slice_step;
 use super::LogDensity;
 use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot};
+use crate::variates::uniform;
 use crate::{Generator, Result};
 
 /// The foot of a wall is where the log density falls from the first to the second of these depths
@@ -20,6 +21,9 @@ const ACCURACY: f64 = 0.2;
 const MOST_HALVINGS: usize = 40;
 /// A step of more than this share of the foot's width is unstable there.
 const STABLE_STEP: f64 = 1.0;
+/// The shorter Hamiltonian steps still enter a wall that is little too steep. So the share of the
+/// transitions with a slice step grows from 0 to 1 as the step grows to this many stable ones.
+const ALWAYS_FROM: f64 = 4.0;
 /// The first interval of a slice step, in standard deviations.
 const SLICE_WIDTH: f64 = 4.0;
 
@@ -109,7 +113,8 @@ impl<'a> WallSteps<'a> {
         self.too_steep(step_size).any(|(wall, _)| dot(&wall.normal, point) > wall.start)
     }
 
-    /// Makes a slice step across each of those walls. `candidate` is working memory.
+    /// Makes slice steps across those walls, and says whether it made any. `candidate` is working
+    /// memory.
     pub fn sweep(
         &self,
         step_size: f64,
@@ -117,8 +122,14 @@ impl<'a> WallSteps<'a> {
         candidate: &mut [f64],
         target: &mut impl LogDensity,
         rng: &mut Generator,
-    ) -> Result<()> {
+    ) -> Result<bool> {
+        let mut stepped = false;
         for (wall, spread) in self.too_steep(step_size) {
+            let excess = step_size * spread / (STABLE_STEP * wall.width) - 1.0;
+            if uniform(rng) * (ALWAYS_FROM - 1.0) > excess {
+                continue;
+            }
+            stepped = true;
             let mut latest = Ok(*value);
             let log_density = |distance: f64| {
                 if distance == 0.0 {
@@ -138,6 +149,6 @@ impl<'a> WallSteps<'a> {
                 *value = latest;
             }
         }
-        Ok(())
+        Ok(stepped)
     }
 }
