@@ -78,14 +78,12 @@ default_prior <- function(design, law, location, columns = seq_len(ncol(design$x
   mean <- replace(numeric(length(sd)), ones, center * basis$constant$multipliers)
   root <- working_root(design, basis, sd, columns)
   predictors <- count_predictors(law)
-  precision <- factors <- NULL
-  for (predictor in seq_len(predictors)) {
-    wider <- widening(design, law, predictor, basis, sd, columns, center)
-    own <- root_precision(root, wider)
-    own[c("row", "column")] <- lapply(own[c("row", "column")], `+`, (predictor - 1L) * length(sd))
-    precision <- if (predictor == 1) own else Map(c, precision, own)
-    factors <- c(factors, replace(rep(1, length(sd)), wider$columns, wider$factors)[columns])
-  }
+  # Each linear predictor has the same root, in places of its own.
+  root[c("row", "column")] <- lapply(root[c("row", "column")], coefficient_places, design, law)
+  root$value <- rep(root$value, predictors)
+  wider <- widening(design, law, basis, sd, columns, center)
+  places <- coefficient_places(columns, design, law)
+  factors <- replace(rep(1, length(sd) * predictors), wider$places, wider$factors)[places]
   parts <- c(
     if (length(columns) > length(ones)) {
       paste0("normal(0, ", signif(slope_sd, 3), " / spread(x)) on slopes")
@@ -97,13 +95,13 @@ default_prior <- function(design, law, location, columns = seq_len(ncol(design$x
     if (any(factors > 1)) "wider where the data ask for it"
   )
   scales <- list(
-    place = coefficient_places(columns, design, law), mean = rep(mean[columns], predictors),
+    place = places, mean = rep(mean[columns], predictors),
     sd = sd[columns] * factors, centred = rep(columns %in% basis$row, predictors),
     widened = factors > 1
   )
   astray <- ((basis$means - basis$center) * sd)[columns]
   list(
-    mean = rep(mean * unname(design$scale), predictors), precision = precision,
+    mean = rep(mean * unname(design$scale), predictors), precision = root_precision(root, wider),
     scales = new_frame(scales, .set_row_names(length(factors))),
     constant_sd = max(factors, 1) * sqrt(default_intercept_sd^2 + sum(astray^2)),
     label = paste(paste(parts, collapse = ", "), "(default)")
@@ -123,12 +121,12 @@ working_root <- function(design, basis, sd, columns) {
 }
 
 # The entries of the lower triangle of root' S^-1 root, where S is the identity but for the
-# `covariance` of the `columns` of `wider`.
+# `covariance` of the `places` of `wider`.
 root_precision <- function(root, wider) {
   if (is.null(wider) && !anyDuplicated(root$row)) {
     return(list(row = root$column, column = root$column, value = root$value^2))
   }
-  apart <- root$row %in% wider$columns
+  apart <- root$row %in% wider$places
   plain <- lapply(root, `[`, which(!apart)[order(root$row[!apart])])
   # Each entry meets those of its row up to itself.
   meetings <- seq_along(plain$row) - match(plain$row, plain$row) + 1L
@@ -139,8 +137,8 @@ root_precision <- function(root, wider) {
   value <- plain$value[first] * plain$value[second]
   if (any(apart)) {
     touched <- unique(root$column[apart])
-    block <- matrix(0, length(wider$columns), length(touched))
-    place <- cbind(match(root$row[apart], wider$columns), match(root$column[apart], touched))
+    block <- matrix(0, length(wider$places), length(touched))
+    place <- cbind(match(root$row[apart], wider$places), match(root$column[apart], touched))
     block[place] <- root$value[apart]
     block <- crossprod(backsolve(chol(wider$covariance), block, transpose = TRUE))
     lower <- lower.tri(block, diag = TRUE)

@@ -10,16 +10,14 @@ most_pilot_steps <- 25
 unbounded_growth <- 2
 
 pilot_law <- function(kind) {
-  switch(kind, binomial = , ordered = , categorical = "logistic", count = "poisson", "linear")
+  switch(kind, binomial = , ordered = "logistic", count = "poisson", "linear")
 }
 
 # The rows' `y` and `weights` for the pilot of a `kind` of response. Ordered categories are cut in
-# two at the median, an unordered `category` is set against the first, and a censored response is
-# taken at a finite end.
-pilot_response <- function(rows, kind, category) {
+# two at the median, and a censored response is taken at a finite end.
+pilot_response <- function(rows, kind) {
   y <- rows$y
   weights <- row_counts(rows)
-  only <- function(y, kept) list(y = y, weights = (weights %||% 1) * kept)
   if (!is.null(rows[["upper"]])) y <- ifelse(is.finite(y), y, rows$upper)
   switch(kind,
     binomial = list(y = if (is.null(rows$trials)) y else y / rows$trials, weights = weights),
@@ -28,14 +26,13 @@ pilot_response <- function(rows, kind, category) {
       below <- cumsum(category_counts(rows))
       list(y = as.double(y >= which.min(abs(below - max(below) / 2))), weights = weights)
     },
-    categorical = only(as.double(y == category), y == 0 | y == category),
-    censored = only(y, is.finite(y)),
+    censored = list(y = y, weights = (weights %||% 1) * is.finite(y)),
     list(y = y, weights = weights)
   )
 }
 
 pilot_request <- function(rows, plan) {
-  response <- pilot_response(rows, plan$kind, plan$category)
+  response <- pilot_response(rows, plan$kind)
   offset <- if (!is.null(rows$offset)) list(offset = plan$unit * rows$offset)
   c(rows_request(rows$x, response$y, response$weights), offset, plan)
 }
@@ -49,13 +46,13 @@ shard_pilot_sums <- function(rows, plan, ...) {
 # and `covariance`; which coefficients are `bounded` (neither aliased nor separated); the number of
 # `observations`, each of unit information, that the data are worth; and `skew`, a function of a
 # covariance matrix that gives the distance from the mode of a law of that spread to its mean.
-pilot_fit <- function(design, law, category, columns, transform, level) {
+pilot_fit <- function(design, law, columns, transform, level) {
   kind <- design$coding$kind
   model <- pilot_law(kind)
   # A step on another link's scale is worth this many on the logit's, near even odds.
   unit <- if (model == "logistic") 4 * law$link$mu.eta(law$link$linkfun(0.5)) else 1
   plan <- list(
-    kind = kind, category = category, unit = unit, law = model, columns = as.integer(columns),
+    kind = kind, unit = unit, law = model, columns = as.integer(columns),
     transform = unit * transform, level = unit * level
   )
   sums <- if (is.null(design$shards)) {

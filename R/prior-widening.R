@@ -24,24 +24,29 @@ mixed_caution <- 5
 most_pilot_columns <- 300
 most_pilot_work <- 1e10
 
-# NULL, or the `columns` whose prior is widened in the linear predictor of this `category`, with
-# their new `covariance` and the `factors` by which their standard deviations grow. The covariance is
-# the identity plus the least multiple of the pilot's that will do. Being the shape of the
-# likelihood, that serves strong effects and nearly collinear columns alike.
-widening <- function(design, law, category, basis, sd, columns, center) {
+# NULL, or the `places` of the coefficients whose prior is widened, with their new `covariance` and
+# the `factors` by which their standard deviations grow. The covariance is the identity plus the least
+# multiple of the pilot's that will do. Being the shape of the likelihood, that serves strong effects
+# and nearly collinear columns alike.
+widening <- function(design, law, basis, sd, columns, center) {
   columns <- pilot_columns(design, basis, columns)
   if (length(columns) == 0) {
     return(NULL)
   }
   transform <- pilot_transform(basis, sd, columns)
-  pilot <- pilot_fit(design, law, category, columns, transform, basis$constant$exists * center)
+  pilot <- if (is.null(law$predictors)) {
+    pilot_fit(design, law, columns, transform, basis$constant$exists * center)
+  } else {
+    multinomial_pilot(design, count_predictors(law), columns, transform)
+  }
   if (is.null(pilot)) {
     return(NULL)
   }
+  # The pilot may have a constant of its own before the columns.
+  places <- coefficient_places(c(rep(NA, ncol(transform) - length(columns)), columns), design, law)
   errors <- sqrt(diag(pilot$covariance))
   rich <- pilot$observations >= length(errors)
-  own <- seq_along(errors) > length(errors) - length(columns)
-  determined <- which(own & pilot$bounded & (
+  determined <- which(!is.na(places) & pilot$bounded & (
     abs(pilot$estimate) >= determined_z * errors |
       rich & diag(pilot$information) * determined_error^2 >= 1
   ))
@@ -49,10 +54,7 @@ widening <- function(design, law, category, basis, sd, columns, center) {
   multiple <- if (length(shape) > 0) widening_multiple(pilot, determined, shape, design$random)
   if (isTRUE(multiple > 0)) {
     covariance <- diag(1, length(determined)) + multiple * shape
-    list(
-      columns = columns[determined - sum(!own)], covariance = covariance,
-      factors = sqrt(diag(covariance))
-    )
+    list(places = places[determined], covariance = covariance, factors = sqrt(diag(covariance)))
   }
 }
 

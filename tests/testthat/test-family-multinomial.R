@@ -44,3 +44,16 @@ test_that("an empty baseline is doubted", {
     "\"setosa\", has no rows"
   )
 })
+
+test_that("the default prior gives way to strong effects of nearly collinear columns", {
+  skip_if_not_installed("nnet")
+  vehicles <- data_of("Vehicle", "mlbench")
+  fit <- default_fit(Class ~ ., vehicles, family_multinomial())
+  # On the raw columns multinom() stops short of the maximum. The classes are nearly separated, so
+  # the posterior is skewed: under a flat prior this mean lies three standard errors beyond.
+  scaled <- replace(vehicles, 1:18, scale(vehicles[1:18]) |> as.data.frame())
+  peer <- nnet::multinom(Class ~ ., scaled, maxit = 5000, reltol = 1e-14, trace = FALSE)
+  slope <- coef(fit)[["opel:Rad.Ra"]] * sd(vehicles$Rad.Ra)
+  error <- sqrt(diag(vcov(peer)))[["opel:Rad.Ra"]]
+  expect_lt(abs(slope - coef(peer)["opel", "Rad.Ra"]) / error, 2)
+})

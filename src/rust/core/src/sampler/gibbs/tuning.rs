@@ -11,10 +11,13 @@ use crate::random::{Covariance, Term};
 /// Below this share of the latent data's information, DA's steps are short enough for moves on the
 /// likelihood itself to repay their cost.
 const LEAST_INFORMATION: f64 = 0.25;
+/// The same where the latent data also pin sigma down, as censored responses do.
+const LEAST_WITH_SIGMA: f64 = 0.5;
 /// Likewise, the sweeps that an average effect may take to forget its value.
 const LONGEST_MEMORY: f64 = 3.0;
-/// The effective draws that an iteration should be worth.
-const EFFICIENCY: f64 = 0.3;
+/// The effective draws that an iteration should be worth, where sweeps are dear and where they are
+/// cheap. The tails get fewer than the pilot sees.
+const EFFICIENCY: [f64; 2] = [0.3, 0.6];
 /// An iteration may always have this many sweeps, and more while they take less than so many
 /// multiply-adds. A row's latent draw counts as some of those, and a direct sweep as several sweeps.
 const FREE_SWEEPS: usize = 7;
@@ -70,9 +73,10 @@ pub(super) fn is_scarce(design: &Design, position: &Position, complete: &[f64]) 
         let columns = 0..design.joint.columns.len();
         columns.map(|at| design.joint.x.moments(at, weights, total)[1]).chain([total]).collect()
     };
+    let least = if design.family().has_sigma() { LEAST_WITH_SIGMA } else { LEAST_INFORMATION };
     let [observed_sums, complete_sums]: [Vec<f64>; 2] = [&observed[..], complete].map(sums);
     design.terms.iter().zip(&position.covariances).map(memory).any(|sweeps| sweeps > LONGEST_MEMORY)
-        || observed_sums.iter().zip(complete_sums).any(|(&a, b)| a < LEAST_INFORMATION * b)
+        || observed_sums.iter().zip(complete_sums).any(|(&a, b)| a < least * b)
 }
 
 /// The most sweeps that an iteration is worth, if a share of them make Hamiltonian steps.
@@ -92,5 +96,5 @@ pub(super) fn sweeps_needed(pilot: &Autocorrelation, most: usize) -> usize {
     }
     // The largest of many estimates is high by chance, so it gives up two standard errors.
     let time = pilot.longest_time(0) / (1.0 + 2.0 * (2.0 / pilot.batches() as f64).sqrt());
-    ((EFFICIENCY * time).round() as usize | 1).min(most)
+    ((EFFICIENCY[usize::from(most > FREE_SWEEPS)] * time).round() as usize | 1).min(most)
 }

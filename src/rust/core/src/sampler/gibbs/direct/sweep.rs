@@ -30,6 +30,9 @@ const MOST_ROUNDS: usize = 50;
 const SHORT_TURN: f64 = 7.0;
 /// Often enough for the step sizes to adapt.
 const LEAST_GUIDED: f64 = 0.05;
+/// Carrying the effects along with each predictor's Lambda costs the fourth power of their number.
+/// Beyond this many, interweaving is the better buy.
+const MOST_TRANSPORTED: usize = 5;
 
 pub(in crate::sampler::gibbs) struct Direct<'a> {
     setup: &'a Setup,
@@ -203,7 +206,7 @@ impl<'a> Direct<'a> {
     ) -> Result<()> {
         let Self { priors, scratch, widths, .. } = self;
         for block in blocks {
-            if block.factor.is_some() {
+            if block.factor.is_some() && self.setup.design.predictors() <= MOST_TRANSPORTED {
                 transport::update(
                     (block, surrogate, priors),
                     position,
