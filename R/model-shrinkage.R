@@ -50,6 +50,10 @@
 #'   axes of a normal approximation, at `p^2` operations a sweep however correlated the columns.
 #' * `"auto"` tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
 #'   if the parameters mix well there. Otherwise, or if `warmup` is below 100, it is `"collapsed"`.
+#'   From 200 rows of wide data with a sampled penalty, and wherever the dense system would be large,
+#'   it runs the `"annealed"` chain. That follows each coordinate sweep with a second one, which
+#'   carries the coefficients to a new penalty. It needs no memory beyond the design, which may be a
+#'   matrix of integers.
 #'
 #' All but `"da"` over-relax their draws, so an effective sample size for a mean can exceed the
 #' number of draws. That for the tails does not.
@@ -73,27 +77,37 @@ fit_shrinkage <- function(prior, frame, call, env) {
     abort("A shrinkage model needs all rows in one place, so `data` cannot be a function.")
   }
   family <- new_family("gaussian")
-  design <- family_design(family, frame, call, env, character(), build_design)
+  # Where a dense system is too large, "auto" makes sweeps, which read the design as it is stored.
+  sweeps <- algorithm == "auto" && prior$kind != "fused_lasso" && is.null(control$engine) &&
+    !wants_estimate(prior)
+  design <- family_design(family, frame, call, env, if (sweeps) "integer", build_design)
   if (!design$intercept) asked["prior_intercept"] <- list(NULL)
-  check_shrinkage_design(design, penalty_terms(prior), control$chains)
+  check_shrinkage_names(design, penalty_terms(prior))
+  check_shrinkage_memory(design, control$chains, if (sweeps) most_automatic_numbers else Inf)
   fit <- new_glm(prior$kind, family, design, asked, algorithm, call, "shrinkage", "sigma2")
   fit$title <- paste("Bayesian", penalty_title(prior))
   fit$prior <- list(coefficients = fit$prior$coefficients, sigma2 = labelled_prior(variance))
   sample_glm(fit, control)
 }
 
-check_shrinkage_design <- function(design, terms, chains) {
+check_shrinkage_names <- function(design, terms) {
   parameters <- c("sigma2", names(terms)[term_field(terms, "how") == "sampled"])
   taken <- intersect(parameters, colnames(design$x))
   if (length(taken) > 0) {
     abort("The predictor ", quoted(taken), " has the name of a parameter of the model: rename it.")
   }
+}
+
+# "auto" never sets up dense systems of more than 1.5 GB.
+most_automatic_numbers <- 1.5e9 / 8
+
+check_shrinkage_memory <- function(design, chains, most) {
   columns <- sum(penalised_columns(design))
   rows <- nrow(design$x)
   order <- min(2 * rows, columns)
   check_memory(
-    min(rows, columns) * columns + order^2 * (3 + chains * if (rows <= columns) 24 else 6),
+    min(most, min(rows, columns) * columns + order^2 * (3 + chains * if (rows <= columns) 24 else 6)),
     paste0("The dense systems for ", rows, " rows and ", columns, " columns"),
-    "Use fewer columns or `chains`"
+    "Use fewer columns or `chains`, or the default `algorithm` with penalties that are not \"eb\""
   )
 }

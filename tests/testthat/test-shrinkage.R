@@ -219,3 +219,15 @@ test_that("bad arguments are refused by name", {
   withr::local_options(damcmc.max_gb = 0.001)
   expect_error(fit_briefly(bayes_lasso, simulate_linear(100, 200)), "dense systems")
 })
+
+test_that("markers held as integers stay so, and give the posterior of their doubles", {
+  markers <- withr::with_seed(1, matrix(rbinom(210 * 260, 2, 0.3), 210))
+  y <- withr::with_seed(2, markers[, 1] - markers[, 2] + rnorm(210))
+  fits <- lapply(list(markers, markers + 0), function(x) {
+    quietly(bayes_lasso(x = x, y = y, warmup = 300, chains = 2, cores = 1, seed = 1))
+  })
+  expect_type(fits[[1]]$design$x, "integer")
+  expect_identical(fits[[1]]$algorithm, "annealed")
+  expect_same_posterior(fits[[1]], fits[[2]])
+  expect_equal(predict(fits[[1]], markers[1:3, ]), predict(fits[[1]])[1:3], ignore_attr = TRUE)
+})
