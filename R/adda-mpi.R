@@ -2,10 +2,13 @@
 
 # Open MPI's settings unless the user has made them: spawn more ranks than there are cores, do not
 # tie ranks to cores, and let this process outlive a rank that dies. Idle ranks sleep of their own
-# accord; yielding would make a busy one give its core away whenever it looks for news.
+# accord; yielding would make a busy one give its core away whenever it looks for news. Version 5
+# reads the first two from its launcher's variables.
 open_mpi_defaults <- c(
   OMPI_MCA_rmaps_base_oversubscribe = "1", OMPI_MCA_hwloc_base_binding_policy = "none",
-  OMPI_MCA_mpi_yield_when_idle = "0", OMPI_MCA_orte_enable_recovery = "1"
+  OMPI_MCA_mpi_yield_when_idle = "0", OMPI_MCA_orte_enable_recovery = "1",
+  PRTE_MCA_rmaps_default_mapping_policy = ":oversubscribe",
+  PRTE_MCA_hwloc_default_binding_policy = "none"
 )
 
 # Loading Rmpi starts MPI.
@@ -43,15 +46,16 @@ spawned_link <- function(workers) {
   libraries <- c(dirname(getNamespaceInfo("damcmc", "path")), .libPaths())
   # Spawning blocks until every rank has started MPI, so that comes before all that could fail.
   start <- ".libPaths(commandArgs(TRUE));library(Rmpi);damcmc:::serve_parent()"
+  failed <- function(reason) abort("MPI could not start ", workers, " `workers`: ", reason)
   tryCatch(
     Rmpi::mpi.comm.spawn(
       file.path(R.home("bin"), "Rscript"), c("--no-init-file", "-e", start, libraries), workers,
       intercomm = comm, quiet = TRUE
     ),
-    error = function(error) {
-      abort("MPI could not start ", workers, " `workers`: ", conditionMessage(error))
-    }
+    error = function(error) failed(conditionMessage(error))
   )
+  # Rmpi 0.7 only prints a failure, and any use of the communicator would then end R.
+  if (Rmpi::mpi.comm.is.null(comm)) failed("see its message above.")
   new_link(comm, seq_len(workers) - 1)
 }
 

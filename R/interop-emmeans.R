@@ -83,8 +83,8 @@ emmeans_sigma <- function(fit) {
     if (has_sigma(response_law(fit))) stats::sigma(fit)^2
   )
   sigma <- if (length(variances) > 0) sqrt(sum(variances)) else NA
-  # Older releases overwrite `sigma`, and then call the hook.
-  list(sigma = sigma, postGridHook = function(object, ...) {
+  # emmeans overwrites a `sigma` given here, and then calls the hook.
+  list(postGridHook = function(object, ...) {
     object@misc$sigma <- sigma
     object@misc$postGridHook <- NULL
     object

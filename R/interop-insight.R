@@ -114,11 +114,14 @@ insight_labels <- function(x, ...) {
   ))
 }
 
+# Only a default prior is known here coefficient by coefficient; prior_summary() describes the others.
 insight_priors <- function(x, ...) {
-  scales <- prior_scales(x)
-  kind <- ifelse(is.infinite(scales$sd), "uniform", coefficient_prior_kind(x))
+  columns <- location_columns(x)
+  prior <- x$prior$coefficients
+  default <- match(columns, prior$scales$place)
+  kind <- if (isTRUE(prior[["flat"]])) "uniform" else prior$label
   data.frame(
-    Parameter = row.names(scales), Distribution = ifelse(is.na(scales$sd), shrinkage_kind(x), kind),
-    Location = scales$mean, Scale = replace(scales$sd, is.infinite(scales$sd), NA)
+    Parameter = x$variables[columns], Distribution = ifelse(is.na(default), kind, "normal"),
+    Location = as.double(prior$scales$mean)[default], Scale = as.double(prior$scales$sd)[default]
   )
 }

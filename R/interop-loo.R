@@ -81,7 +81,8 @@ relative_efficiency <- function(log_lik, fit, prediction) {
   # loo wants chains of one length, which a choice of draws may not leave.
   if (length(unique(tabulate(chain))) > 1) chain[] <- 1
   likelihood <- exp(log_lik - by_draw(apply(log_lik, 2, max), log_lik))
-  efficiency <- loo::relative_eff(likelihood, chain_id = chain, cores = 1)
+  # It warns of an efficiency above log10(draws), which over-relaxed chains reach.
+  efficiency <- suppressWarnings(loo::relative_eff(likelihood, chain_id = chain, cores = 1))
   replace(efficiency, !is.finite(efficiency), 1)
 }
 

@@ -4,6 +4,10 @@
 PATH="$PATH:$HOME/.cargo/bin"
 [ ! -d /usr/lib/rust-1.85/bin ] || PATH="$PATH:/usr/lib/rust-1.85/bin"
 
+# Suggested packages that Debian 12 lacks, or has only in releases too old for damcmc's methods.
+not_from_apt=$(printf '%s\n' bayestestR broom.helpers DHARMa ggeffects gtsummary insight \
+  marginaleffects modelsummary parameters performance tidybayes)
+
 fail() {
   echo "$*" >&2
   exit 1
@@ -104,7 +108,20 @@ need() {
     apt_install "Open MPI's library" libopenmpi-dev
   fi
   # shellcheck disable=SC2046
-  need_r_packages $(declared Suggests) jsonlite lintr remotes roxygen2
+  need_r_packages $(declared Suggests | tr ' ' '\n' | grep -vxF "$not_from_apt") \
+    jsonlite lintr remotes roxygen2
+}
+
+# conda_environment NAME PACKAGE...: prints the folder of an environment that has these packages.
+conda_environment() {
+  local folder=${XDG_CACHE_HOME:-$HOME/.cache}/damcmc/$1
+  shift
+  if [ "$(cat "$folder/asked" 2> /dev/null)" != "$*" ]; then
+    rm -rf "$folder"
+    micromamba create -y -q -p "$folder" --override-channels -c conda-forge "$@" >&2 || return
+    echo "$*" > "$folder/asked"
+  fi
+  echo "$folder"
 }
 
 # copy_sources FOLDER: the files of the working tree that git does not ignore.

@@ -1,3 +1,6 @@
+# These run more threads than CRAN allows.
+skip_on_cran()
+
 infert_fit <- function(engine, fitter = bayes_probit, ...) {
   brief_fit(fitter, case ~ spontaneous + age, infert, engine, ...)
 }
@@ -112,7 +115,6 @@ test_that("a block whose rows all count for nothing does no harm", {
 })
 
 test_that("Ctrl-C keeps the draws made so far, and they extend as if it had not come", {
-  skip_on_cran()
   skip_if_not_installed("callr")
   script <- start_script(quote(endless_fit(adda(2, 0.5), adda_rows, warmup = 0, draws = 5e6)))
   await_files(script, "running")

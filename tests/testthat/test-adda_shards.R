@@ -1,3 +1,6 @@
+# These run more threads than CRAN allows.
+skip_on_cran()
+
 # Three shards of 30 rows that share little: each has its own range of `x` and its own groups.
 survey <- local({
   index <- 1:90

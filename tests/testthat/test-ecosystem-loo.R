@@ -1,6 +1,6 @@
 expect_loo_of_matrix <- function(fit) {
   values <- rstantools::log_lik(fit)
-  efficiency <- loo::relative_eff(exp(values), rep(1:2, each = nrow(values) / 2))
+  efficiency <- suppressWarnings(loo::relative_eff(exp(values), rep(1:2, each = nrow(values) / 2)))
   expected <- suppressWarnings(loo::loo(values, r_eff = efficiency))
   expect_equal(suppressWarnings(loo::loo(fit))$pointwise, expected$pointwise, ignore_attr = TRUE)
 }

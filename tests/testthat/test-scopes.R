@@ -1,3 +1,6 @@
+# These run more threads than CRAN allows.
+skip_on_cran()
+
 # What a fit keeps of the user's code.
 
 reread <- function(fit) unserialize(serialize(fit, NULL))

@@ -1,0 +1,15 @@
+test_that("tidybayes gets the draws of predictions and of random effects", {
+  skip_without("tidybayes", "posterior", "rstantools")
+  fit <- clinic_fit("mixed")
+  rows <- clinic()[1:3, ]
+  expected <- tidybayes::add_epred_draws(rows, fit)
+  expect_equal(expected$.epred, c(rstantools::posterior_epred(fit, rows)))
+  fixed <- tidybayes::add_linpred_draws(rows, fit, re_formula = NA)
+  expect_equal(fixed$.linpred, c(rstantools::posterior_linpred(fit, newdata = rows, re.form = NA)))
+  expect_identical(nrow(tidybayes::add_predicted_draws(rows, fit, ndraws = 7)), 21L)
+  effects <- eval(quote(tidybayes::spread_draws(fit, u[group, level, term])))
+  expect_equal(c(tapply(effects$u, effects$level, mean)), ranef(fit)$site[[1]], ignore_attr = TRUE)
+  classes <- tidybayes::add_epred_draws(rows, clinic_fit("ordinal"))
+  means <- tapply(classes$.epred, classes[c(".row", ".category")], mean)
+  expect_equal(means, predict(clinic_fit("ordinal"), rows, "response"), ignore_attr = TRUE)
+})
