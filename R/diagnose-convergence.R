@@ -21,8 +21,8 @@
 #'
 #' To keep fits quick, a rough estimate picks out the most doubtful variables, and only those get
 #' the full computation, on at most 10,000 evenly spaced draws a chain. `summary()` uses every draw
-#' of every variable. A coefficient that is nearly always exactly 0, as under [prior_spike_slab()],
-#' is judged only if the chains disagree on how often it is not.
+#' of every variable. Under [prior_spike_slab()], a coefficient that is 0 in nine tenths of every
+#' chain is not judged: the chains agree that it hardly matters, and have too few other draws of it.
 #'
 #' @section Divergences, rejections and modes:
 #' Chains can agree with each other and all miss the same part of the posterior. So chains that rest
@@ -56,7 +56,7 @@ warn_unconverged <- function(fit, cores) {
     )
     return(invisible())
   }
-  draws <- spaced_draws(fit$draws, most = 10000)
+  draws <- spaced_draws(judged_draws_of(fit), most = 10000)
   limits <- convergence_limits(dim(draws)[3], ncol(draws))
   doubtful <- doubtful_variables(draws, limits, most = 16, cores)
   if (length(doubtful) > 0) {
@@ -64,6 +64,19 @@ warn_unconverged <- function(fit, cores) {
   }
   warn_unhealthy(fit)
   invisible()
+}
+
+least_judged_inclusion <- 0.1
+
+judged_draws_of <- function(fit) {
+  if (!has_exact_zeros(fit)) {
+    return(fit$draws)
+  }
+  is_judged <- function(columns) {
+    colSums(colMeans(fit$draws[, , columns, drop = FALSE] != 0) >= least_judged_inclusion) > 0
+  }
+  pieces <- index_pieces(length(fit$variables), count_draws(fit))
+  fit$draws[, , unlist(lapply(pieces, is_judged)), drop = FALSE]
 }
 
 convergence_limits <- function(variables, chains) {

@@ -50,7 +50,7 @@ extend.damcmc_fit <- function(fit, draws = NULL, ess = NULL, max_draws = 1e5,
 # A stage aims a tenth past the target, and grows the chains by between a fifth and tenfold.
 extend_to_ess <- function(fit, target, most, more, cores) {
   run_stages <- function() {
-    while ((ess <- least_ess(fit$draws, cores)) < target) {
+    while ((ess <- least_ess(judged_draws_of(fit), cores)) < target) {
       have <- nrow(fit$draws)
       if (have >= most) {
         return(warn_capped(ess, target, have))

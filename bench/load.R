@@ -1,4 +1,5 @@
 # Defines all of the benchmark, in the main process and in each child. Source it with chdir = TRUE.
 
 bench_dir <- getwd()
-for (file in c("workloads.R", "held-out.R", list.files("R", full.names = TRUE))) source(file)
+data_files <- c("workloads.R", "more-workloads.R", "held-out.R")
+for (file in c(data_files, list.files("R", full.names = TRUE))) source(file)

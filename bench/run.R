@@ -8,8 +8,9 @@ source(file.path(bench_dir, "load.R"), chdir = TRUE)
 settings <- read_settings(list(section = "table", cap = 15, seeds = 3, out = default_results()))
 sections <- list(
   table = function(settings) run_rows("table", table_rows, settings),
+  glm = function(settings) run_rows("glm", glm_rows, settings),
   "held-out" = function(settings) run_rows("held-out", held_out_rows, settings),
-  variates = measure_variates, cores = measure_cores, glm = measure_against_glm,
+  variates = measure_variates, cores = measure_cores, likelihood = measure_against_likelihood,
   scale = measure_scale, memory = measure_memory, share = measure_share,
   models = measure_other_models
 )
@@ -18,7 +19,7 @@ if (!all(chosen %in% names(sections))) {
   stop("--section takes `all` or some of: ", toString(names(sections)), call. = FALSE)
 }
 for (filter in settings$filters) {
-  if (length(select_rows(c(table_rows, held_out_rows), filter)) == 0) {
+  if (length(select_rows(all_rows(), filter)) == 0) {
     stop("No row has the model or workload `", filter, "`.", call. = FALSE)
   }
 }

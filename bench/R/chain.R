@@ -24,6 +24,7 @@ run_chain <- function(row, name, seed, cap, pilot, path) {
     outcome$algorithm <- if (name == "damcmc") toString(outcome$value$algorithm)
     outcome$summary <- summarise_chain(sampler$extract(outcome$value, problem))
     outcome$value <- NULL
+    outcome$unmatched <- isTRUE(sampler$unmatched)
     outcome$ess <- min(outcome$summary[, "ess"])
     outcome$cut <- draws < sampler$lengths$full || outcome$ess < wanted_ess
     saveRDS(outcome, paste0(path, ".part"))
@@ -40,14 +41,18 @@ next_length <- function(outcome, full, cap) {
   if (outcome$cut && worthwhile) floor(min(wanted, allowed)) else NA
 }
 
-# A row for each variable. posterior::ess_bulk() decides the smallest ESS, but is slow on thousands
-# of variables, so damcmc's own estimate picks the 100 on which it runs.
+# A row for each variable, whose `ess` is the smaller of its bulk and tail ESS. The package posterior
+# decides the smallest, but is slow on thousands of variables, so damcmc's own estimate picks the 100
+# on which it runs. A coefficient that is nearly always 0 has no tail to speak of.
 summarise_chain <- function(draws) {
   draws <- unclass(draws)
+  draws <- draws[, colMeans(draws != 0) >= 0.1, drop = FALSE]
   cube <- array(draws, c(nrow(draws), 1, ncol(draws)), list(NULL, NULL, colnames(draws)))
   summary <- damcmc:::draw_summary(cube, 0.5, 1)
-  slowest <- head(order(summary[, "ess_bulk"], na.last = FALSE), 100)
-  ess <- rep(Inf, ncol(draws))
-  ess[slowest] <- suppressWarnings(apply(draws[, slowest], 2, posterior::ess_bulk))
-  cbind(summary[, c("mean", "sd", "mcse")], ess = replace(ess, is.na(ess), 0))
+  rough <- pmin(summary[, "ess_bulk"], summary[, "ess_tail"], na.rm = TRUE)
+  slowest <- head(order(rough, na.last = FALSE), 100)
+  least <- function(values) min(posterior::ess_bulk(values), posterior::ess_tail(values), na.rm = TRUE)
+  ess <- suppressWarnings(apply(draws[, slowest], 2, least))
+  ess <- replace(rep(Inf, ncol(draws)), slowest, ifelse(is.finite(ess), ess, 0))
+  cbind(summary[, c("mean", "sd", "mcse")], ess)
 }

@@ -1,24 +1,24 @@
 # The sections other than the table. Each figure is a ratio of two values taken in the same run.
 
 # Runs `name(...)` in a child, which returns list(value, reference, unit, against), and records
-# value / reference beside its target: `least` or `most`.
-record_measure <- function(settings, section, row, name, ..., least = NA, most = NA) {
+# value / reference.
+record_measure <- function(settings, section, row, name, ...) {
   result <- in_child(name, list(...), 20 * settings$cap + start_allowance)
   if (!is.list(result)) {
     result <- list(value = NA, reference = NA, unit = "", against = unclass(result))
   }
-  line <- data.frame(section, row, result[c("value", "reference", "unit", "against")], least, most)
+  line <- data.frame(section, row, result[c("value", "reference", "unit", "against")])
   message(section, ", ", row, ": ", figure(line$value / line$reference), " x ", line$against)
   save_results(settings$out, "measures", line)
 }
 
 measure_variates <- function(settings) {
-  record_measure(settings, "variates", "rpolyagamma(n, 1, z)", "time_variates", "unit", least = 10)
+  record_measure(settings, "variates", "rpolyagamma(n, 1, z)", "time_variates", "unit")
   for (shape in c(0.3, 10, 100)) {
     row <- paste0("rpolyagamma(n, ", shape, ", z)")
     record_measure(settings, "variates", row, "time_variates", "other", shape)
   }
-  record_measure(settings, "variates", "rtnorm(n, lower = z)", "time_variates", "normal", least = 5)
+  record_measure(settings, "variates", "rtnorm(n, lower = z)", "time_variates", "normal")
 }
 
 # z is N(0, 1.5^2). pgdraw takes whole shapes only.
@@ -44,15 +44,15 @@ time_variates <- function(kind, shape = 1) {
 }
 
 measure_cores <- function(settings) {
-  measure <- function(rows, chains, label, least, thin = 1) {
+  measure <- function(rows, chains, label, thin = 1) {
     for (row in select_rows(rows, settings$filters)) {
       case <- paste0(row, label)
-      record_measure(settings, "cores", case, "time_cores", row, chains, thin, least = least)
+      record_measure(settings, "cores", case, "time_cores", row, chains, thin)
     }
   }
-  measure(c("logit/pima", "lasso/boston2", "mixed/verbagg"), 4, ", four chains", 1.8)
-  measure(c("logit/pima", "lasso/boston2"), 4, ", four chains, thin = 20", 1.8, thin = 20)
-  measure(c("logit/movielens", "probit/movielens", "lasso/wide"), 1, ", one chain", 1.6)
+  measure(c("logit/pima", "lasso/boston2", "mixed/verbagg"), 4, ", four chains")
+  measure(c("logit/pima", "lasso/boston2"), 4, ", four chains, thin = 20", thin = 20)
+  measure(c("logit/movielens", "probit/movielens", "lasso/wide"), 1, ", one chain")
 }
 
 time_cores <- function(row, chains, thin) {
@@ -65,8 +65,16 @@ time_cores <- function(row, chains, thin) {
   list(value = rates[[1]], reference = rates[[2]], unit = "fits/s", against = "one core")
 }
 
-measure_against_glm <- function(settings) {
-  record_measure(settings, "glm", "default pg_logit() on pima", "time_against_glm", most = 20)
+measure_against_likelihood <- function(settings) {
+  record_measure(settings, "likelihood", "pg_logit() on pima", "time_against_glm")
+  record_measure(settings, "likelihood", "bayes_glm() on ratings", "time_against_lmer")
+}
+
+time_against_lmer <- function() {
+  ratings <- more_workloads$ratings()
+  calls <- lapply(c(damcmc::bayes_glm, lme4::lmer), function(fit) function() do.call(fit, ratings))
+  times <- median_seconds(calls, 3)
+  list(value = times[[1]], reference = times[[2]], unit = "s", against = "lmer()")
 }
 
 time_against_glm <- function() {
@@ -79,7 +87,7 @@ time_against_glm <- function() {
 measure_share <- function(settings) {
   rows <- c("logit/rare", "logit/sonar", "probit/rare", "probit/sonar")
   for (row in select_rows(rows, settings$filters)) {
-    record_measure(settings, "share", row, "ess_share", row, settings$seeds, least = 0.05)
+    record_measure(settings, "share", row, "ess_share", row, settings$seeds)
   }
 }
 

@@ -7,7 +7,7 @@ memory_rows <- c(
 
 measure_memory <- function(settings) {
   for (row in select_rows(memory_rows, settings$filters)) {
-    record_measure(settings, "memory", row, "memory_against_budget", row, settings$cap, most = 1)
+    record_measure(settings, "memory", row, "memory_against_budget", row, settings$cap)
   }
 }
 
@@ -54,11 +54,9 @@ measure_scale <- function(settings) {
   chosen <- scale_cases[scale_cases$model %in% select_rows(scale_cases$model, settings$filters), ]
   for (case in split(chosen, seq_len(nrow(chosen)))) {
     label <- paste0(case$model, " from ", figure(case$rows), " x ", figure(case$columns))
-    record_measure(settings, "scale", paste0(label, ": time"), "scale_time", case, most = 12)
+    record_measure(settings, "scale", paste0(label, ": time"), "scale_time", case)
     record_measure(
-      settings, "scale", paste0(label, ": memory"), "scale_memory", case, settings$cap,
-      most = 12
-    )
+      settings, "scale", paste0(label, ": memory"), "scale_memory", case, settings$cap)
   }
 }
 

@@ -73,7 +73,7 @@ describe_machine <- function() {
   cpu <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
   model <- c(sub(".*: ", "", grep("^model name", cpu, value = TRUE)), Sys.info()[["machine"]])[1]
   sets <- Filter(function(set) any(grepl(set, cpu)), c("avx2", "avx512f", "asimd"))
-  samplers <- unlist(lapply(unique(row_model(table_rows)), samplers_for), recursive = FALSE)
+  samplers <- unlist(lapply(unique(row_model(all_rows())), samplers_for), recursive = FALSE)
   packages <- c(vapply(samplers, `[[`, "", "package"), "BayesLogit", "truncnorm")
   packages <- Filter(is_installed, setdiff(packages, "stats"))
   versions <- vapply(packages, function(package) format(packageVersion(package)), "")

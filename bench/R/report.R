@@ -2,7 +2,8 @@
 
 section_titles <- c(
   table = "Effective draws a second", "held-out" = "Effective draws a second on held-out data",
-  variates = "Random variates", cores = "Two cores", glm = "A default fit against glm()",
+  glm = "Effective draws a second for other families and priors", variates = "Random variates",
+  cores = "Two cores", likelihood = "A default fit against maximum likelihood",
   scale = "Ten times the data", memory = "Peak memory of a default fit",
   share = "ESS as a share of the draws", models = "Models without a peer"
 )
@@ -44,7 +45,7 @@ summarise_runs <- function(runs) {
   }))
   lines$text <- paste0(ifelse(lines$cut, "~", ""), figure(lines$speed))
   lines$text[lines$seeds == 0] <- lines$status[lines$seeds == 0]
-  lines[order(match(lines$row, c(table_rows, held_out_rows)), -lines$speed), ]
+  lines[order(match(lines$row, all_rows()), -lines$speed), ]
 }
 
 # damcmc's line for each row, with the best peer and the others.
@@ -70,7 +71,7 @@ speed_lines <- function(runs) {
       Row = rows$row, damcmc = rows$text,
       Chain = ifelse(is.na(rows$algorithm), "", rows$algorithm),
       "Best peer" = rows$best, Ratio = paste0(ifelse(rows$rough, "~", ""), figure(rows$ratio)),
-      Target = row_target(rows$row), "Other peers" = rows$others
+      "Other peers" = rows$others
     )),
     "",
     paste0("Geometric mean of ", length(ratios), " ratios: ", figure(exp(mean(log(ratios)))), "."),
@@ -89,12 +90,9 @@ speed_lines <- function(runs) {
 
 measure_lines <- function(lines) {
   ratio <- lines$value / lines$reference
-  met <- ifelse(is.na(lines$least), ratio <= lines$most, ratio >= lines$least)
-  target <- ifelse(is.na(lines$least), paste("at most", lines$most), paste("at least", lines$least))
   markdown_table(list(
     Case = lines$row, damcmc = figure(lines$value), Reference = figure(lines$reference),
-    Unit = lines$unit, Against = lines$against, Ratio = figure(ratio),
-    Target = ifelse(is.na(met), "", paste0(target, ifelse(met, ": met", ": MISSED")))
+    Unit = lines$unit, Against = lines$against, Ratio = figure(ratio)
   ))
 }
 

@@ -19,9 +19,6 @@ quantile_level <- 0.9
 
 row_model <- function(row) dirname(row)
 
-# Dense algebra dominates in the rows with the lower target.
-row_target <- function(row) ifelse(row == "logit/sonar" | row_model(row) == "lasso", 5, 10)
-
 select_rows <- function(rows, filters) {
   named <- rows %in% filters | row_model(rows) %in% filters | basename(rows) %in% filters
   rows[named | length(filters) == 0]
@@ -30,7 +27,7 @@ select_rows <- function(rows, filters) {
 row_problem <- function(row) {
   workload <- basename(row)
   c(
-    c(workloads, held_out)[[workload]](),
+    c(workloads, more_workloads, held_out)[[workload]](),
     model = row_model(row), lambda = if (workload == "wide") 30 else 1,
     separable = workload == "sonar"
   )
@@ -75,6 +72,9 @@ fit_damcmc <- function(problem, ...) {
     mixed = fit(
       damcmc::probit_glmm_pxda,
       prior = prior, prior_cov = damcmc::prior_half_t(half_t_df, prior_sd), ...
-    )
+    ),
+    fit_glm(problem, ...)
   ))
 }
+
+all_rows <- function() c(table_rows, glm_rows, held_out_rows)

@@ -37,7 +37,8 @@ samplers_for <- function(model) {
     mixed = list(
       MCMCglmm = new_sampler("MCMCglmm", run_mcmcglmm, extract_mcmcglmm),
       rstanarm = stan_sampler("stan_glmer", "probit")
-    )
+    ),
+    glm_peers(model)
   ))
 }
 

@@ -53,7 +53,7 @@ run_line <- function(outcome, ours) {
   if (!is.list(outcome)) {
     return(replace(line, "status", outcome))
   }
-  known <- c(outcome, if (is.list(ours)) compare_posteriors(ours, outcome))
+  known <- c(outcome, if (is.list(ours) && !outcome$unmatched) compare_posteriors(ours, outcome))
   shared <- intersect(names(line), names(known))
   replace(line, shared, known[shared])
 }

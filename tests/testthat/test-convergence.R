@@ -57,3 +57,11 @@ test_that("long chains are judged on spaced draws", {
 test_that("too few draws to judge is a warning", {
   expect_warning(check_convergence(array(1:20, c(5, 4, 1))), "cannot be checked")
 })
+
+test_that("a coefficient that is nearly always zero is judged only if some chain keeps it", {
+  fit <- brief_glm(amount ~ dose + shift, prior = prior_spike_slab(), draws = 1000, warmup = 200)
+  fit$draws[, , "shift"] <- replace(numeric(2000), 101:180, 0.3 + sin(1:80) / 10)
+  expect_silent(warn_unconverged(fit, 1))
+  fit$draws[101:700, 1, "shift"] <- 0.3 + sin(1:600) / 10
+  expect_warning(warn_unconverged(fit, 1), "`shift`", class = "damcmc_unconverged")
+})
