@@ -1,8 +1,8 @@
 #' Known convergence guarantees for a fit's chain
 #'
 #' Says which theorems cover the chain that actually ran, after checking their conditions on the
-#' fit's data and prior. "None known" does not mean that the chain is bad: every chain in the package
-#' has the exact posterior as its target, with or without a guarantee of its rate.
+#' fit's data and prior. "None known" does not mean that the chain is bad: every chain in the
+#' package has the exact posterior as its target, with or without a guarantee of its rate.
 #'
 #' A *geometrically ergodic* chain approaches the posterior at a geometric rate from almost every
 #' start, and a *uniformly ergodic* one does so from all starts alike. Either gives a central limit
@@ -31,11 +31,11 @@
 #' * under a flat prior, if the likelihood is log-concave (logit, probit, cloglog, Poisson and
 #'   multinomial), since a log-concave density has exponential tails.
 #'
-#' *Its DA steps.* With a probability `a > 0`, an iteration of a binary regression is one step of the
-#' chain `K` that is logit's `"da"`, or probit's or robit's `"haar"`. `K` is reversible, so where
-#' the results below make it geometrically ergodic, its norm on functions of mean zero is below 1.
-#' The other steps have a norm of at most 1. The mixture's norm is then at most `1 - a (1 - |K|)`,
-#' which gives geometric ergodicity.
+#' *Its DA steps.* With a probability `a > 0`, an iteration of a binary regression is one step of
+#' the chain `K` that is logit's `"da"`, or probit's or robit's `"haar"`. `K` is reversible, so
+#' where the results below make it geometrically ergodic, its norm on functions of mean zero is
+#' below 1. The other steps have a norm of at most 1. The mixture's norm is then at most `1 - a (1 -
+#' |K|)`, which gives geometric ergodicity.
 #'
 #' Neither argument gives a useful rate: `M` is unknown, and grows quickly with the number of
 #' coefficients. The default Gaussian, Student-t, Gamma, ordinal, shrinkage and mixed chains have no

@@ -9,7 +9,9 @@
 # `iterations` that found it.
 bridge_estimate <- function(posterior, proposed) {
   if (!all(is.finite(posterior))) {
-    abort("The marginal likelihood cannot be computed: some draws are too extreme for their density.")
+    abort(
+      "The marginal likelihood cannot be computed: some draws are too extreme for their density."
+    )
   }
   proposed[!is.finite(proposed)] <- -.Machine$double.xmax
   odds <- log(length(proposed) / effective_size(posterior))

@@ -9,7 +9,8 @@
 # draw      a function that turns standard normals into values
 # distance  a function that gives the sum of squares of the normals behind some values
 
-# Keeps a precision positive definite in spite of rounding, and of differences in place of derivatives.
+# Keeps a precision positive definite in spite of rounding, and of differences in place of
+# derivatives.
 diagonal_inflation <- 1 + 1e-8
 
 # For models without random effects.
@@ -50,7 +51,9 @@ sparse_conditional <- function(model, gram) {
   order <- analysed@perm + 1
   function(weight, linear, variances, precisions) {
     on <- replace(rep(TRUE, size), places$shrunk, variances > 0)
-    entries <- as.vector(assemble %*% c(weight, precisions, 1 / replace(variances, variances == 0, 1)))
+    entries <- as.vector(
+      assemble %*% c(weight, precisions, 1 / replace(variances, variances == 0, 1))
+    )
     if (!all(on)) entries <- ifelse(on[rows] & on[columns], entries, as.double(rows == columns))
     precision@x <- entries
     precision@factors <- list()
@@ -71,8 +74,9 @@ sparse_conditional <- function(model, gram) {
   }
 }
 
-# The entries of the precision's upper triangle, as a sum: each is a `value` times one `factor` out of
-# the weight, the entries of the inverses of Lambda, and the shrunk coefficients' prior precisions.
+# The entries of the precision's upper triangle, as a sum: each is a `value` times one `factor` out
+# of the weight, the entries of the inverses of Lambda, and the shrunk coefficients' prior
+# precisions.
 precision_parts <- function(model, places, gram) {
   entries <- function(matrix) {
     matrix <- as_sparse_columns(matrix)

@@ -8,7 +8,9 @@ is_normal_mixture <- function(mixture) mixture$law$name %in% c("spike_slab", "ho
 # range of its sampled `hyperparameters`.
 normal_mixture <- function(law, reach) {
   if (law$name == "horseshoe") {
-    return(horseshoe_mixture(reach$hyperparameters %||% law$parameters$tau$value, reach$coefficient))
+    return(
+      horseshoe_mixture(reach$hyperparameters %||% law$parameters$tau$value, reach$coefficient)
+    )
   }
   function(hyper, count) {
     list(chances = cbind(1 - hyper$inclusion, hyper$inclusion), variances = cbind(0, hyper$sd^2))
@@ -66,9 +68,9 @@ posterior_labels <- function(mixture, hyper, values) {
 # Rounds of proportional fitting. The proposal is valid after any number.
 tilting_rounds <- 20
 
-# The proposal multiplies the prior's `chances` by a factor for each coefficient and component, which
-# stands for the likelihood. Gives those at which it has the posterior's `shares`. One point's worth
-# of the prior keeps every component possible.
+# The proposal multiplies the prior's `chances` by a factor for each coefficient and component,
+# which stands for the likelihood. Gives those at which it has the posterior's `shares`. One point's
+# worth of the prior keeps every component possible.
 fit_tilts <- function(chances, shares) {
   count <- nrow(chances)
   wanted <- (count * shares + by_draw(colMeans(chances), shares)) / (count + 1)

@@ -22,7 +22,8 @@ evidence_model <- function(fit) {
     c(mixture, list(places = coefficient_places(mixture$columns, design, law)))
   })
   model <- list(
-    design = design, law = law, spec = spec, predictors = count_predictors(law), mixtures = mixtures,
+    design = design, law = law, spec = spec, predictors = count_predictors(law),
+    mixtures = mixtures,
     terms = lapply(spec$terms, with_structure),
     hyperparameters = Find(length, lapply(mixtures, function(mixture) mixture$law$parameters))
   )
@@ -43,7 +44,8 @@ evidence_model <- function(fit) {
 check_mixture_size <- function(size, rows) {
   if (size > most_mixed_coefficients) {
     abort(
-      "The marginal likelihood cannot be estimated with ", with_commas(size), " coefficients under ",
+      "The marginal likelihood cannot be estimated with ", with_commas(size),
+      " coefficients under ",
       "this prior. Compare models by loo() or kfold()."
     )
   }
@@ -60,7 +62,9 @@ mixture_reach <- function(model, fit, mixture) {
 
 # A term with the precision between its levels as a sparse `structure`, and its `log_determinant`.
 with_structure <- function(term) {
-  if (!has_sparse_support()) abort("The marginal likelihood of a mixed model needs the Matrix package.")
+  if (!has_sparse_support()) {
+    abort("The marginal likelihood of a mixed model needs the Matrix package.")
+  }
   levels <- seq_len(term$levels)
   entries <- term$precision %||% list(row = levels, column = levels, value = rep(1, term$levels))
   term$structure <- Matrix::sparseMatrix(
@@ -78,7 +82,10 @@ log_root_determinant <- function(factor) {
 latent_design <- function(model, columns) {
   design <- model$design
   centred <- if (length(columns) > 0) {
-    t((t(dense_block(design$x, columns = columns)) - design$center[columns]) / model$spec$scale[columns])
+    t(
+      (t(dense_block(design$x, columns = columns)) - design$center[columns]) /
+        model$spec$scale[columns]
+    )
   }
   effects <- lapply(model$terms, function(term) {
     Matrix::sparseMatrix(
@@ -146,7 +153,9 @@ log_joint <- function(model, points) {
   }
   for (index in seq_along(places$effects)) {
     effects <- points$latent[, places$effects[[index]], drop = FALSE]
-    total <- total + log_effects_prior(effects, copied_term(model, index), points$covariances[[index]])
+    total <- total + log_effects_prior(
+      effects, copied_term(model, index), points$covariances[[index]]
+    )
   }
   total + model$coefficient_prior(coefficients, points)
 }

@@ -22,7 +22,9 @@ copied_term <- function(model, index) model$terms[[(index - 1) %% length(model$t
 # Points with their `free` coordinates read.
 new_points <- function(model, free) {
   columns <- split_by_lengths(seq_len(ncol(free)), vapply(model$blocks, `[[`, 0, "size"))
-  read <- Map(function(block, columns) block$read(free[, columns, drop = FALSE]), model$blocks, columns)
+  read <- Map(
+    function(block, columns) block$read(free[, columns, drop = FALSE]), model$blocks, columns
+  )
   values <- lapply(read, `[[`, "value")
   family <- values[[3]]
   family$thresholds <- values[[2]]

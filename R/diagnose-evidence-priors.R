@@ -25,7 +25,9 @@ log_hyperprior <- function(free, prior) {
 # gamma with shape 1 / 2 and scale 1 / scale^2.
 log_covariance_prior <- function(covariance, prior, size) {
   if (prior$kind == "half_t" && size == 1) {
-    return(log_hyperprior(covariance$log_determinant / 2, prior) - covariance$log_determinant - log(2))
+    return(
+      log_hyperprior(covariance$log_determinant / 2, prior) - covariance$log_determinant - log(2)
+    )
   }
   if (is.infinite(prior$df)) {
     return(log_separate_prior(covariance$precision, prior$scale, size))
@@ -122,7 +124,9 @@ order_nodes <- 4000
 # `below` is the chance that the thresholds so far are in order and lie below each node.
 log_chance_of_order <- function(prior) {
   quantiles <- lapply(prior$df, stats::qt, p = stats::ppoints(order_nodes))
-  nodes <- sort(unique(c(-Inf, unlist(Map(`+`, prior$mean, Map(`*`, prior$scale, quantiles))), Inf)))
+  nodes <- sort(
+    unique(c(-Inf, unlist(Map(`+`, prior$mean, Map(`*`, prior$scale, quantiles))), Inf))
+  )
   below <- rep(1, length(nodes))
   for (index in seq_along(prior$mean)) {
     masses <- diff(stats::pt((nodes - prior$mean[index]) / prior$scale[index], prior$df[index]))

@@ -1,19 +1,23 @@
 # A law close to the posterior whose density is known, over the points of evidence_model().
 #
-# The free parameters are normal. The labels follow their prior, tilted. Given both, the latent values
-# x are normal with their exact prior precision, and the log likelihood taken for
-# (b'x - x'Gx / 2) / sigma^2. G is fixed, and b is linear in the free parameters. So no point needs
-# a pass over the rows, and for normal errors the law of x is exact.
+# The free parameters are normal. The labels follow their prior, tilted. Given both, the latent
+# values x are normal with their exact prior precision, and the log likelihood taken for (b'x - x'Gx
+# / 2) / sigma^2. G is fixed, and b is linear in the free parameters. So no point needs a pass over
+# the rows, and for normal errors the law of x is exact.
 
 # Fitted to `points` from the posterior.
 fit_proposal <- function(model, points) {
   mean <- colMeans(points$free)
   spread <- qr.R(qr(points$free - by_draw(mean, points$free), tol = 0))
-  proposal <- list(mean = mean, root = spread[seq_along(mean), , drop = FALSE] / sqrt(nrow(points$free)))
+  proposal <- list(
+    mean = mean, root = spread[seq_along(mean), , drop = FALSE] / sqrt(nrow(points$free))
+  )
   if (!all(is.finite(log(abs(diag(proposal$root)))))) {
     abort("The marginal likelihood cannot be estimated: the chains have not moved.")
   }
-  if (!is.null(model$shrunk)) proposal$tilts <- fit_tilts(label_chances(model, points), points$shares)
+  if (!is.null(model$shrunk)) {
+    proposal$tilts <- fit_tilts(label_chances(model, points), points$shares)
+  }
   if (!is.null(model$latent_design)) {
     quadratic <- quadratic_likelihood(model, proposal, points)
     conditional <- if (length(model$terms) == 0) dense_conditional else sparse_conditional
@@ -43,7 +47,9 @@ both_densities <- function(model, proposal, points) {
   if (length(standard) > 0) standard <- backsolve(proposal$root, standard, transpose = TRUE)
   density <- -sum(log(abs(diag(proposal$root)))) - colSums(standard^2 + log(2 * pi)) / 2
   if (!is.null(model$shrunk)) {
-    density <- density + log_label_proposal(points$labels, label_chances(model, points), proposal$tilts)
+    density <- density + log_label_proposal(
+      points$labels, label_chances(model, points), proposal$tilts
+    )
   }
   if (!is.null(model$latent_design)) {
     latent <- latent_proposal(model, proposal, points, standard)
@@ -65,7 +71,9 @@ latent_proposal <- function(model, proposal, points, standard) {
   density <- numeric(count)
   for (point in seq_len(count)) {
     weight <- weights[point]
-    law <- proposal$conditional(weight, weight * linear[, point], variances[point, ], precisions[point, ])
+    law <- proposal$conditional(
+      weight, weight * linear[, point], variances[point, ], precisions[point, ]
+    )
     if (is.null(given)) {
       noise <- stats::rnorm(length(law$active))
       values[law$active, point] <- law$draw(noise)
@@ -85,8 +93,8 @@ spread_points <- 50
 softmax_step <- 0.01
 
 # The `gram` G, and the matrix that gives b from 1 and the standardised free parameters. Derivatives
-# are differences over the three-point Gauss-Hermite rule for each linear predictor's posterior. That
-# averages them, which suits a skewed likelihood, and serves for one with a kink.
+# are differences over the three-point Gauss-Hermite rule for each linear predictor's posterior.
+# That averages them, which suits a skewed likelihood, and serves for one with a kink.
 quadratic_likelihood <- function(model, proposal, points) {
   size <- length(proposal$mean)
   latent <- colMeans(points$latent)
@@ -95,7 +103,8 @@ quadratic_likelihood <- function(model, proposal, points) {
     c(axes, list(latent = matrix(latent, nrow(standard), length(latent), byrow = TRUE)))
   }
   center <- at(matrix(0, 1, size))
-  step <- if (is.null(model$law$predictors)) sqrt(3) * predictor_spread(model, points) else softmax_step
+  step <- softmax_step
+  if (is.null(model$law$predictors)) step <- sqrt(3) * predictor_spread(model, points)
   shifted <- function(predictor, parameters, shifts) {
     for (layer in which(shifts != 0)) {
       predictor <- add_to_predictor(predictor, by_draw(shifts[layer] * step, predictor), layer)
@@ -114,7 +123,8 @@ quadratic_likelihood <- function(model, proposal, points) {
       t(design_crossprod(model$latent_design, t(rises) * weights / 2))
     }))
   })
-  slopes <- scores[1 + seq_len(size), , drop = FALSE] - scores[1 + size + seq_len(size), , drop = FALSE]
+  slopes <- scores[1 + seq_len(size), , drop = FALSE] -
+    scores[1 + size + seq_len(size), , drop = FALSE]
   list(gram = gram, linear = cbind(scores[1, ] + as.vector(gram %*% latent), t(slopes) / 2))
 }
 

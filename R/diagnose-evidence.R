@@ -5,20 +5,20 @@
 #' factor, and its standard error is the root of the sum of their squared ones.
 #'
 #' The result depends on the width of every prior, however many rows there are. The default priors
-#' are proper, but they are wide and take their scales from the data. So for a Bayes factor, give the
-#' parameters in which the models differ a prior that you believe. To compare predictions, use
+#' are proper, but they are wide and take their scales from the data. So for a Bayes factor, give
+#' the parameters in which the models differ a prior that you believe. To compare predictions, use
 #' [`loo()`][information_criteria] or [`kfold()`][kfold.damcmc_fit].
 #'
 #' An improper prior is refused. That includes the flat intercept of [bayes_lasso()] and its kin:
 #' use [bayes_glm()] with [prior_lasso()].
 #'
 #' @section Method:
-#' Bridge sampling, between the second half of each chain and a proposal that is fitted to the first.
-#' The proposal is normal in the parameters, after those that are bounded have been transformed.
-#' Given them, it draws the random effects from a normal approximation to their posterior, which is
-#' exact for a linear mixed model. It does the same for the coefficients under a horseshoe or a spike
-#' and slab, after drawing a prior variance for each. The horseshoe's local scales are summed over a
-#' grid that is fine enough for four digits of each coefficient's density.
+#' Bridge sampling, between the second half of each chain and a proposal that is fitted to the
+#' first. The proposal is normal in the parameters, after those that are bounded have been
+#' transformed. Given them, it draws the random effects from a normal approximation to their
+#' posterior, which is exact for a linear mixed model. It does the same for the coefficients under a
+#' horseshoe or a spike and slab, after drawing a prior variance for each. The horseshoe's local
+#' scales are summed over a grid that is fine enough for four digits of each coefficient's density.
 #'
 #' With many rows, draws are used only until the standard error is below 0.02. If the fit has kept
 #' few draws of its random effects, its chains run on for more. The proposal uses R's generator.
@@ -33,9 +33,9 @@
 #' @param fit,samples A fit.
 #' @param repetitions How many estimates to make, each with new points from the proposal.
 #' @param silent,... Not used.
-#' @return A list with the `log` of the marginal likelihood, its Monte Carlo standard error `se`, and
-#'   whether it is `reliable`. `bridgesampling::bridge_sampler()` gives the same estimate as an object
-#'   of class `bridge`, for that package's `bf()`, `post_prob()` and `error_measures()`.
+#' @return A list with the `log` of the marginal likelihood, its Monte Carlo standard error `se`,
+#'   and whether it is `reliable`. `bridgesampling::bridge_sampler()` gives the same estimate as an
+#'   object of class `bridge`, for that package's `bf()`, `post_prob()` and `error_measures()`.
 #' @examples
 #' prior <- prior_normal(0, 1)
 #' one <- bayes_glm(case ~ spontaneous, infert, binomial, prior, seed = 1)
@@ -62,7 +62,9 @@ estimate_evidence <- function(fit, method, repetitions = 1) {
   check_fit(fit)
   check_posterior(fit, method)
   if (holds_parameters(fit)) {
-    abort(method, "() needs priors on `beta` and `Lambda`. glmm_mle() gives the likelihood's maximum.")
+    abort(
+      method, "() needs priors on `beta` and `Lambda`. glmm_mle() gives the likelihood's maximum."
+    )
   }
   model <- evidence_model(fit)
   converged <- has_converged(fit)
@@ -85,7 +87,8 @@ check_enough_draws <- function(count, model) {
   needed <- 4 * model$free_count + 100
   if (count < needed) {
     abort(
-      "The marginal likelihood of this model needs at least ", with_commas(needed), " draws, and the ",
+      "The marginal likelihood of this model needs at least ", with_commas(needed),
+      " draws, and the ",
       "fit has ", with_commas(count), ". Call extend(), or compare models by loo()."
     )
   }
@@ -130,11 +133,13 @@ report_evidence <- function(fit, doubt) {
   }
   if (has_fractional_weights(fit$design)) {
     warn(
-      "The weights are not whole numbers, so this is the normalising constant of a pseudo-posterior, ",
-      "and gives no Bayes factor."
+      "The weights are not whole numbers, so this is the normalising constant of a ",
+      "pseudo-posterior, and gives no Bayes factor."
     )
   }
   if (any(fit$prior$coefficients[["scales"]]$widened)) {
-    inform("The default prior was widened to suit these responses. For a Bayes factor, give a `prior`.")
+    inform(
+      "The default prior was widened to suit these responses. For a Bayes factor, give a `prior`."
+    )
   }
 }

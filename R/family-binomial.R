@@ -43,7 +43,8 @@ binomial_law <- function(title, link, cdf, chance = cdf, tail_df = Inf, ...) {
     },
     link = link, fitted = function(predictor, parameters) chance(predictor),
     variance = function(fitted, parameters) fitted * (1 - fitted),
-    residuals = glm_residuals(stats::binomial()), discrete = TRUE, log_concave = is.infinite(tail_df),
+    residuals = glm_residuals(stats::binomial()), discrete = TRUE,
+    log_concave = is.infinite(tail_df),
     propriety = function(design) judge_columns(design, design$y, design$trials, tail_df),
     noise = function(design) {
       share <- share_of_successes(design)

@@ -65,7 +65,9 @@ log_predictive <- function(fit, design, rows) {
     values <- log_lik_values(prediction, predictor, rows)
     top <- pmax(apply(values, 2, max), -.Machine$double.xmax)
     values <- exp(values - by_draw(top, values))
-    means <- mean_errors(array(values, c(nrow(values) / ncol(fit$draws), ncol(fit$draws), ncol(values))))
+    means <- mean_errors(
+      array(values, c(nrow(values) / ncol(fit$draws), ncol(fit$draws), ncol(values)))
+    )
     rbind(top + log(colMeans(values)), means[, "mcse"] / means[, "mean"])
   })
   list(log = unname(table[1, ]), error = unname(table[2, ]))
@@ -87,13 +89,16 @@ predict_held_out <- function(fit, parts, cores, keep_fits = FALSE) {
   for (number in seq_along(parts)) {
     error <- results[[number]]
     if (inherits(error, "error")) {
-      abort("Without ", names(parts)[number], ": ", conditionMessage(error), class = class(error)[1])
+      abort(
+        "Without ", names(parts)[number], ": ", conditionMessage(error), class = class(error)[1]
+      )
     }
   }
   doubtful <- names(parts)[!vapply(results, `[[`, NA, "converged")]
   if (length(doubtful) > 0) {
     warn(
-      "The chains have not converged without ", quoted(doubtful, mark = ""), ". Refits run as long ",
+      "The chains have not converged without ", quoted(doubtful, mark = ""),
+      ". Refits run as long ",
       "as the fit, so extend() that first.",
       class = "damcmc_unconverged"
     )
@@ -110,10 +115,14 @@ in_forks <- function(values, forks, work) {
   if (forks == 1) {
     return(lapply(values, work))
   }
-  results <- suppressWarnings(parallel::mclapply(values, work, mc.cores = forks, mc.set.seed = FALSE))
+  results <- suppressWarnings(
+    parallel::mclapply(values, work, mc.cores = forks, mc.set.seed = FALSE)
+  )
   for (result in results) {
     if (inherits(result, "try-error")) stop(attr(result, "condition"))
-    if (is.null(result)) abort("A refit's process died, perhaps for want of memory: use fewer `cores`.")
+    if (is.null(result)) {
+      abort("A refit's process died, perhaps for want of memory: use fewer `cores`.")
+    }
   }
   results
 }

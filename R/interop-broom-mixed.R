@@ -14,7 +14,9 @@ tidy_effects <- function(fit, effects, fixed, estimates, level) {
       fixed = if (length(location_columns(fit)) > 0) fixed(),
       ran_pars = if (mixed && !holds_parameters(fit)) tidy_covariances(fit, estimates),
       ran_vals = if (mixed) tidy_levels(ranef(fit), level),
-      ran_coefs = if (mixed) tidy_levels(structure(group_coefficients(fit), class = "damcmc_ranef")),
+      ran_coefs = if (mixed) {
+        tidy_levels(structure(group_coefficients(fit), class = "damcmc_ranef"))
+      },
       auxiliary = tidy_auxiliary(fit, estimates, "ran_pars" %in% effects && mixed)
     )
   })

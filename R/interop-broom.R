@@ -26,19 +26,20 @@ generics::glance
 #' @param robust Whether to give the median and the median absolute deviation.
 #' @param full Whether to include the standard deviations and correlations, under their own names.
 #' @param data,newdata The rows to add predictions to. `data` must be the data of the fit.
-#' @param type.predict,type.residuals The `type` of [predict()][predict.damcmc_fit] and `residuals()`.
+#' @param type.predict,type.residuals The `type` of [predict()][predict.damcmc_fit] and
+#'   `residuals()`.
 #' @param se_fit Whether to add standard deviations, as `.se.fit`.
 #' @param ... Passed to `summary()`, or by `augment()` to `predict()`, which takes `interval`.
 #' @return A data frame, which is a tibble if tibble is installed.
 #'
 #'   `tidy()` gives a row for each variable: its `term`, the posterior mean as `estimate`, the
 #'   posterior standard deviation as `std.error`, and `conf.low` and `conf.high` on request. Under
-#'   spike and slab it adds `inclusion`, and for [glmm_mle()] `statistic`, `p.value` and `mcse`. With
-#'   `effects` it begins with `effect`, `group` and `level`, as far as they apply.
+#'   spike and slab it adds `inclusion`, and for [glmm_mle()] `statistic`, `p.value` and `mcse`.
+#'   With `effects` it begins with `effect`, `group` and `level`, as far as they apply.
 #'
-#'   `glance()` gives one row: the `algorithm`, the numbers of `chains` and of `draws` in all, `nobs`,
-#'   and over all variables `max.rhat`, `min.ess.bulk` and `min.ess.tail`. For [glmm_mle()] it has
-#'   the likelihood and how the search ended.
+#'   `glance()` gives one row: the `algorithm`, the numbers of `chains` and of `draws` in all,
+#'   `nobs`, and over all variables `max.rhat`, `min.ess.bulk` and `min.ess.tail`. For [glmm_mle()]
+#'   it has the likelihood and how the search ended.
 #'
 #'   `augment()` gives the rows with `.fitted` and, for those of the fit, `.resid`. Where each
 #'   category has a prediction they are `.fitted_` and its name, and there is no residual.

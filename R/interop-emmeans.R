@@ -33,7 +33,7 @@ recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
 }
 
 #' @exportS3Method emmeans::recover_data
-recover_data.damcmc_mle <- recover_data.damcmc_fit
+recover_data.damcmc_mle <- function(object, ...) recover_data.damcmc_fit(object, ...)
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.damcmc_fit <- function(object, trms, xlev, grid, mode = NULL, ...) {
@@ -68,7 +68,7 @@ emmeans_link <- function(law) {
     return(list())
   }
   known <- law$link$name %in% c("logit", "probit", "cloglog", "log")
-  label <- if (law$response == "binomial") "prob" else switch(law$name, poisson = "rate", "response")
+  label <- switch(law$response, binomial = "prob", switch(law$name, poisson = "rate", "response"))
   list(tran = if (known) law$link$name else unclass(law$link), inv.lbl = label)
 }
 

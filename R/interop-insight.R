@@ -114,7 +114,8 @@ insight_labels <- function(x, ...) {
   ))
 }
 
-# Only a default prior is known here coefficient by coefficient; prior_summary() describes the others.
+# Only a default prior is known here coefficient by coefficient; prior_summary() describes the
+# others.
 insight_priors <- function(x, ...) {
   columns <- location_columns(x)
   prior <- x$prior$coefficients

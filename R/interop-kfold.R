@@ -1,28 +1,29 @@
 #' K-fold cross-validation
 #'
-#' A method for `loo::kfold()`. It refits the model without each fold, and predicts that fold's rows.
-#' Use it to judge predictions for new groups, or where `loo()` finds many rows with a large Pareto k.
+#' A method for `loo::kfold()`. It refits the model without each fold, and predicts that fold's
+#' rows. Use it to judge predictions for new groups, or where `loo()` finds many rows with a large
+#' Pareto k.
 #'
 #' A refit keeps all that the fit took from the whole data: the scales of its default priors, the
 #' knots of its splines, its factors' levels and a penalty found by `"eb"`. It needs nothing but the
-#' fit, so it works on one read from a file. Its chains are as long as the fit's, and follow the fit's
-#' seed. The effects of a group that is left out whole are drawn from their prior.
+#' fit, so it works on one read from a file. Its chains are as long as the fit's, and follow the
+#' fit's seed. The effects of a group that is left out whole are drawn from their prior.
 #'
 #' Weights count as in [information_criteria].
 #'
 #' @param x A fit.
 #' @param K The number of folds, which are drawn at random with R's generator. Models are comparable
 #'   only on the same folds, so give each the same `folds`, or call [set.seed()] before each.
-#' @param folds In place of `K`, a label for each row, such as `loo::kfold_split_stratified()` gives.
-#'   With whole weights, it may also have one for each observation.
-#' @param group The name of a variable in the formula, or a value for each row. Rows that agree in it
-#'   go to the same fold. With fewer groups than `K`, each group is a fold.
+#' @param folds In place of `K`, a label for each row, such as `loo::kfold_split_stratified()`
+#'   gives. With whole weights, it may also have one for each observation.
+#' @param group The name of a variable in the formula, or a value for each row. Rows that agree in
+#'   it go to the same fold. With fewer groups than `K`, each group is a fold.
 #' @param save_fits Whether to keep `fits`, a matrix with each fold's `fit` and the rows `omitted`.
 #' @param cores Cores to use. They share out the folds, or on Windows the chains of each fold. The
 #'   result does not depend on them.
 #' @param ... Not used.
-#' @return An object of class `kfold`, which `loo::loo_compare()` takes. Its attribute `folds` has the
-#'   fold of each observation.
+#' @return An object of class `kfold`, which `loo::loo_compare()` takes. Its attribute `folds` has
+#'   the fold of each observation.
 #' @examples
 #' if (requireNamespace("loo", quietly = TRUE)) {
 #'   fit <- bayes_glm(weight ~ Time + (1 | Chick), ChickWeight, seed = 1)

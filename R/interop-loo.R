@@ -1,8 +1,8 @@
 #' Leave-one-out cross-validation and WAIC
 #'
-#' Methods for `loo::loo()` and `loo::waic()`. They work through large data in pieces, and never hold
-#' the whole matrix of `log_lik()`. `loo::loo_compare()` names the models as they were named here, and
-#' warns if their responses differ.
+#' Methods for `loo::loo()` and `loo::waic()`. They work through large data in pieces, and never
+#' hold the whole matrix of `log_lik()`. `loo::loo_compare()` names the models as they were named
+#' here, and warns if their responses differ.
 #'
 #' A row with a whole weight counts as that many rows, of which one is left out: the result is that
 #' of the spelt-out data. If any weight is not whole, each row is left out with all its weight. A
@@ -127,7 +127,8 @@ spell_out <- function(result, design) {
     return(repeat_entries(result, rep(seq_along(rows), counts)))
   }
   warn(
-    "The ", with_commas(sum(counts)), " observations are too many to list, so `pointwise` has each ",
+    "The ", with_commas(sum(counts)),
+    " observations are too many to list, so `pointwise` has each ",
     "row's total. The estimates are right, but loo_compare() will overstate `se_diff`."
   )
   result$pointwise[, totals] <- values * counts
@@ -154,7 +155,8 @@ repeat_entries <- function(result, entries) {
   result
 }
 
-# Adds what loo_compare() reads: the model's name, and a fingerprint of the responses in their order.
+# Adds what loo_compare() reads: the model's name, and a fingerprint of the responses in their
+# order.
 as_comparable <- function(result, fit, name) {
   design <- fit$design
   rows <- loo_units(design, most_spelt_out)

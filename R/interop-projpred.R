@@ -9,8 +9,8 @@ reference_model <- function(object, ...) {
   covered <- family$family %in% c("gaussian", "binomial", "poisson") && !is.list(family$settings)
   if (!covered || !is.null(design$upper) || has_fractional_weights(design)) {
     abort(
-      "projpred covers gaussian(), binomial() and poisson(), without censoring or weights that are ",
-      "not whole. This fit is ", response_law(object)$title, "."
+      "projpred covers gaussian(), binomial() and poisson(), without censoring or weights that ",
+      "are not whole. This fit is ", response_law(object)$title, "."
     )
   }
   # projpred's weights are trials or precisions, so frequencies are spelt out.

@@ -5,19 +5,19 @@
 #' | Package | For example | Notes |
 #' |---|---|---|
 #' | coda, posterior | `as.mcmc.list()`, `as_draws_df()` | see [draws] |
-#' | rstantools | `posterior_predict()`, `bayes_R2()` | see [posterior_draws], [predictive_summaries] |
+#' | rstantools | `log_lik()`, `bayes_R2()` | see [posterior_draws], [predictive_summaries] |
 #' | loo | `loo()`, `waic()`, `loo_compare()` | see [information_criteria] |
 #' | bayesplot | `mcmc_areas()`, `pp_check()`, `rhat()` | see [predictive_checks] |
 #' | broom | `tidy()`, `glance()`, `augment()` | see [tidy.damcmc_fit()] |
 #' | emmeans | `emmeans()`, `emtrends()` | see below |
-#' | marginaleffects | `avg_slopes()`, `predictions()` | `type` is `"response"`, `"link"` or `"prediction"` |
+#' | marginaleffects | `avg_slopes()`, `predictions()` | see below |
 #' | ggeffects | `predict_response()` | |
-#' | tidybayes | `add_epred_draws()`, `spread_draws()` | random effects are `u[group, level, term]` |
-#' | insight, parameters, bayestestR | `model_parameters()`, `hdi()` | either package's `mcse()` gives [mcse()] |
+#' | tidybayes | `add_epred_draws()`, `spread_draws()` | effects are `u[group, level, term]` |
+#' | insight, parameters, bayestestR | `model_parameters()`, `hdi()` | its `mcse()` is [mcse()] |
 #' | performance | `r2()`, `icc()` | `icc()` is at the posterior means of the variances |
 #' | gtsummary, modelsummary | `tbl_regression()`, `modelsummary()` | |
 #' | DHARMa | `simulateResiduals()` | it warns of any class that it does not know |
-#' | projpred | `varsel()`, `cv_varsel()` | Gaussian, binomial and Poisson; leave-one-out validation |
+#' | projpred | `varsel()`, `cv_varsel()` | Gaussian, binomial and Poisson; no K-fold |
 #'
 #' broom, emmeans, marginaleffects, ggeffects, insight, `icc()` and the two makers of tables also
 #' take a fit of [glmm_mle()].
@@ -32,9 +32,10 @@
 #' has `"prob"`, the default, and `"latent"`.
 #'
 #' @section marginaleffects:
-#' Predictions for a mixed model use each row's own random effects. `re.form = NA` sets them to zero,
-#' and `average_effects = TRUE` averages over them. marginaleffects warns that it does not know these
-#' arguments, and passes them on.
+#' `type` is `"response"`, `"link"` or `"prediction"`.
+#' Predictions for a mixed model use each row's own random effects. `re.form = NA` sets them to
+#' zero, and `average_effects = TRUE` averages over them. marginaleffects warns that it does not
+#' know these arguments, and passes them on.
 #'
 #' @examples
 #' fit <- pg_logit(am ~ wt + factor(vs), mtcars, seed = 1)
@@ -75,7 +76,8 @@ register_methods <- function(package, path) {
   }
 }
 
-# A package's own methods for rstanarm, where those read a model only through insight and rstantools.
+# A package's own methods for rstanarm, where those read a model only through insight and
+# rstantools.
 rstanarm_methods <- function(package, generics) {
   lapply(stats::setNames(nm = generics), function(generic) {
     asNamespace(package)[[paste0(generic, ".stanreg")]]

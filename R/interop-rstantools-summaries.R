@@ -6,9 +6,9 @@
 #'
 #' `bayes_R2()` is, in each draw, the variance of the fitted values over that plus the variance of a
 #' response about its fitted value. The latter is the family's own. Where that is not finite, or
-#' `re.form` leaves random effects out, it is that of the residuals. `loo_R2()` is one less the share
-#' of the responses' variance that leave-one-out predictions miss, in Bayesian bootstrap samples of
-#' the rows. Weights and trials count as that many rows.
+#' `re.form` leaves random effects out, it is that of the residuals. `loo_R2()` is one less the
+#' share of the responses' variance that leave-one-out predictions miss, in Bayesian bootstrap
+#' samples of the rows. Weights and trials count as that many rows.
 #'
 #' @inheritParams posterior_draws
 #' @param prob The probability inside each interval.

@@ -11,8 +11,8 @@
 #'   Only the draws for which the fit kept them are then given; see `keep_effects` in
 #'   [bayes_glm()].
 #' @param ... The other functions pass these arguments to `as.array()`.
-#' @return `as.matrix()`, `as.data.frame()` and `coda::as.mcmc()` stack the chains, with a column for
-#'   each variable. `as.array()` and `posterior::as_draws()` have dimensions draw, chain and
+#' @return `as.matrix()`, `as.data.frame()` and `coda::as.mcmc()` stack the chains, with a column
+#'   for each variable. `as.array()` and `posterior::as_draws()` have dimensions draw, chain and
 #'   variable. `coda::as.mcmc.list()` has one element for each chain.
 #' @examples
 #' fit <- pg_logit(am ~ wt, mtcars, seed = 1)

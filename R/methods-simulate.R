@@ -7,8 +7,8 @@
 #' @param object A fit.
 #' @param nsim The number of simulations.
 #' @param seed A seed for R's generator, used for this call only.
-#' @param re.form The random effects that keep their fitted values, as in lme4: `NA` for none, `NULL`
-#'   for all, or a formula such as `~ (1 | g)`. The others are drawn anew.
+#' @param re.form The random effects that keep their fitted values, as in lme4: `NA` for none,
+#'   `NULL` for all, or a formula such as `~ (1 | g)`. The others are drawn anew.
 #' @param ... As for [predict()][predict.damcmc_fit], such as `newdata`.
 #' @return A data frame with a column for each simulation, in the form of the response: numbers, a
 #'   factor, proportions, or a matrix of successes and failures.

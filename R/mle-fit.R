@@ -7,7 +7,8 @@
 #'
 #' @inheritParams probit_glmm_pxda
 #' @param link,family The link, `"probit"` or `"logit"`; or in its place a binomial family as in
-#'   [glm()], such as `family = binomial`, whose link is logit. [bayes_glm()] has the other families.
+#'   [glm()], such as `family = binomial`, whose link is logit. [bayes_glm()] has the other
+#'   families.
 #' @param method `"mcem"` for Monte Carlo EM, or `"mcml"` for Monte Carlo maximum likelihood by
 #'   importance sampling. Both estimate the same maximum.
 #' @param tolerance The largest Monte Carlo error of an estimate or of a standard error, as a share

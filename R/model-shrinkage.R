@@ -50,10 +50,10 @@
 #'   axes of a normal approximation, at `p^2` operations a sweep however correlated the columns.
 #' * `"auto"` tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
 #'   if the parameters mix well there. Otherwise, or if `warmup` is below 100, it is `"collapsed"`.
-#'   From 200 rows of wide data with a sampled penalty, and wherever the dense system would be large,
-#'   it runs the `"annealed"` chain. That follows each coordinate sweep with a second one, which
-#'   carries the coefficients to a new penalty. It needs no memory beyond the design, which may be a
-#'   matrix of integers.
+#'   From 200 rows of wide data with a sampled penalty, and wherever the dense system would be
+#'   large, it runs the `"annealed"` chain. That follows each coordinate sweep with a second one,
+#'   which carries the coefficients to a new penalty. It needs no memory beyond the design, which
+#'   may be a matrix of integers.
 #'
 #' All but `"da"` over-relax their draws, so an effective sample size for a mean can exceed the
 #' number of draws. That for the tails does not.
@@ -106,7 +106,9 @@ check_shrinkage_memory <- function(design, chains, most) {
   rows <- nrow(design$x)
   order <- min(2 * rows, columns)
   check_memory(
-    min(most, min(rows, columns) * columns + order^2 * (3 + chains * if (rows <= columns) 24 else 6)),
+    min(
+      most, min(rows, columns) * columns + order^2 * (3 + chains * if (rows <= columns) 24 else 6)
+    ),
     paste0("The dense systems for ", rows, " rows and ", columns, " columns"),
     "Use fewer columns or `chains`, or the default `algorithm` with penalties that are not \"eb\""
   )

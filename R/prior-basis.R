@@ -1,7 +1,8 @@
 # What each column of a design adds to its lower-order columns. The default priors are put on these
 # additions, which a shift of a predictor leaves alone and a change of its units only rescales.
 
-# Least squares on the lower-order columns may cost this many operations, and take this many columns.
+# Least squares on the lower-order columns may cost this many operations, and take this many
+# columns.
 most_regression_work <- 2e9
 most_regression_columns <- 400
 
@@ -11,8 +12,8 @@ most_trimmed_centers <- 200
 
 # The basis in which the coefficient of column j is that of its addition: the sum over k of
 # A[j, k] beta[k]. Gives the `row`, `column` and `value` of the entries of A off its unit diagonal,
-# each column's mean, its typical `center` and the `spread` of its addition, which columns only factors make
-# up (`levels`), and the columns that add up to a constant (see constant_columns()).
+# each column's mean, its typical `center` and the `spread` of its addition, which columns only
+# factors make up (`levels`), and the columns that add up to a constant (see constant_columns()).
 #
 # Factors' columns are centred at their means if `center_levels`. Where the design has no constant,
 # spreads are taken about `anchor`, if that is given.
@@ -45,9 +46,13 @@ standard_basis <- function(design, columns, center_levels = TRUE, anchor = NULL)
   if (any(derived)) {
     alone <- vapply(groups, function(group) length(c(group$variables, group$factors)) == 1, NA)
     mains <- groups[alone & degrees > 0]
-    main <- stats::setNames(vapply(mains, function(one) one$columns[1], 0), field(mains, "variables"))
+    main <- stats::setNames(
+      vapply(mains, function(one) one$columns[1], 0), field(mains, "variables")
+    )
     for (group in groups[derived][order(degrees[derived], !alone[derived])]) {
-      basis <- add_derived(basis, design, group, groups[group$parents], main, constant$exists, anchor)
+      basis <- add_derived(
+        basis, design, group, groups[group$parents], main, constant$exists, anchor
+      )
     }
   }
   moved <- basis$center != means
@@ -170,7 +175,9 @@ addition_spread <- function(design, own, fits, limits, anchor) {
   columns <- c(own, unlist(field(fits, "columns")))
   multipliers <- c(rep(1, length(own)), -unlist(field(fits, "slopes")))
   blend <- list(
-    columns = unique(columns), multipliers = as.vector(rowsum(multipliers, columns, reorder = FALSE)),
+    columns = unique(columns), multipliers = as.vector(
+      rowsum(multipliers, columns, reorder = FALSE)
+    ),
     limits = limits
   )
   spread <- typical_values(design, 1, sum(unlist(field(fits, "constant"))), anchor, blend)$spread
@@ -186,7 +193,9 @@ basis_entries <- function(basis, constant, columns) {
   entries <- sum_entries(
     c(unlist(field(basis$above, "rows")), rep(ones, length(centred))),
     c(rep(seq_along(counts), counts), rep(centred, each = length(ones))),
-    c(unlist(field(basis$above, "values")), outer(constant$multipliers[kept], basis$center[centred]))
+    c(
+      unlist(field(basis$above, "values")), outer(constant$multipliers[kept], basis$center[centred])
+    )
   )
   constant[c("columns", "multipliers")] <- list(ones, constant$multipliers[kept])
   c(entries, basis[c("center", "means", "spread", "levels")], list(constant = constant))

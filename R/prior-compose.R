@@ -4,8 +4,8 @@
 # predictor's coefficients, which is 0 outside its columns, and a `label`; and the triplets of a
 # `precision`, or `mixtures` as Rust reads them.
 
-# Gives the `priors` that a fit keeps; under shrinkage also its `hyperpriors` and `settings`, and the
-# names of the sampled `hyperparameters`.
+# Gives the `priors` that a fit keeps; under shrinkage also its `hyperpriors` and `settings`, and
+# the names of the sampled `hyperparameters`.
 compose_prior <- function(asked, design, law, location) {
   columns <- seq_len(ncol(design$x))
   if (!is.null(asked$prior_intercept) && !design$intercept && is.null(law$thresholds)) {

@@ -65,8 +65,8 @@ spaced_sample <- function(fit, most) {
 }
 
 # Each direction that the data leave `open` lowers the mean of the log density by up to a half. The
-# default is meant to decide those, as for rare levels, so they are allowed for. Under a user's prior
-# they can hide any move; without them a far move adds its square to the variance.
+# default is meant to decide those, as for rare levels, so they are allowed for. Under a user's
+# prior they can hide any move; without them a far move adds its square to the variance.
 is_influential <- function(prior, draws) {
   logs <- prior$log_density(rbind(colMeans(draws), draws))
   open <- 2 * (logs[1] - mean(logs[-1]))

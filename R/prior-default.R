@@ -22,7 +22,8 @@
 #'
 #' An interaction or a power is nearly collinear with the terms below it unless its variables are
 #' centred. So the prior is on what each column adds to its lower-order columns: with `x + I(x^2)`,
-#' on the average slope and on the curvature. An interaction's spread is the product of its numbers'.
+#' on the average slope and on the curvature. An interaction's spread is the product of its
+#' numbers'.
 #'
 #' A quick maximum-likelihood fit then shows whether this prior would hold back, by more than 0.15
 #' standard errors, a coefficient that the data determine: a very strong effect, or one of nearly
@@ -34,9 +35,9 @@
 #'
 #' @section Scales:
 #' `sigma` is half-t with 3 degrees of freedom and scale `s`. The standard deviation of a random
-#' effect is half-t with 3 degrees of freedom and scale `2.5 s / spread(x)`. In `(x | g)` that is the
-#' prior of the slopes and of the intercepts at the centre of `x`; the fit reports the intercepts at
-#' `x = 0`, as lme4 does.
+#' effect is half-t with 3 degrees of freedom and scale `2.5 s / spread(x)`. In `(x | g)` that is
+#' the prior of the slopes and of the intercepts at the centre of `x`; the fit reports the
+#' intercepts at `x = 0`, as lme4 does.
 #'
 #' @section When a prior overrules the data:
 #' Every fit looks in its draws for signs that a prior, yours or the default, has much influence. If

@@ -59,7 +59,8 @@ judged_coefficients <- function(fit, law) {
   ))
 }
 
-# For each of `places` and `cuts`, the argument whose prior is nearest to it; NULL if none was given.
+# For each of `places` and `cuts`, the argument whose prior is nearest to it; NULL if none was
+# given.
 coefficient_arguments <- function(fit, rest, places, cuts) {
   prior <- fit$prior$coefficients
   constant <- c(rep_len(fit$design$intercept & rest == 1, length(places)), cuts > 0)

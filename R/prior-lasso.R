@@ -8,7 +8,7 @@
 #' | `prior_lasso()` | `lambda * sum(abs(b))` | many small effects |
 #' | `prior_enet()` | `lambda1 * sum(abs(b)) + lambda2 * sum(b^2) / 2` | correlated columns |
 #' | `prior_group_lasso()` | `lambda * sum(w * size) + lambda1 * sum(abs(b))` | factors, splines |
-#' | `prior_fused_lasso()` | `lambda1 * sum(abs(b)) + lambda2 * sum(abs(diff(b)))` | ordered columns |
+#' | `prior_fused_lasso()` | `lambda1 * sum(abs(b)) + lambda2 * sum(abs(diff(b)))` | a sequence |
 #'
 #' `size` is the Euclidean length of a group's part of `b`, and `w` is its weight. For a few large
 #' effects among many columns, [prior_horseshoe()] and [prior_spike_slab()] predict better.
@@ -36,7 +36,8 @@
 #' bayes_glm(am ~ wt + hp + qsec + drat, mtcars, binomial, prior_lasso(), seed = 1)
 #'
 #' # The treatment's effect is not shrunk.
-#' bayes_glm(yield ~ N + block + P * K, npk, prior = prior_group_lasso(), unpenalised = ~N, seed = 1)
+#' bayes_glm(yield ~ N + block + P * K, npk, prior = prior_group_lasso(), unpenalised = ~N, seed =
+#' 1)
 #' @name penalty_priors
 NULL
 

@@ -87,7 +87,9 @@ estimate_penalties <- function(fit, control) {
   if (length(free) == 0) {
     return(fit)
   }
-  request <- list(spec = estimation_spec(fit), free = free, seed = control$seed, cores = control$cores)
+  request <- list(
+    spec = estimation_spec(fit), free = free, seed = control$seed, cores = control$cores
+  )
   maximum <- checked(.Call(wrap__estimate_penalties, request))
   for (index in free) {
     name <- names(active)[index]

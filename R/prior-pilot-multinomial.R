@@ -29,7 +29,9 @@ multinomial_sums <- function(z, design, predictors) {
     top <- pmax(0, eta[cbind(seq_len(nrow(z)), max.col(eta, "first"))])
     total <- top + log(exp(-top) + rowSums(exp(eta - top)))
     chances <- exp(eta - total)
-    spread <- do.call(cbind, lapply(seq_len(predictors), function(at) sqrt(weights) * chances[, at] * z))
+    spread <- do.call(
+      cbind, lapply(seq_len(predictors), function(at) sqrt(weights) * chances[, at] * z)
+    )
     information <- -crossprod(spread)
     for (at in seq_len(predictors)) {
       own <- (at - 1) * ncol(z) + seq_len(ncol(z))

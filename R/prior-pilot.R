@@ -59,7 +59,9 @@ pilot_fit <- function(design, law, columns, transform, level) {
     request <- pilot_request(design, plan)
     function(...) checked(.Call(wrap__pilot_sums, c(request, list(...))))
   } else {
-    function(...) Reduce(function(a, b) Map(`+`, a, b), by_shard(design, "shard_pilot_sums", plan, ...))
+    function(...) {
+      Reduce(function(a, b) Map(`+`, a, b), by_shard(design, "shard_pilot_sums", plan, ...))
+    }
   }
   fit <- newton_fit(sums, model)
   spare <- fit$count - fit$rank

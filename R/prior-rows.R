@@ -25,7 +25,9 @@ shard_column_sums <- function(rows, columns, origin, reach, blend = NULL) {
   counts <- row_counts(rows)
   if (!is.null(blend)) {
     x <- design_times(x[, blend$columns, drop = FALSE], blend$multipliers)
-    if (length(blend$limits$column) > 0) counts <- (counts %||% 1) * within_limits(rows, blend$limits)
+    if (length(blend$limits$column) > 0) {
+      counts <- (counts %||% 1) * within_limits(rows, blend$limits)
+    }
   }
   checked(.Call(wrap__column_sums, c(rows_request(x, rows$y, counts), list(
     columns = as.integer(columns), origin = origin, reach = rep_len(reach, length(columns))

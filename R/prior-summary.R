@@ -1,12 +1,12 @@
 #' The priors of a fit
 #'
-#' `rstantools::prior_summary()` lists the priors in force. Where a default follows the data, it also
-#' gives the scale that each variable got.
+#' `rstantools::prior_summary()` lists the priors in force. Where a default follows the data, it
+#' also gives the scale that each variable got.
 #'
 #' A default prior is on what a column adds to its lower-order columns; see [default_priors]. So a
 #' row marked "centred" is not for the coefficient as reported, but for its value at the centres of
-#' the other predictors: the linear predictor there, or the average slope. A row marked "widened" has
-#' a larger scale than usual, because the data determine a large effect.
+#' the other predictors: the linear predictor there, or the average slope. A row marked "widened"
+#' has a larger scale than usual, because the data determine a large effect.
 #'
 #' @param object A fit.
 #' @param x What `prior_summary()` gave.
@@ -14,9 +14,9 @@
 #' @param rows The most rows of scales to print.
 #' @param ... Not used.
 #' @return A list with each prior in words, of class `damcmc_prior_summary`. Its attribute `scales`
-#'   is a data frame with a row for each coefficient and each random effect's standard deviation that
-#'   has a default prior: the `variable`, the `prior`'s law, its `location` and `scale`, and whether it
-#'   is `centred` or `widened`. A fit from version 0.2.0 has none.
+#'   is a data frame with a row for each coefficient and each random effect's standard deviation
+#'   that has a default prior: the `variable`, the `prior`'s law, its `location` and `scale`, and
+#'   whether it is `centred` or `widened`. A fit from version 0.2.0 has none.
 #' @seealso [priors], [default_priors]
 #' @examples
 #' fit <- bayes_glm(mpg ~ wt * hp, mtcars, seed = 1)

@@ -25,9 +25,9 @@ most_pilot_columns <- 300
 most_pilot_work <- 1e10
 
 # NULL, or the `places` of the coefficients whose prior is widened, with their new `covariance` and
-# the `factors` by which their standard deviations grow. The covariance is the identity plus the least
-# multiple of the pilot's that will do. Being the shape of the likelihood, that serves strong effects
-# and nearly collinear columns alike.
+# the `factors` by which their standard deviations grow. The covariance is the identity plus the
+# least multiple of the pilot's that will do. Being the shape of the likelihood, that serves strong
+# effects and nearly collinear columns alike.
 widening <- function(design, law, basis, sd, columns, center) {
   columns <- pilot_columns(design, basis, columns)
   if (length(columns) == 0) {
@@ -91,7 +91,8 @@ widening_multiple <- function(pilot, determined, shape, random) {
     precision <- diag(1, size)
     if (multiple > 0) {
       widened <- diag(1, length(determined)) + multiple * shape
-      precision[determined, determined] <- if (multiple < Inf) partial_inverse(widened)$inverse else 0
+      precision[determined, determined] <-
+        if (multiple < Inf) partial_inverse(widened)$inverse else 0
     }
     covariance <- partial_inverse(pilot$information + precision)$inverse
     pull <- -drop(covariance %*% (precision %*% pilot$estimate))[determined] / errors
@@ -104,7 +105,8 @@ widening_multiple <- function(pilot, determined, shape, random) {
     return(0)
   }
   widest <- posterior(Inf)
-  # Under a flat prior the mean of a skewed posterior lies beyond the estimate: some pull is welcome.
+  # Under a flat prior the mean of a skewed posterior lies beyond the estimate: some pull is
+  # welcome.
   skew <- if (mixed) 0 else pilot$skew(widest$covariance)[determined] / errors
   miss <- function(now) caution * max(abs(now$pull + skew))
   cut <- function(now) caution * max(1 - now$left / widest$left)

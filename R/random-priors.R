@@ -1,8 +1,8 @@
 # The priors on the covariance matrices of a mixed model, or the values at which they are held.
 
 # For each term, the `kind`, `df` and `scale` of its prior: a scale for each standard deviation, or
-# the whole scale matrix. A default prior follows the `spread` of the linear predictor, and may be on
-# the effects of another `basis` (see term_basis()).
+# the whole scale matrix. A default prior follows the `spread` of the linear predictor, and may be
+# on the effects of another `basis` (see term_basis()).
 covariance_priors <- function(prior_cov, design, spread = 1) {
   groups <- term_groups(design$random)
   shared <- is.null(prior_cov) || inherits(prior_cov, "damcmc_prior")

@@ -32,12 +32,17 @@ more_workloads <- list(
   },
   ticks = function() { # 403 rows; 63 sites, 118 broods and an effect for each row
     d <- package_data("grouseticks", "lme4")
-    list(formula = TICKS ~ YEAR + scale(HEIGHT) + (1 | LOCATION) + (1 | BROOD) + (1 | INDEX), data = d)
+    list(
+      formula = TICKS ~ YEAR + scale(HEIGHT) + (1 | LOCATION) + (1 | BROOD) + (1 | INDEX), data = d
+    )
   },
 
   # Ordered and unordered categories.
   soup = function() { # 1,847 rows, 6 categories, 185 tasters
-    list(formula = SURENESS ~ PROD + DAY + SOUPTYPE + (1 | RESP), data = package_data("soup", "ordinal"))
+    list(
+      formula = SURENESS ~ PROD + DAY + SOUPTYPE + (1 | RESP),
+      data = package_data("soup", "ordinal")
+    )
   },
   vehicles = function() { # 846 x 19, 4 classes
     d <- package_data("Vehicle", "mlbench")
@@ -49,7 +54,10 @@ more_workloads <- list(
     list(formula = y ~ service + (1 | s) + (1 | d), data = package_data("InstEval", "lme4"))
   },
   exams = function() { # 4,059 rows, a correlated slope for 65 schools
-    list(formula = normexam ~ standLRT + sex + (standLRT | school), data = package_data("Exam", "mlmRev"))
+    list(
+      formula = normexam ~ standLRT + sex + (standLRT | school),
+      data = package_data("Exam", "mlmRev")
+    )
   },
 
   # Binary mixed models with little information for each effect.

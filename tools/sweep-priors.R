@@ -3,10 +3,10 @@
 #
 #   Rscript tools/sweep-priors.R [pattern]     from the top folder, with the package installed
 #
-# A coefficient counts as well determined if the peer puts it three standard errors from zero, and as
-# off if the mean is over a third of a standard error away. A skewed posterior or a rough likelihood
-# can do that too, so such a model is fitted again under a flat prior. The command fails if the two
-# means are that far apart, or if a fit warns of its prior.
+# A coefficient counts as well determined if the peer puts it three standard errors from zero, and
+# as off if the mean is over a third of a standard error away. A skewed posterior or a rough
+# likelihood can do that too, so such a model is fitted again under a flat prior. The command fails
+# if the two means are that far apart, or if a fit warns of its prior.
 #
 # The data come with R or with Debian's r-cran-* packages; missing ones are left out.
 
@@ -102,13 +102,17 @@ run_case <- function(case) {
   determined <- abs(fits$estimate) >= 3 * fits$error
   off <- determined & gaps > 1 / 3
   by_prior <- if (any(off)) {
-    flat <- suppressWarnings(helpers$sweep_fits(case$formula, data, case$model, prior = prior_flat()))
+    flat <- suppressWarnings(
+      helpers$sweep_fits(case$formula, data, case$model, prior = prior_flat())
+    )
     max(abs(helpers$sweep_gaps(fits) - helpers$sweep_gaps(flat))[off])
   }
   row <- data.frame(
     data = case$name, coefficients = length(gaps), determined = sum(determined),
-    gap = max(gaps[determined], 0), any_gap = max(gaps), off = sum(off), by_prior = max(by_prior, 0),
-    widened = any(fits$fit$prior$coefficients$scales$widened), conflict = "prior_conflict" %in% warnings
+    gap = max(gaps[determined], 0), any_gap = max(gaps), off = sum(off),
+    by_prior = max(by_prior, 0),
+    widened = any(fits$fit$prior$coefficients$scales$widened),
+    conflict = "prior_conflict" %in% warnings
   )
   cat(sprintf(
     "%-20s %-9s %2d of %2d determined, gap %.2f (of any: %.2f) %s\n", case$name, case$model,

@@ -41,9 +41,9 @@ next_length <- function(outcome, full, cap) {
   if (outcome$cut && worthwhile) floor(min(wanted, allowed)) else NA
 }
 
-# A row for each variable, whose `ess` is the smaller of its bulk and tail ESS. The package posterior
-# decides the smallest, but is slow on thousands of variables, so damcmc's own estimate picks the 100
-# on which it runs. A coefficient that is nearly always 0 has no tail to speak of.
+# A row for each variable, whose `ess` is the smaller of its bulk and tail ESS. The package
+# posterior decides the smallest, but is slow on thousands of variables, so damcmc's own estimate
+# picks the 100 on which it runs. A coefficient that is nearly always 0 has no tail to speak of.
 summarise_chain <- function(draws) {
   draws <- unclass(draws)
   draws <- draws[, colMeans(draws != 0) >= 0.1, drop = FALSE]
@@ -51,7 +51,9 @@ summarise_chain <- function(draws) {
   summary <- damcmc:::draw_summary(cube, 0.5, 1)
   rough <- pmin(summary[, "ess_bulk"], summary[, "ess_tail"], na.rm = TRUE)
   slowest <- head(order(rough, na.last = FALSE), 100)
-  least <- function(values) min(posterior::ess_bulk(values), posterior::ess_tail(values), na.rm = TRUE)
+  least <- function(values) {
+    min(posterior::ess_bulk(values), posterior::ess_tail(values), na.rm = TRUE)
+  }
   ess <- suppressWarnings(apply(draws[, slowest], 2, least))
   ess <- replace(rep(Inf, ncol(draws)), slowest, ifelse(is.finite(ess), ess, 0))
   cbind(summary[, c("mean", "sd", "mcse")], ess)

@@ -82,7 +82,9 @@ mcmcglmm_runner <- function(family, random = NULL, sizes = NULL) {
       sizes <- if (slopes) 2 else c(1, 1)
     }
     expanded <- lapply(sizes, function(size) {
-      list(V = diag(size), nu = half_t_df, alpha.mu = numeric(size), alpha.V = diag(prior_sd^2, size))
+      list(
+        V = diag(size), nu = half_t_df, alpha.mu = numeric(size), alpha.V = diag(prior_sd^2, size)
+      )
     })
     residual <- if (family == "threshold") list(V = 1, fix = 1) else list(V = 1, nu = 0.002)
     fixed <- replace(fixed_formula(problem$formula), 2, list(problem$formula[[2]]))

@@ -56,7 +56,8 @@ measure_scale <- function(settings) {
     label <- paste0(case$model, " from ", figure(case$rows), " x ", figure(case$columns))
     record_measure(settings, "scale", paste0(label, ": time"), "scale_time", case)
     record_measure(
-      settings, "scale", paste0(label, ": memory"), "scale_memory", case, settings$cap)
+      settings, "scale", paste0(label, ": memory"), "scale_memory", case, settings$cap
+    )
   }
 }
 

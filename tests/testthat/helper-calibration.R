@@ -94,8 +94,9 @@ calibration_checks <- list(
   lower_tail = function(rank) (rank < 0.01) - 0.01, upper_tail = function(rank) (rank > 0.99) - 0.01
 )
 
-# A row for each family, setting, check and part of the parameters, with the `sum` over the data sets
-# and the sum of `squares`, as joint_scores() reads them. Slopes are averaged within a data set.
+# A row for each family, setting, check and part of the parameters, with the `sum` over the data
+# sets and the sum of `squares`, as joint_scores() reads them. Slopes are averaged within a data
+# set.
 calibration_totals <- function(count, families = names(joint_families), map = lapply) {
   cells <- expand.grid(
     family = names(joint_families), setting = names(calibration_settings), stringsAsFactors = FALSE

@@ -28,8 +28,8 @@ quadrature <- function(log_density, ranges, points = 200, quantities = identity)
 }
 
 # The edges of cells that lie nearest the 0.5% and 99.5% quantiles, as `cut`, and the probability
-# `below` each, with the Euler-Maclaurin correction of the midpoint rule. That needs a smooth density,
-# so an edge beside a point mass is passed over.
+# `below` each, with the Euler-Maclaurin correction of the midpoint rule. That needs a smooth
+# density, so an edge beside a point mass is passed over.
 quadrature_tails <- function(values, weight) {
   mass <- drop(rowsum(weight, c(values)))
   below <- utils::head(cumsum(mass), -1) + diff(mass) / 24

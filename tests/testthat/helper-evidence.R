@@ -26,7 +26,8 @@ expect_evidence <- function(fit, expected, error = 0, label = "the estimate") {
 # So few rows that draws from the prior often fit them.
 tiny_rows <- data.frame(
   x = c(1.1, 2.9, 2.2, 0.4, 3.6, 1.8), w = c(-1, 0, 2, 1, 0.5, -2), g = rep(c("a", "b", "c"), 2),
-  amount = c(0.7, 2.9, 1.1, 0.4, 2.2, 3.4), event = c(0, 1, 0, 1, 1, 1), count = c(0, 3, 1, 1, 2, 1),
+  amount = c(0.7, 2.9, 1.1, 0.4, 2.2, 3.4), event = c(0, 1, 0, 1, 1, 1),
+  count = c(0, 3, 1, 1, 2, 1),
   grade = ordered(c(1, 3, 2, 2, 3, 1)), times = c(1, 2, 0, 1, 1, 1)
 )
 

@@ -4,7 +4,9 @@ glm_data <- function(rows = 60) {
   data <- survey(rows)
   data$visits <- round(exp(data$amount / 2 - 1))
   data$cost <- exp(data$amount / 3)
-  data$grade <- cut(rank(data$amount + 3 * data$shift), 3, c("low", "mid", "top"), ordered_result = TRUE)
+  data$grade <- cut(
+    rank(data$amount + 3 * data$shift), 3, c("low", "mid", "top"), ordered_result = TRUE
+  )
   data$wave <- rep(1:4, each = rows / 4)
   data
 }
@@ -28,7 +30,9 @@ glm_priors <- list(
 )
 
 # The last goes with a known structure of `wave`.
-glm_effects <- c("", "+ (1 | site)", "+ (dose | site) + (1 | wave)", "+ (1 | site/arm) + (1 | wave)")
+glm_effects <- c(
+  "", "+ (1 | site)", "+ (dose | site) + (1 | wave)", "+ (1 | site/arm) + (1 | wave)"
+)
 
 # A brief fit of the `family` and `prior` of these names.
 combined_glm <- function(family, prior, right = "age + dose + arm", data = glm_data(), ...) {

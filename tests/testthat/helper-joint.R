@@ -4,12 +4,14 @@
 # likely to lie above the truth as below it.
 #
 # A `cell` names its `family`, `prior` and `effects` in helper-joint-laws.R. It says whether the
-# design is `sparse`, whether a shrinkage prior's intercept is `centred`, and whether the chain is to
-# draw from the `prior_only`. The responses then belong to other parameters.
+# design is `sparse`, whether a shrinkage prior's intercept is `centred`, and whether the chain is
+# to draw from the `prior_only`. The responses then belong to other parameters.
 
 joint_intercept <- c(mean = 0.3, sd = 0.7)
 
-has_centred_intercept <- function(cell) cell$centred && is.null(joint_priors[[cell$prior]]$intercept)
+has_centred_intercept <- function(cell) {
+  cell$centred && is.null(joint_priors[[cell$prior]]$intercept)
+}
 
 # The cell's model, by the front door.
 joint_fit <- function(cell, algorithm = "auto") {
@@ -95,11 +97,11 @@ joint_chains <- function(fit, responses, draws, warmup, seed) {
     origins = list(NULL), cores = 1, spec = model_spec(fit)
   )
   lapply(seq_len(nrow(responses$y)), function(row) {
-    request$seed <- seed + row
-    request$spec[names(responses)] <- lapply(responses, function(values) values[row, ])
+    own <- replace(request, "seed", seed + row)
+    own$spec[names(responses)] <- lapply(responses, function(values) values[row, ])
     kept <- matrix(0, draws, length(fit$variables))
     effects <- matrix(0, draws, fit$extra_layout$size)
-    checked(.Call(wrap__sample_chains, request, kept, effects))
+    checked(.Call(wrap__sample_chains, own, kept, effects))
     cbind(kept, effects)
   })
 }
@@ -184,8 +186,8 @@ joint_totals <- function(cells, count, ...) {
   }))
 }
 
-# Each statistic's balance in units of its standard error, over the cells that agree in `by`. A fault
-# in one family, or in how it meets one prior, shows in all the cells that share it.
+# Each statistic's balance in units of its standard error, over the cells that agree in `by`. A
+# fault in one family, or in how it meets one prior, shows in all the cells that share it.
 joint_scores <- function(totals, by) {
   sums <- rowsum(totals[c("sum", "squares")], do.call(paste, totals[c(by, "statistic")]))
   stats::setNames(sums$sum / sqrt(sums$squares), rownames(sums))

@@ -49,17 +49,21 @@ lasso_law <- function() {
   )
 }
 
-# Pairs of columns on rows of their own, so that given the hyperparameters the pairs are independent.
-# In the first pair the columns are nearly equal and share one signal. The second has another, and
-# the third, of which there are `nulls` copies, has none.
+# Pairs of columns on rows of their own, so that given the hyperparameters the pairs are
+# independent. In the first pair the columns are nearly equal and share one signal. The second has
+# another, and the third, of which there are `nulls` copies, has none.
 paired_data <- function(family, nulls) {
   u <- c(-1.4, -1, -0.8, -0.5, -0.3, -0.1, 0.1, 0.4, 0.6, 0.7, 1.1, 1.3)
   wobble <- c(1, -1, 0, 1, -1, -1, 1, 1, -1, 0, 1, -1)
   blocks <- list(cbind(u, u + 0.1 * wobble), cbind(u, wobble), cbind(u, wobble)[c(2, 4, 9, 11), ])
   y <- switch(family$family,
-    gaussian = list(2 * u + 0.7 * wobble[12:1], -1.2 * u + 0.6 * wobble[c(2:12, 1)], c(1, -1, -1, 1)),
+    gaussian = list(
+      2 * u + 0.7 * wobble[12:1], -1.2 * u + 0.6 * wobble[c(2:12, 1)], c(1, -1, -1, 1)
+    ),
     binomial = list(c(0, 0, 0, 0, 1, 0, 0, 1, 1, 1, 1, 1), 1 * (u + wobble / 2 < 0), c(1, 0, 0, 1)),
-    poisson = list(c(0, 0, 1, 0, 0, 1, 1, 2, 2, 3, 5, 7), c(4, 2, 3, 1, 2, 1, 0, 1, 0, 1, 0, 0), 1:4 %% 2)
+    poisson = list(
+      c(0, 0, 1, 0, 0, 1, 1, 2, 2, 3, 5, 7), c(4, 2, 3, 1, 2, 1, 0, 1, 0, 1, 0, 0), 1:4 %% 2
+    )
   )
   copies <- c(1, 1, nulls)
   x <- as.matrix(Matrix::bdiag(rep(blocks, copies)))
@@ -67,8 +71,8 @@ paired_data <- function(family, nulls) {
   list(blocks = blocks, responses = y, copies = copies, x = x, y = unlist(rep(y, copies)))
 }
 
-# The likelihood of one pair at each two points, where a normal response's coefficients are the points
-# times `sigma`.
+# The likelihood of one pair at each two points, where a normal response's coefficients are the
+# points times `sigma`.
 pair_likelihood <- function(x, y, family, sigma) {
   log_likelihood <- 0
   for (row in seq_along(y)) {
@@ -83,17 +87,20 @@ pair_likelihood <- function(x, y, family, sigma) {
   exp(log_likelihood)
 }
 
-# What is compared of a coefficient: the first tames its tails, and the second says who has a signal.
+# What is compared of a coefficient: the first tames its tails, and the second says who has a
+# signal.
 coefficient_features <- list(
   tamed = asinh, large = function(b) pmin(b^2, 1), zero = function(b) b == 0
 )
 
-# The posterior means of the features of the first six b = beta / sigma, and of the logarithms of the
-# hyperparameters and of any sigma, whose prior is half-t(8, 1).
+# The posterior means of the features of the first six b = beta / sigma, and of the logarithms of
+# the hyperparameters and of any sigma, whose prior is half-t(8, 1).
 paired_posterior <- function(data, family, law) {
   normal <- family$family == "gaussian"
   sigmas <- if (normal) exp(seq(-0.9, 0.6, by = 0.04)) else 1
-  features <- vapply(coefficient_features, function(f) 1 * f(coefficient_points), coefficient_points)
+  features <- vapply(
+    coefficient_features, function(f) 1 * f(coefficient_points), coefficient_points
+  )
   cells <- lapply(sigmas, function(sigma) {
     log_weight <- log(law$weights) + if (normal) log(half_t_weights(sigma, 8, 1)) else 0
     means <- NULL
@@ -105,12 +112,14 @@ paired_posterior <- function(data, family, law) {
       }
       log_weight <- log_weight + data$copies[pair] * log(colSums(margin))
     }
-    cbind(log_weight, means, log(law$values), if (normal) cbind(sigma = log_weight * 0 + log(sigma)))
+    cbind(
+      log_weight, means, log(law$values), if (normal) cbind(sigma = log_weight * 0 + log(sigma))
+    )
   })
   cells <- do.call(rbind, cells)
   exact <- colSums(cells[, -1] * proportions(exp(cells[, 1] - max(cells[, 1]))))
   names(exact)[1:18] <- paste(rep(paste0("b", 1:6), each = 3), names(coefficient_features))
-  exact[rep(c(TRUE, TRUE, !is.null(law$prior[["inclusion"]])), 6) |> c(rep(TRUE, length(exact) - 18))]
+  exact[!endsWith(names(exact), " zero") | !is.null(law$prior[["inclusion"]])]
 }
 
 # The draws, by chain, of what paired_posterior() calls `name`.

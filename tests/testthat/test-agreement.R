@@ -13,7 +13,9 @@ by_general_chain <- function(fit) {
 expect_agrees_with_general_chain <- function(fit) {
   general <- by_general_chain(fit)
   expect_false(setequal(names(general$state[[1]]), names(fit$state[[1]])))
-  expect_gt(min(draw_summary(fit$draws)[, "ess_bulk"], draw_summary(general$draws)[, "ess_bulk"]), 200)
+  expect_gt(
+    min(draw_summary(fit$draws)[, "ess_bulk"], draw_summary(general$draws)[, "ess_bulk"]), 200
+  )
   expect_same_posterior(fit, general)
 }
 

@@ -15,7 +15,8 @@ test_that("a linear mixed model agrees with quadrature over its two variances", 
   x <- cbind(1, data$age)
   known <- autoregression(unique(data$site))
   for (structure in list(NULL, list(site = known))) {
-    shared <- if (is.null(structure)) outer(data$site, data$site, `==`) else known[data$site, data$site]
+    shared <-
+      if (is.null(structure)) outer(data$site, data$site, `==`) else known[data$site, data$site]
     exact <- log_integral(function(grid) {
       mapply(function(sigma, sd) {
         log_normal(data$amount, 9 * tcrossprod(x) + sd^2 * shared + diag(sigma^2, 60)) +

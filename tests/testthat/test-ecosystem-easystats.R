@@ -12,7 +12,9 @@ test_that("insight reads a fit as it reads the peer", {
     expect_equal(colMeans(draws), fixef(fits[[1]]))
     expect_identical(nrow(draws), 1000L)
   }
-  expect_identical(insight::get_data(clinic_fit("logit")), clinic()[c("event", "dose", "age", "arm")])
+  expect_identical(
+    insight::get_data(clinic_fit("logit")), clinic()[c("event", "dose", "age", "arm")]
+  )
 })
 
 test_that("parameters and bayestestR summarise the draws", {
@@ -28,7 +30,9 @@ test_that("parameters and bayestestR summarise the draws", {
   expect_equal(bayestestR::describe_posterior(fit)$Rhat, summary(fit)$rhat)
   expect_equal(bayestestR::describe_prior(fit)$Prior_Scale[3], 2.5 / sd(clinic()$age))
   given <- clinic_glm(event ~ dose, binomial(), prior = prior_lasso())
-  expect_equal(parameters::model_parameters(given)$Median, unname(apply(given$draws, 3, median))[1:2])
+  expect_equal(
+    parameters::model_parameters(given)$Median, unname(apply(given$draws, 3, median))[1:2]
+  )
   expect_identical(bayestestR::mcse(fit), mcse(fit))
 })
 
@@ -46,7 +50,9 @@ test_that("performance gives the peer's R-squared and intraclass correlation", {
 
 test_that("ggeffects draws the peer's curves", {
   skip_without_easystats("ggeffects")
-  curve <- function(fit) suppressMessages(ggeffects::predict_response(fit, c("dose [-1, 1]", "arm")))
+  curve <- function(fit) {
+    suppressMessages(ggeffects::predict_response(fit, c("dose [-1, 1]", "arm")))
+  }
   for (model in c("logit", "gaussian")) {
     own <- curve(clinic_fit(model))
     peer <- curve(clinic_peer(model))

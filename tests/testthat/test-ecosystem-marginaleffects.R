@@ -28,7 +28,9 @@ test_that("it finds the fit's own data, and keeps the draws", {
 
 test_that("a mixed model's predictions can leave the effects out or average over them", {
   skip_without_easystats("marginaleffects", "lme4")
-  expect_as_marginal_peer("avg_slopes", "mixed", variables = "dose", newdata = clinic(), re.form = NA)
+  expect_as_marginal_peer(
+    "avg_slopes", "mixed", variables = "dose", newdata = clinic(), re.form = NA
+  )
   fit <- clinic_fit("mixed")
   row <- transform(clinic()[1, ], dose = 2)
   at <- function(...) marginal("predictions", fit, newdata = row, ...)$estimate
@@ -36,6 +38,8 @@ test_that("a mixed model's predictions can leave the effects out or average over
   expect_equal(at(average_effects = TRUE), median(averaged))
   expect_lt(at(average_effects = TRUE), at(re.form = NA))
   own <- marginal("avg_slopes", clinic_fit("mle"), variables = "dose", re.form = NA)
-  peer <- marginal("avg_slopes", clinic_peer("mixed"), variables = "dose", newdata = clinic(), re.form = NA)
+  peer <- marginal(
+    "avg_slopes", clinic_peer("mixed"), variables = "dose", newdata = clinic(), re.form = NA
+  )
   expect_near_peer(own$estimate, peer$estimate, peer$std.error)
 })

@@ -3,8 +3,12 @@ test_that("broom.helpers knows what a coefficient's exponential is", {
   for (model in c("logit", "poisson", "gaussian")) {
     fits <- list(clinic_fit(model), clinic_peer(model))
     tables <- lapply(fits, broom.helpers::tidy_plus_plus, exponentiate = model != "gaussian")
-    expect_identical(attr(tables[[1]], "coefficients_label"), attr(tables[[2]], "coefficients_label"))
-    expect_identical(tables[[1]][c("term", "label")], tables[[2]][c("term", "label")], ignore_attr = TRUE)
+    expect_identical(
+      attr(tables[[1]], "coefficients_label"), attr(tables[[2]], "coefficients_label")
+    )
+    expect_identical(
+      tables[[1]][c("term", "label")], tables[[2]][c("term", "label")], ignore_attr = TRUE
+    )
     expect_equal(tables[[1]]$estimate, tables[[2]]$estimate, tolerance = 0.03)
   }
 })
@@ -13,7 +17,9 @@ test_that("gtsummary makes a table of odds ratios", {
   skip_without_easystats("gtsummary")
   fit <- clinic_fit("logit")
   table <- gtsummary::tbl_regression(fit, exponentiate = TRUE)
-  expect_equal(unname(na.omit(table$table_body$estimate)), unname(exp(coef(fit))[-1]), ignore_attr = TRUE)
+  expect_equal(
+    unname(na.omit(table$table_body$estimate)), unname(exp(coef(fit))[-1]), ignore_attr = TRUE
+  )
   expect_true("**OR**" %in% table$table_styling$header$label)
 })
 

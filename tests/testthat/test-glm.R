@@ -8,7 +8,7 @@ variation <- function(number, shrinks) {
     right = paste(columns, "+ arm", if (number %% 5 < 2) "+ offset(shift)", glm_effects[effects]),
     structure = if (effects == 4) list(wave = autoregression(1:4)),
     weights = list(NULL, rep(c(1, 2, 0, 1), 15), rep(c(0.5, 1.2, 2), 20))[[number %% 7 %% 3 + 1]],
-    prior_intercept = list(NULL, prior_normal(0, 5), prior_student(4, 0, 5))[[number %% 11 %% 3 + 1]],
+    prior_intercept = list(NULL, prior_normal(0, 5), prior_student(4))[[number %% 11 %% 3 + 1]],
     unpenalised = if (shrinks && number %% 13 %% 2 == 0) "armb",
     standardize = !shrinks || number %% 9 > 1
   )
@@ -92,7 +92,9 @@ test_that("a factor with thousands of levels stays sparse, in memory that follow
   withr::local_options(damcmc.max_gb = 0.02)
   cases <- list(
     list("logit", "default", "dose + code"), list("probit", "normal", "dose + code + (1 | site)"),
-    list("poisson", "lasso", "dose + code"), list("logit", "student", "dose + code", algorithm = "da")
+    list("poisson", "lasso", "dose + code"), list(
+      "logit", "student", "dose + code", algorithm = "da"
+    )
   )
   for (case in cases) {
     fit <- do.call(combined_glm, c(case, list(data = data, chains = 1)))
@@ -133,7 +135,9 @@ test_that("ADDA, the spectrum and glmm_mle() name what they do not cover", {
     fit <- do.call(combined_glm, arguments)
     expect_match(spectral_gap(fit)$notes, case$words, fixed = TRUE)
   }
-  expect_refused(glmm_mle(amount ~ (1 | site), survey(), family = gaussian), "bayes_glm()", "linear")
+  expect_refused(
+    glmm_mle(amount ~ (1 | site), survey(), family = gaussian), "bayes_glm()", "linear"
+  )
 })
 
 test_that("bad and idle arguments are named", {

@@ -63,7 +63,9 @@ test_that("a fit with 10,000 groups is small, and keeps all effects on request",
   data <- mixed_data(1e4, 2)
   fit <- short_glmm(y ~ (1 | g), data, draws = 100, chains = 2, algorithm = "asis")
   expect_identical(dim(fit$extra), c(50L, 2L, 10000L))
-  expect_identical(effect_layout(fit$design$random, list(draws = 1000, chains = 4), FALSE)$every, 40)
+  expect_identical(
+    effect_layout(fit$design$random, list(draws = 1000, chains = 4), FALSE)$every, 40
+  )
   expect_lt(object.size(fit), 12e6)
   expect_identical(dim(predict(fit, data[1:3, ], summary = FALSE)), c(100L, 3L))
   all <- short_glmm(y ~ (1 | g), data, draws = 101, algorithm = "asis", keep_effects = TRUE)

@@ -9,7 +9,9 @@ miscoded <- function(far) {
 
 robit_density <- function(data, sd) {
   function(at) {
-    rows <- Map(function(x, y) pt((2 * y - 1) * (at[[1]] + at$x * x), 7, log.p = TRUE), data$x, data$y)
+    rows <- Map(
+      function(x, y) pt((2 * y - 1) * (at[[1]] + at$x * x), 7, log.p = TRUE), data$x, data$y
+    )
     Reduce(`+`, rows) - (at[[1]]^2 + at$x^2) / (2 * sd^2)
   }
 }
@@ -18,9 +20,13 @@ test_that("robit sets one miscoded value aside", {
   data <- miscoded(999)
   ranges <- list("(Intercept)" = c(-0.35, 0.35), x = c(0.55, 1.35))
   exact <- quadrature(robit_density(data, 5), ranges, 40)
-  fit <- expect_no_warning(bayes_robit(y ~ x, data, prior = prior_normal(0, 5), draws = 2500, seed = 1))
+  fit <- expect_no_warning(
+    bayes_robit(y ~ x, data, prior = prior_normal(0, 5), draws = 2500, seed = 1)
+  )
   expect_exact(fit, exact)
-  expect_equal(coef(expect_no_warning(bayes_robit(y ~ x, data, seed = 1))), exact$mean, tolerance = 0.02)
+  expect_equal(
+    coef(expect_no_warning(bayes_robit(y ~ x, data, seed = 1))), exact$mean, tolerance = 0.02
+  )
 })
 
 test_that("two modes are visited in proportion, and print() names them", {
@@ -44,7 +50,9 @@ test_that("two modes are visited in proportion, and print() names them", {
 
 test_that("both tails are right beside a level without events", {
   data <- data.frame(g = c("a", "b"), s = c(2000, 0), f = c(18000, 30))
-  links <- list(pg_logit = plogis, bayes_probit = pnorm, bayes_robit = function(q, ...) pt(q, 7, ...))
+  links <- list(
+    pg_logit = plogis, bayes_probit = pnorm, bayes_robit = function(q, ...) pt(q, 7, ...)
+  )
   for (model in names(links)) {
     cdf <- links[[model]]
     fit <- expect_no_warning(fit_model(

@@ -21,10 +21,14 @@ test_models("untidy labels and columns", names(untidy_models), function(name) {
   labelled <- fit("town + (1 | code)")
   expect_length(labelled$design$xlevels$town, 2)
   expect_warning(predict(labelled, data.frame(town = "St Ives", code = 1:2)), "nearly match")
-  expect_silent(predict(labelled, data.frame(town = "St Ives", code = "x"), allow.new.levels = TRUE))
+  expect_silent(
+    predict(labelled, data.frame(town = "St Ives", code = "x"), allow.new.levels = TRUE)
+  )
 
   relative <- fit("I(age - mean(age)) + base::scale(dose) + (1 | cut(shift, 4))")
-  expect_equal(c(predict(relative, data[7, ])), c(take_rows(predict(relative), 7)), ignore_attr = TRUE)
+  expect_equal(
+    c(predict(relative, data[7, ])), c(take_rows(predict(relative), 7)), ignore_attr = TRUE
+  )
 
   expect_message(fit("dose + (dose || site) + (shift || site)"), "fitted once")
   data$site[1] <- "S1"

@@ -45,7 +45,9 @@ test_that("shifting and rescaling a predictor leave the predictions alone", {
 test_that("a random slope on an uncentred predictor keeps its spread", {
   withr::local_seed(2)
   data <- data.frame(g = rep(1:20, each = 30), yr = sample(2001:2020, 600, TRUE))
-  data$y <- rbinom(600, 1, plogis(rnorm(20)[data$g] + rnorm(20, 0, 0.15)[data$g] * (data$yr - 2010)))
+  data$y <- rbinom(
+    600, 1, plogis(rnorm(20)[data$g] + rnorm(20, 0, 0.15)[data$g] * (data$yr - 2010))
+  )
   fits <- lapply(c(0, 2010), function(origin) {
     rows <- transform(data, yr = yr - origin)
     fit <- expect_no_warning(pg_logit_glmm(y ~ yr + (yr | g), rows, cores = 1, seed = 1))

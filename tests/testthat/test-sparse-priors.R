@@ -10,9 +10,8 @@ expect_paired_posterior <- function(family, law, nulls, draws, sparse = FALSE, .
   data <- paired_data(family, nulls)
   exact <- paired_posterior(data, family, law)
   x <- if (sparse) Matrix::Matrix(data$x, sparse = TRUE) else data$x
-  y <- data$y
   fit <- quietly(bayes_glm(
-    y ~ 0 + x,
+    y ~ 0 + x, list(y = data$y, x = x),
     family = family, prior = law$prior, standardize = FALSE,
     prior_sigma = if (family$family == "gaussian") prior_half_t(8, 1),
     draws = draws, warmup = 400, chains = 2, cores = 1, seed = 1, ...

@@ -1,7 +1,8 @@
 //! Data augmentation MCMC. This crate knows nothing of R.
 //!
-//! A [`model`] says how to draw the latent data given the parameter and the parameter given the
-//! latent data, [`moves`] speed that chain up, and the [`engine`] runs it.
+//! Given the latent data, every row is a weight and a residual; given its scales, every prior is
+//! normal. So a [`model`] is any [`family`] with any [`prior`] and any [`random`] terms. The
+//! [`sampler`] picks a chain for it, and the [`engine`] runs that.
 
 // First, so that its `vec!` is in scope in all the others.
 #[macro_use]
@@ -19,6 +20,7 @@ pub mod linalg;
 pub mod mle;
 pub mod model;
 pub mod moves;
+mod parameter;
 pub mod prior;
 pub mod random;
 pub mod sampler;

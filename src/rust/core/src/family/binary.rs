@@ -8,7 +8,7 @@ use super::link::Link;
 use super::{summaries, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
 use crate::job::Job;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::variates::{fill_deviations, fill_polya_gamma, student_t_above};
 use crate::{Error, Generator, Result};
 

@@ -1,7 +1,7 @@
 //! What the families of categories share.
 
 use crate::data::Observations;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{Error, Result};
 
 /// The weight of the rows in each category.

@@ -5,7 +5,7 @@ use super::kernel::{Kernel, Row, Term};
 use super::positive::Positives;
 use super::{stirling, summaries, Family, Guess, Rows, Wanted};
 use crate::data::Observations;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{Error, Result};
 use pulp::Simd;
 

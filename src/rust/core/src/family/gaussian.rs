@@ -5,7 +5,7 @@ use super::positive::Positives;
 use super::{summaries, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
 use crate::job::Job;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{Error, Generator, Result};
 use pulp::Simd;
 

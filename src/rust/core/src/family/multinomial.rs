@@ -6,7 +6,7 @@ use super::{categories, kernel, summaries, Family, Guess, Rows, Wanted};
 use crate::data::Observations;
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::lanes::Lanes;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::Result;
 use pulp::Simd;
 

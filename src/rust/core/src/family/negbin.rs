@@ -12,7 +12,7 @@ use super::stirling::{self, SERIES, SERIES_START, SLOPE_SERIES};
 use super::{summaries, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
 use crate::job::Job;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{variates, Generator, Result};
 use pulp::Simd;
 use std::array::from_fn;

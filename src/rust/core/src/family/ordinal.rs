@@ -13,7 +13,7 @@ use super::{categories, interval, summaries, Family, Guess, Rows, Wanted, Weight
 use crate::data::Observations;
 use crate::job::Job;
 use crate::linalg::lanes::Lanes;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::variates::{fill_polya_gamma, fill_truncated_normal};
 use crate::{Error, Generator, Result};
 use pulp::Simd;

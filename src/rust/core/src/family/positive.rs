@@ -1,6 +1,6 @@
 //! A family's positive parameters, each fixed or sampled on the scale of its logarithm.
 
-use crate::prior::{Choice, Parameter};
+use crate::parameter::{Choice, Parameter};
 use crate::{Error, Result};
 
 /// `N` parameters, of which the sampled ones are the family's free parameters, in their order.

@@ -9,7 +9,7 @@ use super::positive::Positives;
 use super::{summaries, Family, Guess, Rows, Wanted, Weights, MOST_ROWS};
 use crate::data::Observations;
 use crate::job::Job;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::variates::fill_inverse_gaussian;
 use crate::{Error, Generator, Result};
 use pulp::Simd;

@@ -10,7 +10,7 @@ use super::positive::Positives;
 use super::{stirling, summaries, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
 use crate::job::Job;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{variates, Generator, Result};
 use pulp::Simd;
 

@@ -4,7 +4,7 @@ use super::{binary::Binary, censored::Censored, cloglog::Cloglog, gamma::Gamma};
 use super::{gaussian::Gaussian, multinomial::Multinomial, negbin::NegativeBinomial};
 use super::{ordinal::Ordinal, poisson::Poisson, quantile::Quantile, student::Student, Family};
 use crate::data::Observations;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{Error, Result};
 
 /// The family that `choice` names, built for these data.

@@ -6,7 +6,7 @@
 //! if z is standard normal: z has normal tails on both sides, even for an empty category.
 
 use super::link::Link;
-use crate::prior::Choice;
+use crate::parameter::Choice;
 use crate::{Error, Result};
 
 /// Newton steps that invert H; ten are enough from its starting point.

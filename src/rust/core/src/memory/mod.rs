@@ -2,7 +2,7 @@
 //!
 //! Rust ends the process when an allocation fails, and the host's session with it. Two things turn
 //! that into an error. An array is made only if there is room for it, and otherwise the thread
-//! unwinds to [`contain`](crate::job::contain). All other allocations can fall back on a
+//! unwinds to `job::contain`. All other allocations can fall back on a
 //! [`Reserve`], which carries the work as far as its next check. So make any array that can outgrow
 //! the number of rows or columns with `vec![value; length]`, not by collecting or cloning.
 
@@ -56,15 +56,4 @@ pub fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
         std::panic::resume_unwind(Box::new(OutOfMemory));
     }
     std::vec![value; length]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_array_beyond_the_address_space_is_an_error() {
-        let result = crate::job::contain(|| Ok(vec![0.0; usize::MAX / 32].len()));
-        assert_eq!(result, Err(out_of_memory()));
-    }
 }

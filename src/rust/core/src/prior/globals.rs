@@ -1,6 +1,6 @@
 //! A prior's global scales: the passage between their values and the free scale of the sampled ones.
 
-use super::hyper::{Hyperprior, Parameter};
+use crate::parameter::{Hyperprior, Parameter};
 use crate::{Error, Generator, Result};
 
 /// One or two parameters. One with a beta prior is free as its logit, any other as its logarithm.

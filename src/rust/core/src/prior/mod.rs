@@ -2,7 +2,6 @@
 
 mod globals;
 mod horseshoe;
-mod hyper;
 mod mixture;
 mod normal;
 pub mod penalty;
@@ -12,7 +11,7 @@ mod table;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub use hyper::{Choice, Hyperprior, Parameter, LOG_LIMIT};
+pub use crate::parameter::{Choice, Hyperprior, Parameter, LOG_LIMIT};
 pub use mixture::{Evidence, MixingScales, ScaleMixture};
 pub use normal::NormalPrior;
 pub use table::scale_mixture;

@@ -6,7 +6,7 @@ mod latent;
 
 use super::{build, stratify, Responses, Wanted};
 use crate::data::Observations;
-use crate::prior::{Choice, Hyperprior, Parameter};
+use crate::parameter::{Choice, Hyperprior, Parameter};
 use crate::variates::{standard_normal, uniform};
 use crate::Stream;
 

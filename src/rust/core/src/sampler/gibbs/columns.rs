@@ -90,7 +90,8 @@ impl SparseColumns {
             by_column.values.extend(entries.iter().map(|entry| entry.1));
             by_column.ends.push(by_column.values.len());
         }
-        let by_row = with_gram.then(|| by_column.transposed(sources.len())).unwrap_or_default();
+        let by_row =
+            if with_gram { by_column.transposed(sources.len()) } else { Default::default() };
         Self { rows: sources.len(), by_column, by_row, shifts }
     }
 
