@@ -28,6 +28,22 @@
 #' @return A fit of class `damcmc_glm`, and `damcmc_glmm` if it has random effects. Its columns are
 #'   the coefficients, the family's sampled parameters, the prior's, and then each random term's
 #'   `sd[group,term]` and `cor[group,term,term]`.
+#'
+#' @section Algorithms:
+#' All chains have the same posterior, and `fit$algorithm` says which one ran.
+#'
+#' * `"auto"` takes the quickest that suits the model. Without random effects or shrinkage that is a
+#'   Metropolis chain, as in [pg_logit()]; a shrunk Gaussian model gets the sweeps of [shrinkage].
+#' * `"gibbs"` is the general chain, which runs every model. It draws the latent data, then blocks
+#'   of effects together with the coefficients, and their covariances with the effects integrated
+#'   out. Warm-up adds Hamiltonian steps where the latent data are slow, and repeats the sweep
+#'   within an iteration where one is not enough.
+#' * `"collapsed"` is that chain without the Hamiltonian steps, and `"hamiltonian"` without the
+#'   latent data. Poisson, cloglog, Gamma and multinomial models have no exact latent data.
+#' * `"da"` is plain data augmentation. A model that has a function of its own also takes that
+#'   function's chains.
+#'
+#' @seealso [families], [priors], [convergence], [other_packages], and `vignette("damcmc")`.
 #' @examples
 #' bayes_glm(mpg ~ wt + hp, mtcars, seed = 1)
 #' bayes_glm(case ~ spontaneous + induced, infert, binomial, seed = 1)

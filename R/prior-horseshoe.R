@@ -4,6 +4,8 @@
 #' the large ones almost alone. It suits a few signals among many columns. Each `b[j]` is normal
 #' with mean 0 and variance `v[j]`, where `1 / v[j] = 1 / (tau * l[j])^2 + 1 / slab^2` and `l[j]`
 #' is standard half-Cauchy. This is the regularised horseshoe of Piironen and Vehtari (2017).
+#' Where many columns matter a little, [prior_lasso()] predicts better; `vignette("shrinkage")`
+#' measures both cases.
 #'
 #' @param tau The global scale: a number above 0, [prior_half_t()], or `NULL` for a half-Cauchy
 #'   prior with scale `k / (p - k) * s / sqrt(n)`. There are `n` observations and `p` columns, of

@@ -12,16 +12,17 @@ diagnose <- function(fit) {
 }
 
 # The Bayesian lasso: house values in Boston
-lasso <- bayes_lasso(medv ~ crim + nox + rm + age + dis + tax + lstat, MASS::Boston, seed = 1)
+houses <- medv ~ crim + nox + rm + age + dis + tax + lstat
+lasso <- bayes_glm(houses, MASS::Boston, prior = prior_lasso(), seed = 1)
 summary(lasso)
 diagnose(lasso)
 
 # Logistic regression: diabetes among Pima women
-logit <- pg_logit(type ~ ., MASS::Pima.tr, seed = 1)
+logit <- bayes_glm(type ~ ., MASS::Pima.tr, binomial, seed = 1)
 summary(logit)
 diagnose(logit)
 
 # A probit mixed model: repeated tests of children for a bacterium
-mixed <- probit_glmm_pxda(y ~ trt + week + (1 | ID), MASS::bacteria, seed = 1)
+mixed <- bayes_glm(y ~ trt + week + (1 | ID), MASS::bacteria, binomial("probit"), seed = 1)
 summary(mixed)
 diagnose(mixed)

@@ -129,7 +129,27 @@ the coefficients, the family's sampled parameters, the prior's, and then each ra
 Fits a regression as \code{\link[=glm]{glm()}} and lme4's \code{glmer()} describe one. The family, the prior on the
 coefficients and the random effects are independent choices, and every sampler is exact.
 }
+\section{Algorithms}{
+
+All chains have the same posterior, and \code{fit$algorithm} says which one ran.
+\itemize{
+\item \code{"auto"} takes the quickest that suits the model. Without random effects or shrinkage that is a
+Metropolis chain, as in \code{\link[=pg_logit]{pg_logit()}}; a shrunk Gaussian model gets the sweeps of \link{shrinkage}.
+\item \code{"gibbs"} is the general chain, which runs every model. It draws the latent data, then blocks
+of effects together with the coefficients, and their covariances with the effects integrated
+out. Warm-up adds Hamiltonian steps where the latent data are slow, and repeats the sweep
+within an iteration where one is not enough.
+\item \code{"collapsed"} is that chain without the Hamiltonian steps, and \code{"hamiltonian"} without the
+latent data. Poisson, cloglog, Gamma and multinomial models have no exact latent data.
+\item \code{"da"} is plain data augmentation. A model that has a function of its own also takes that
+function's chains.
+}
+}
+
 \examples{
 bayes_glm(mpg ~ wt + hp, mtcars, seed = 1)
 bayes_glm(case ~ spontaneous + induced, infert, binomial, seed = 1)
+}
+\seealso{
+\link{families}, \link{priors}, \link{convergence}, \link{other_packages}, and \code{vignette("damcmc")}.
 }

@@ -25,8 +25,25 @@ statistics to exist, and a constant variable has none.
 
 To keep fits quick, a rough estimate picks out the most doubtful variables, and only those get
 the full computation, on at most 10,000 evenly spaced draws a chain. \code{summary()} uses every draw
-of every variable. No check can see a mode that no chain has visited.
+of every variable. Under \code{\link[=prior_spike_slab]{prior_spike_slab()}}, a coefficient that is 0 in nine tenths of every
+chain is not judged: the chains agree that it hardly matters, and have too few other draws of it.
 }
+\section{Divergences, rejections and modes}{
+
+Chains can agree with each other and all miss the same part of the posterior. So chains that rest
+on Metropolis steps count their troubles after warm-up. \code{fit$health} has a row for each chain,
+with its \code{steps}, the \code{divergences} of its Hamiltonian paths, and the \code{longest_rejections} in a
+row. More than 0.5\% of divergences, or 200 rejections in a row, give a warning that also has the
+class \code{damcmc_unhealthy}. Gibbs chains have nothing to count, and \code{fit$health} is \code{NULL}.
+
+Robit and Student-t posteriors can have several modes, such as one that follows an outlier and
+one that ignores it. Under a normal or flat prior, and without random effects, the default chain
+looks for them from several starts, some with the rows of most leverage set aside, and jumps
+between those that it finds. \code{fit$modes} then has each one's rough \code{mass} and the chains'
+\code{entries} into it. The same warning is given if a mode with 1\% of the mass was entered fewer than
+20 times, or if there were too many modes to follow. No check can see a mode that was not found.
+}
+
 \references{
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C. (2021).
 Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of

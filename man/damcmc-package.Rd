@@ -4,9 +4,9 @@
 \name{damcmc-package}
 \alias{damcmc}
 \alias{damcmc-package}
-\title{damcmc: Exact and Fast Data Augmentation MCMC}
+\title{damcmc: Exact and Fast Bayesian Regression by Data Augmentation}
 \description{
-Data augmentation Markov chain Monte Carlo for the Bayesian lasso and its relatives, logit, probit, robit and quantile regression, and binary mixed models, with the sandwich and parameter-expanded moves that speed these chains up, their diagnostics, and asynchronous distributed sampling. The samplers are exact and run in 'Rust'.
+Bayesian regression for continuous, binary, count, ordinal, categorical and censored responses, under normal, lasso, horseshoe or spike-and-slab priors, with or without random effects. Also the sandwich and parameter-expanded moves of data augmentation Markov chain Monte Carlo, their diagnostics, and asynchronous distributed sampling. The samplers are exact and run in 'Rust'.
 }
 \author{
 \strong{Maintainer}: The damcmc project \email{maintainer@damcmc.invalid} [copyright holder]

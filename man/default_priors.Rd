@@ -28,7 +28,8 @@ others from it. So an indicator has spread 1, however rare it is.
 
 An interaction or a power is nearly collinear with the terms below it unless its variables are
 centred. So the prior is on what each column adds to its lower-order columns: with \code{x + I(x^2)},
-on the average slope and on the curvature. An interaction's spread is the product of its numbers'.
+on the average slope and on the curvature. An interaction's spread is the product of its
+numbers'.
 
 A quick maximum-likelihood fit then shows whether this prior would hold back, by more than 0.15
 standard errors, a coefficient that the data determine: a very strong effect, or one of nearly
@@ -42,9 +43,9 @@ predictive check, state a prior of your own.
 \section{Scales}{
 
 \code{sigma} is half-t with 3 degrees of freedom and scale \code{s}. The standard deviation of a random
-effect is half-t with 3 degrees of freedom and scale \verb{2.5 s / spread(x)}. In \code{(x | g)} that is the
-prior of the slopes and of the intercepts at the centre of \code{x}; the fit reports the intercepts at
-\code{x = 0}, as lme4 does.
+effect is half-t with 3 degrees of freedom and scale \verb{2.5 s / spread(x)}. In \code{(x | g)} that is
+the prior of the slopes and of the intercepts at the centre of \code{x}; the fit reports the
+intercepts at \code{x = 0}, as lme4 does.
 }
 
 \section{When a prior overrules the data}{
@@ -54,7 +55,9 @@ it finds any, a short chain is run with the default in place of that prior, or w
 times as wide. A warning of class \code{damcmc_prior_conflict} names the parameters whose means differ
 by over two standard deviations, and by more than chance would explain if the prior were right.
 The fit keeps them in \code{fit$conflict}. Shrinkage priors are not judged, nor are fits of under 200
-draws. \code{options(damcmc.check_priors = FALSE)} leaves the check out.
+draws. If the predictors separate the responses, the data put the estimates nowhere: \code{print()}
+then says that they rest on the default prior, and there is no warning.
+\code{options(damcmc.check_priors = FALSE)} leaves the check out.
 }
 
 \examples{

@@ -32,8 +32,8 @@ Only the draws for which the fit kept them are then given; see \code{keep_effect
 \code{\link[=bayes_glm]{bayes_glm()}}.}
 }
 \value{
-\code{as.matrix()}, \code{as.data.frame()} and \code{coda::as.mcmc()} stack the chains, with a column for
-each variable. \code{as.array()} and \code{posterior::as_draws()} have dimensions draw, chain and
+\code{as.matrix()}, \code{as.data.frame()} and \code{coda::as.mcmc()} stack the chains, with a column
+for each variable. \code{as.array()} and \code{posterior::as_draws()} have dimensions draw, chain and
 variable. \code{coda::as.mcmc.list()} has one element for each chain.
 }
 \description{

@@ -16,9 +16,9 @@ A list of class \code{damcmc_ergodicity} with the \code{algorithm}; the flags \c
 \code{property}, \code{source} and \code{condition}, and whether that \code{holds}.
 }
 \description{
-Says which published theorems cover the chain that actually ran, after checking their conditions
-on the fit's data and prior. "None known" does not mean that the chain is bad: the fastest chains
-in the package have the exact posterior as their target too, but no guarantee of their rate.
+Says which theorems cover the chain that actually ran, after checking their conditions on the
+fit's data and prior. "None known" does not mean that the chain is bad: every chain in the
+package has the exact posterior as its target, with or without a guarantee of its rate.
 }
 \details{
 A \emph{geometrically ergodic} chain approaches the posterior at a geometric rate from almost every
@@ -28,7 +28,39 @@ the chain is reversible, and otherwise with a slightly higher moment. A \emph{tr
 summable eigenvalues, which implies geometric ergodicity and is what \code{\link[=spectral_gap]{spectral_gap()}} presumes.
 None of these says that the rate is fast.
 }
-\section{Results}{
+\section{The default chain}{
+
+Without random effects, and under a normal or flat prior, \code{"auto"} runs a mixture of steps that
+all keep the posterior. Their probabilities and tuning are fixed once warm-up ends. Two arguments
+give it a guarantee.
+
+\emph{Its independent proposals.} With a probability \code{c > 0}, an iteration opens with an independence
+Metropolis step whose proposal \code{q} has a Student-t part with 4 degrees of freedom. Suppose that
+the posterior density is at most \verb{M q}. Such a step then draws from the posterior itself with
+probability at least \code{1 / M}, wherever it starts, and the steps after it keep that law. So the
+chain is within \code{(1 - c / M)^n} of the posterior after \code{n} iterations: it is uniformly ergodic.
+The bound \code{M} exists if the posterior falls off exponentially, which holds
+\itemize{
+\item under a proper normal prior, if the likelihood is a probability (binomial, Poisson, multinomial
+and negative binomial). A sampled \code{size} moves on the log scale, where each of its priors falls
+off exponentially;
+\item under a proper normal prior, for quantile regression with a proper inverse gamma prior on
+\code{sigma}, which outweighs the likelihood's \code{sigma^-n};
+\item under a flat prior, if the likelihood is log-concave (logit, probit, cloglog, Poisson and
+multinomial), since a log-concave density has exponential tails.
+}
+
+\emph{Its DA steps.} With a probability \code{a > 0}, an iteration of a binary regression is one step of
+the chain \code{K} that is logit's \code{"da"}, or probit's or robit's \code{"haar"}. \code{K} is reversible, so
+where the results below make it geometrically ergodic, its norm on functions of mean zero is
+below 1. The other steps have a norm of at most 1. The mixture's norm is then at most \verb{1 - a (1 - |K|)}, which gives geometric ergodicity.
+
+Neither argument gives a useful rate: \code{M} is unknown, and grows quickly with the number of
+coefficients. The default Gaussian, Student-t, Gamma, ordinal, shrinkage and mixed chains have no
+guarantee.
+}
+
+\section{Published results}{
 
 For \code{algorithm = "da"}:\tabular{llll}{
    Model \tab Ergodicity \tab Main conditions \tab Source \cr
@@ -39,7 +71,6 @@ For \code{algorithm = "da"}:\tabular{llll}{
    probit \tab geometric \tab normal prior \tab Chakraborty and Khare (2017) \cr
    probit \tab trace class \tab concentrated normal prior \tab Chakraborty and Khare (2017) \cr
    robit \tab trace class \tab normal prior, \code{df} above 2 \tab Mukherjee et al. (2023) \cr
-   robit \tab geometric \tab concentrated g-prior \tab Roy (2012) \cr
    quantile \tab geometric \tab proper priors \tab Khare and Hobert (2012) \cr
    lasso \tab trace class \tab fixed penalty, prior \code{1 / sigma2} \tab Rajaratnam et al. (2019) \cr
    lasso; group, sparse group and fused lasso \tab geometric \tab fixed penalties \tab Jin and Tan (2021) \cr

@@ -31,7 +31,8 @@ glmm_mle(
 the formula was written.}
 
 \item{link, family}{The link, \code{"probit"} or \code{"logit"}; or in its place a binomial family as in
-\code{\link[=glm]{glm()}}, such as \code{family = binomial}, whose link is logit. \code{\link[=bayes_glm]{bayes_glm()}} has the other families.}
+\code{\link[=glm]{glm()}}, such as \code{family = binomial}, whose link is logit. \code{\link[=bayes_glm]{bayes_glm()}} has the other
+families.}
 
 \item{method}{\code{"mcem"} for Monte Carlo EM, or \code{"mcml"} for Monte Carlo maximum likelihood by
 importance sampling. Both estimate the same maximum.}

@@ -32,9 +32,9 @@ larger, and that row's exact value replaces the estimate.}
 An object of class \code{psis_loo} or \code{waic}.
 }
 \description{
-Methods for \code{loo::loo()} and \code{loo::waic()}. They work through large data in pieces, and never hold
-the whole matrix of \code{log_lik()}. \code{loo::loo_compare()} names the models as they were named here, and
-warns if their responses differ.
+Methods for \code{loo::loo()} and \code{loo::waic()}. They work through large data in pieces, and never
+hold the whole matrix of \code{log_lik()}. \code{loo::loo_compare()} names the models as they were named
+here, and warns if their responses differ.
 }
 \details{
 A row with a whole weight counts as that many rows, of which one is left out: the result is that

@@ -22,11 +22,11 @@ only on the same folds, so give each the same \code{folds}, or call \code{\link[
 
 \item{...}{Not used.}
 
-\item{folds}{In place of \code{K}, a label for each row, such as \code{loo::kfold_split_stratified()} gives.
-With whole weights, it may also have one for each observation.}
+\item{folds}{In place of \code{K}, a label for each row, such as \code{loo::kfold_split_stratified()}
+gives. With whole weights, it may also have one for each observation.}
 
-\item{group}{The name of a variable in the formula, or a value for each row. Rows that agree in it
-go to the same fold. With fewer groups than \code{K}, each group is a fold.}
+\item{group}{The name of a variable in the formula, or a value for each row. Rows that agree in
+it go to the same fold. With fewer groups than \code{K}, each group is a fold.}
 
 \item{save_fits}{Whether to keep \code{fits}, a matrix with each fold's \code{fit} and the rows \code{omitted}.}
 
@@ -34,18 +34,19 @@ go to the same fold. With fewer groups than \code{K}, each group is a fold.}
 result does not depend on them.}
 }
 \value{
-An object of class \code{kfold}, which \code{loo::loo_compare()} takes. Its attribute \code{folds} has the
-fold of each observation.
+An object of class \code{kfold}, which \code{loo::loo_compare()} takes. Its attribute \code{folds} has
+the fold of each observation.
 }
 \description{
-A method for \code{loo::kfold()}. It refits the model without each fold, and predicts that fold's rows.
-Use it to judge predictions for new groups, or where \code{loo()} finds many rows with a large Pareto k.
+A method for \code{loo::kfold()}. It refits the model without each fold, and predicts that fold's
+rows. Use it to judge predictions for new groups, or where \code{loo()} finds many rows with a large
+Pareto k.
 }
 \details{
 A refit keeps all that the fit took from the whole data: the scales of its default priors, the
 knots of its splines, its factors' levels and a penalty found by \code{"eb"}. It needs nothing but the
-fit, so it works on one read from a file. Its chains are as long as the fit's, and follow the fit's
-seed. The effects of a group that is left out whole are drawn from their prior.
+fit, so it works on one read from a file. Its chains are as long as the fit's, and follow the
+fit's seed. The effects of a group that is left out whole are drawn from their prior.
 
 Weights count as in \link{information_criteria}.
 }

@@ -17,9 +17,9 @@ bridge_sampler.damcmc_fit(samples, repetitions = 1, silent = TRUE, ...)
 \item{silent, ...}{Not used.}
 }
 \value{
-A list with the \code{log} of the marginal likelihood, its Monte Carlo standard error \code{se}, and
-whether it is \code{reliable}. \code{bridgesampling::bridge_sampler()} gives the same estimate as an object
-of class \code{bridge}, for that package's \code{bf()}, \code{post_prob()} and \code{error_measures()}.
+A list with the \code{log} of the marginal likelihood, its Monte Carlo standard error \code{se},
+and whether it is \code{reliable}. \code{bridgesampling::bridge_sampler()} gives the same estimate as an
+object of class \code{bridge}, for that package's \code{bf()}, \code{post_prob()} and \code{error_measures()}.
 }
 \description{
 Estimates the density of the responses with all parameters and random effects integrated out over
@@ -28,8 +28,8 @@ factor, and its standard error is the root of the sum of their squared ones.
 }
 \details{
 The result depends on the width of every prior, however many rows there are. The default priors
-are proper, but they are wide and take their scales from the data. So for a Bayes factor, give the
-parameters in which the models differ a prior that you believe. To compare predictions, use
+are proper, but they are wide and take their scales from the data. So for a Bayes factor, give
+the parameters in which the models differ a prior that you believe. To compare predictions, use
 \code{\link[=information_criteria]{loo()}} or \code{\link[=kfold.damcmc_fit]{kfold()}}.
 
 An improper prior is refused. That includes the flat intercept of \code{\link[=bayes_lasso]{bayes_lasso()}} and its kin:
@@ -37,12 +37,12 @@ use \code{\link[=bayes_glm]{bayes_glm()}} with \code{\link[=prior_lasso]{prior_l
 }
 \section{Method}{
 
-Bridge sampling, between the second half of each chain and a proposal that is fitted to the first.
-The proposal is normal in the parameters, after those that are bounded have been transformed.
-Given them, it draws the random effects from a normal approximation to their posterior, which is
-exact for a linear mixed model. It does the same for the coefficients under a horseshoe or a spike
-and slab, after drawing a prior variance for each. The horseshoe's local scales are summed over a
-grid that is fine enough for four digits of each coefficient's density.
+Bridge sampling, between the second half of each chain and a proposal that is fitted to the
+first. The proposal is normal in the parameters, after those that are bounded have been
+transformed. Given them, it draws the random effects from a normal approximation to their
+posterior, which is exact for a linear mixed model. It does the same for the coefficients under a
+horseshoe or a spike and slab, after drawing a prior variance for each. The horseshoe's local
+scales are summed over a grid that is fine enough for four digits of each coefficient's density.
 
 With many rows, draws are used only until the standard error is below 0.02. If the fit has kept
 few draws of its random effects, its chains run on for more. The proposal uses R's generator.

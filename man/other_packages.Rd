@@ -10,19 +10,19 @@ Each of these works on a fit as it does on one of rstanarm. None is needed to in
 \tabular{lll}{
    Package \tab For example \tab Notes \cr
    coda, posterior \tab \code{as.mcmc.list()}, \code{as_draws_df()} \tab see \link{draws} \cr
-   rstantools \tab \code{posterior_predict()}, \code{bayes_R2()} \tab see \link{posterior_draws}, \link{predictive_summaries} \cr
+   rstantools \tab \code{log_lik()}, \code{bayes_R2()} \tab see \link{posterior_draws}, \link{predictive_summaries} \cr
    loo \tab \code{loo()}, \code{waic()}, \code{loo_compare()} \tab see \link{information_criteria} \cr
    bayesplot \tab \code{mcmc_areas()}, \code{pp_check()}, \code{rhat()} \tab see \link{predictive_checks} \cr
    broom \tab \code{tidy()}, \code{glance()}, \code{augment()} \tab see \code{\link[=tidy.damcmc_fit]{tidy.damcmc_fit()}} \cr
    emmeans \tab \code{emmeans()}, \code{emtrends()} \tab see below \cr
-   marginaleffects \tab \code{avg_slopes()}, \code{predictions()} \tab \code{type} is \code{"response"}, \code{"link"} or \code{"prediction"} \cr
+   marginaleffects \tab \code{avg_slopes()}, \code{predictions()} \tab see below \cr
    ggeffects \tab \code{predict_response()} \tab  \cr
-   tidybayes \tab \code{add_epred_draws()}, \code{spread_draws()} \tab random effects are \code{u[group, level, term]} \cr
-   insight, parameters, bayestestR \tab \code{model_parameters()}, \code{hdi()} \tab either package's \code{mcse()} gives \code{\link[=mcse]{mcse()}} \cr
+   tidybayes \tab \code{add_epred_draws()}, \code{spread_draws()} \tab effects are \code{u[group, level, term]} \cr
+   insight, parameters, bayestestR \tab \code{model_parameters()}, \code{hdi()} \tab its \code{mcse()} is \code{\link[=mcse]{mcse()}} \cr
    performance \tab \code{r2()}, \code{icc()} \tab \code{icc()} is at the posterior means of the variances \cr
    gtsummary, modelsummary \tab \code{tbl_regression()}, \code{modelsummary()} \tab  \cr
    DHARMa \tab \code{simulateResiduals()} \tab it warns of any class that it does not know \cr
-   projpred \tab \code{varsel()}, \code{cv_varsel()} \tab Gaussian, binomial and Poisson; leave-one-out validation \cr
+   projpred \tab \code{varsel()}, \code{cv_varsel()} \tab Gaussian, binomial and Poisson; no K-fold \cr
 }
 
 
@@ -42,9 +42,10 @@ has \code{"prob"}, the default, and \code{"latent"}.
 
 \section{marginaleffects}{
 
-Predictions for a mixed model use each row's own random effects. \code{re.form = NA} sets them to zero,
-and \code{average_effects = TRUE} averages over them. marginaleffects warns that it does not know these
-arguments, and passes them on.
+\code{type} is \code{"response"}, \code{"link"} or \code{"prediction"}.
+Predictions for a mixed model use each row's own random effects. \code{re.form = NA} sets them to
+zero, and \code{average_effects = TRUE} averages over them. marginaleffects warns that it does not
+know these arguments, and passes them on.
 }
 
 \examples{

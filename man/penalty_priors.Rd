@@ -49,7 +49,7 @@ proportional to \code{exp(-P(b))}.
    \code{prior_lasso()} \tab \code{lambda * sum(abs(b))} \tab many small effects \cr
    \code{prior_enet()} \tab \code{lambda1 * sum(abs(b)) + lambda2 * sum(b^2) / 2} \tab correlated columns \cr
    \code{prior_group_lasso()} \tab \code{lambda * sum(w * size) + lambda1 * sum(abs(b))} \tab factors, splines \cr
-   \code{prior_fused_lasso()} \tab \code{lambda1 * sum(abs(b)) + lambda2 * sum(abs(diff(b)))} \tab ordered columns \cr
+   \code{prior_fused_lasso()} \tab \code{lambda1 * sum(abs(b)) + lambda2 * sum(abs(diff(b)))} \tab a sequence \cr
 }
 
 
@@ -69,7 +69,8 @@ prior described in \link{priors}. The levels of a multinomial response share the
 bayes_glm(am ~ wt + hp + qsec + drat, mtcars, binomial, prior_lasso(), seed = 1)
 
 # The treatment's effect is not shrunk.
-bayes_glm(yield ~ N + block + P * K, npk, prior = prior_group_lasso(), unpenalised = ~N, seed = 1)
+bayes_glm(yield ~ N + block + P * K, npk, prior = prior_group_lasso(), unpenalised = ~N, seed =
+1)
 }
 \seealso{
 Other shrinkage priors: 

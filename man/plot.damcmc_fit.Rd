@@ -22,9 +22,9 @@
 \item \code{"trace"}: each chain's trace and density.
 \item \code{"acf"}: each chain's autocorrelations.
 \item \code{"coef"}: the means and intervals of the coefficients other than the intercept. Under a
-shrinkage prior each has its probability of inclusion or of its sign beside it. Of more than 40,
-one panel has all the means against their position, coloured where that probability is high,
-and another the 20 largest.
+shrinkage prior each has its probability of inclusion or of its sign beside it. Of more than
+40, one panel has all the means against their position, coloured where that probability is
+high, and another the 20 largest.
 \item \code{"calibration"}, for binary and binomial responses: the share of events against the fitted
 probability, in up to ten bins of equally many trials, with Jeffreys intervals. The rows are
 those of the fit, so the plot shows a wrong link or a missing term, and not overfitting.

@@ -69,9 +69,9 @@ row in turn.
 \details{
 \code{bayes_R2()} is, in each draw, the variance of the fitted values over that plus the variance of a
 response about its fitted value. The latter is the family's own. Where that is not finite, or
-\code{re.form} leaves random effects out, it is that of the residuals. \code{loo_R2()} is one less the share
-of the responses' variance that leave-one-out predictions miss, in Bayesian bootstrap samples of
-the rows. Weights and trials count as that many rows.
+\code{re.form} leaves random effects out, it is that of the residuals. \code{loo_R2()} is one less the
+share of the responses' variance that leave-one-out predictions miss, in Bayesian bootstrap
+samples of the rows. Weights and trials count as that many rows.
 }
 \examples{
 fit <- bayes_glm(mpg ~ wt, mtcars, seed = 1)

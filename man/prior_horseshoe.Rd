@@ -25,6 +25,8 @@ A shrinkage prior for \code{\link[=bayes_glm]{bayes_glm()}} that pulls most coef
 the large ones almost alone. It suits a few signals among many columns. Each \code{b[j]} is normal
 with mean 0 and variance \code{v[j]}, where \code{1 / v[j] = 1 / (tau * l[j])^2 + 1 / slab^2} and \code{l[j]}
 is standard half-Cauchy. This is the regularised horseshoe of Piironen and Vehtari (2017).
+Where many columns matter a little, \code{\link[=prior_lasso]{prior_lasso()}} predicts better; \code{vignette("shrinkage")}
+measures both cases.
 }
 \section{What is shrunk}{
 

@@ -22,19 +22,19 @@ prior_summary.damcmc_fit(object, ...)
 }
 \value{
 A list with each prior in words, of class \code{damcmc_prior_summary}. Its attribute \code{scales}
-is a data frame with a row for each coefficient and each random effect's standard deviation that
-has a default prior: the \code{variable}, the \code{prior}'s law, its \code{location} and \code{scale}, and whether it
-is \code{centred} or \code{widened}. A fit from version 0.2.0 has none.
+is a data frame with a row for each coefficient and each random effect's standard deviation
+that has a default prior: the \code{variable}, the \code{prior}'s law, its \code{location} and \code{scale}, and
+whether it is \code{centred} or \code{widened}. A fit from version 0.2.0 has none.
 }
 \description{
-\code{rstantools::prior_summary()} lists the priors in force. Where a default follows the data, it also
-gives the scale that each variable got.
+\code{rstantools::prior_summary()} lists the priors in force. Where a default follows the data, it
+also gives the scale that each variable got.
 }
 \details{
 A default prior is on what a column adds to its lower-order columns; see \link{default_priors}. So a
 row marked "centred" is not for the coefficient as reported, but for its value at the centres of
-the other predictors: the linear predictor there, or the average slope. A row marked "widened" has
-a larger scale than usual, because the data determine a large effect.
+the other predictors: the linear predictor there, or the average slope. A row marked "widened"
+has a larger scale than usual, because the data determine a large effect.
 }
 \examples{
 fit <- bayes_glm(mpg ~ wt * hp, mtcars, seed = 1)

@@ -45,6 +45,7 @@ A list of class \code{damcmc_prior}, with the \code{kind} of prior and the argum
 \description{
 These functions describe a prior. One that you give applies exactly as written to the parameters
 as the fit reports them, the intercept included. \code{print()} on a fit shows the priors in force.
+Where you give none, the \link{default_priors} adapt to the data's origin and units.
 }
 \details{
 \itemize{

@@ -159,9 +159,9 @@ Groups may be factors, text, numbers or dates.
 
 Under \code{\link[=prior_half_t]{prior_half_t()}} each standard deviation is half-t. With several effects in a term this is
 the prior of Huang and Wand (2013), whose correlations are uniform at \code{df = 2} and nearer zero
-for larger \code{df}. The default has 3 degrees of freedom and scale 2.5. For a slope that scale is
-divided by the root mean square of the column's non-zero values, so that its units do not matter.
-A prior that you give applies as written.
+for larger \code{df}. \code{df = Inf} gives half-normal standard deviations and a uniform correlation
+matrix. A prior that you give applies as written; the default follows the origin and the units of
+each column, as \link{default_priors} describes.
 
 \code{\link[=prior_flat]{prior_flat()}} is checked on the fixed effects alone, as if the model had no random effects: it
 is refused if their columns are collinear or separate the responses. The groups and \code{prior_cov}

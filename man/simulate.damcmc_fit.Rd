@@ -13,8 +13,8 @@
 
 \item{seed}{A seed for R's generator, used for this call only.}
 
-\item{re.form}{The random effects that keep their fitted values, as in lme4: \code{NA} for none, \code{NULL}
-for all, or a formula such as \code{~ (1 | g)}. The others are drawn anew.}
+\item{re.form}{The random effects that keep their fitted values, as in lme4: \code{NA} for none,
+\code{NULL} for all, or a formula such as \code{~ (1 | g)}. The others are drawn anew.}
 
 \item{...}{As for \link[=predict.damcmc_fit]{predict()}, such as \code{newdata}.}
 }

@@ -67,7 +67,8 @@ parameters of the family and the prior.}
 
 \item{data, newdata}{The rows to add predictions to. \code{data} must be the data of the fit.}
 
-\item{type.predict, type.residuals}{The \code{type} of \link[=predict.damcmc_fit]{predict()} and \code{residuals()}.}
+\item{type.predict, type.residuals}{The \code{type} of \link[=predict.damcmc_fit]{predict()} and
+\code{residuals()}.}
 
 \item{se_fit}{Whether to add standard deviations, as \code{.se.fit}.}
 }
@@ -76,12 +77,12 @@ A data frame, which is a tibble if tibble is installed.
 
 \code{tidy()} gives a row for each variable: its \code{term}, the posterior mean as \code{estimate}, the
 posterior standard deviation as \code{std.error}, and \code{conf.low} and \code{conf.high} on request. Under
-spike and slab it adds \code{inclusion}, and for \code{\link[=glmm_mle]{glmm_mle()}} \code{statistic}, \code{p.value} and \code{mcse}. With
-\code{effects} it begins with \code{effect}, \code{group} and \code{level}, as far as they apply.
+spike and slab it adds \code{inclusion}, and for \code{\link[=glmm_mle]{glmm_mle()}} \code{statistic}, \code{p.value} and \code{mcse}.
+With \code{effects} it begins with \code{effect}, \code{group} and \code{level}, as far as they apply.
 
-\code{glance()} gives one row: the \code{algorithm}, the numbers of \code{chains} and of \code{draws} in all, \code{nobs},
-and over all variables \code{max.rhat}, \code{min.ess.bulk} and \code{min.ess.tail}. For \code{\link[=glmm_mle]{glmm_mle()}} it has
-the likelihood and how the search ended.
+\code{glance()} gives one row: the \code{algorithm}, the numbers of \code{chains} and of \code{draws} in all,
+\code{nobs}, and over all variables \code{max.rhat}, \code{min.ess.bulk} and \code{min.ess.tail}. For \code{\link[=glmm_mle]{glmm_mle()}}
+it has the likelihood and how the search ended.
 
 \code{augment()} gives the rows with \code{.fitted} and, for those of the fit, \code{.resid}. Where each
 category has a prediction they are \code{.fitted_} and its name, and there is no residual.

@@ -43,7 +43,9 @@ glm_peers <- function(model) {
     negbin = list(rstanarm = stan_counts("negbin")),
     "poisson-mixed" = list(MCMCglmm = mcmcglmm("poisson", ~ LOCATION + BROOD, c(1, 1))),
     "ordinal-mixed" = list(MCMCglmm = mcmcglmm("threshold", ~RESP, 1)),
-    multinomial = list(MCMCmnl = unmatched("MCMCpack", run_mcmcmnl)),
+    multinomial = list(
+      bayesm = unmatched("bayesm", run_bayesm_mnl), UPG = unmatched("UPG", run_upg_mnl)
+    ),
     "gaussian-mixed" = list(MCMCglmm = mcmcglmm("gaussian")),
     "sampled-lasso" = list(BGLR = bglr("BL"), bayesreg = bayesreg("gaussian", "lasso")),
     horseshoe = list(bayesreg = bayesreg("gaussian", "hs")),
@@ -57,7 +59,23 @@ run_mcmcpoisson <- function(problem, ...) {
   run_mcmcpack(MCMCpack::MCMCpoisson, problem, ..., tune = 2.38 / sqrt(8))
 }
 
-run_mcmcmnl <- function(problem, ...) run_mcmcpack(MCMCpack::MCMCmnl, problem, ...)
+run_bayesm_mnl <- function(problem, draws, warmup, seed) {
+  classes <- nlevels(problem$data$y)
+  x <- bayesm::createX(classes, NULL, ncol(problem$data) - 1, NULL, predictors(problem), base = 1)
+  result <- bayesm::rmnlIndepMetrop(
+    list(p = classes, y = as.integer(problem$data$y), X = x),
+    list(A = diag(1 / prior_sd^2, ncol(x))), list(R = warmup + draws, nprint = 0)
+  )
+  unclass(result$betadraw)[-seq_len(warmup), ]
+}
+
+run_upg_mnl <- function(problem, draws, warmup, seed) {
+  result <- UPG::UPG(
+    as.character(problem$data$y), with_intercept(problem), "mnl",
+    draws = draws, burnin = warmup, A0 = prior_sd^2, B0 = prior_sd^2, verbose = FALSE
+  )
+  matrix(result$posterior$beta, draws)
+}
 
 stan_counts <- function(family) {
   run <- function(problem, draws, warmup, seed) {
