@@ -1,4 +1,5 @@
 #' @keywords internal
+#' @importFrom stats family simulate weights
 #' @useDynLib damcmc, .registration = TRUE
 "_PACKAGE"
 

@@ -1,7 +1,7 @@
 # The sections other than the table. Each figure is a ratio of two values taken in the same run.
 
 # Runs `name(...)` in a child, which returns list(value, reference, unit, against), and records
-# value / reference.
+# those.
 record_measure <- function(settings, section, row, name, ...) {
   result <- in_child(name, list(...), 20 * settings$cap + start_allowance)
   if (!is.list(result)) {

@@ -96,8 +96,7 @@ add_errors_case(
 
 add_family_case(
   "student with sampled df", amount ~ offset(o), function() family_student(prior_gamma(6, 1.5)),
-  function(eta, row, at) stats::dt((row$amount - eta) / at$sigma, at$df, log = TRUE) -
-    log(at$sigma),
+  function(eta, row, at) log(stats::dt((row$amount - eta) / at$sigma, at$df) / at$sigma),
   list(sigma = c(-2.5, 1.7), df = c(-1.5, 3)),
   function(at) log_half_t(at$sigma, 20, 0.8) + stats::dgamma(at$df, 6, 1.5, log = TRUE),
   prior_half_t(20, 0.8), list("(Intercept)" = c(-2.5, 3.5)),

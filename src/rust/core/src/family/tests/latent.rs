@@ -6,7 +6,7 @@ use crate::family::Weights;
 use crate::job::Job;
 use crate::testing::{mean_and_error, TOLERANCE};
 
-const DRAWS: usize = 20_000;
+const DRAWS: usize = 200_000;
 
 fn assert_mixture(case: &Case) {
     let (responses, _) = case.responses();
