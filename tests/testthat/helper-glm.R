@@ -12,15 +12,15 @@ glm_data <- function(rows = 60) {
 }
 
 glm_families <- list(
-  gaussian = list("amount", gaussian()), student = list("amount", family_student()),
-  quantile = list("amount", family_quantile(0.7)), logit = list("event", binomial()),
-  probit = list("event", binomial("probit")), robit = list("event", family_robit()),
-  cloglog = list("event", binomial("cloglog")), poisson = list("visits", poisson()),
-  negbin = list("visits", family_negbin()), gamma = list("cost", Gamma("log")),
+  gaussian = list("amount", stats::gaussian()), student = list("amount", family_student()),
+  quantile = list("amount", family_quantile(0.7)), logit = list("event", stats::binomial()),
+  probit = list("event", stats::binomial("probit")), robit = list("event", family_robit()),
+  cloglog = list("event", stats::binomial("cloglog")), poisson = list("visits", stats::poisson()),
+  negbin = list("visits", family_negbin()), gamma = list("cost", stats::Gamma("log")),
   ordinal_logit = list("grade", family_ordinal()),
   ordinal_probit = list("grade", family_ordinal("probit")),
   multinomial = list("grade", family_multinomial()),
-  censored = list("survival::Surv(pmin(amount, 4), amount < 4)", gaussian())
+  censored = list("survival::Surv(pmin(amount, 4), amount < 4)", stats::gaussian())
 )
 
 glm_priors <- list(
