@@ -21,10 +21,17 @@ typical_values <- function(design, columns, means, anchor = NULL, blend = NULL) 
   }
   whole <- sums(seq_along(columns), means)
   range <- whole$highest - whole$lowest
+  # Only two values reach this bound on the variance. It finds them in a blend, whose ties rounding
+  # may break.
+  moved <- whole$sum / whole$count
+  bound <- (whole$highest - means - moved) * (means + moved - whole$lowest)
+  rounded <- !is.null(blend) & is.null(anchor) & range > 0 &
+    whole$squares / whole$count - moved^2 >= (1 - 1e-9) * bound
   origin <- means
   anchored <- rep(FALSE, length(columns))
   for (value in if (is.null(anchor)) unique(whole$candidates) else list(0 * means + anchor)) {
     about <- sums(seq_along(columns), value)
+    about$others[rounded] <- (about$squares / range^2)[rounded]
     two_valued <- about$squares >= (1 - 1e-9) * about$others * range^2
     found <- which(!anchored & (!is.null(anchor) | about$others < about$count / 2 | two_valued))
     for (name in c("others", "sum", "squares")) whole[[name]][found] <- about[[name]][found]

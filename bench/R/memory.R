@@ -43,11 +43,11 @@ peak_of_fit <- function(path, small_path, arguments) {
 }
 
 # Rows and columns of simulated data at the smaller size. The larger has ten times the rows, or for
-# the lasso ten times the columns; its designs of 0.8 to 160 MB lie on both sides of a cache's size.
+# the lasso ten times the columns; its designs of 0.8 to 80 MB lie on both sides of a cache's size.
 # bench/mixed-scale.R covers the mixed models.
 scale_cases <- data.frame(
-  model = c("logit", "probit", "quantile", "lasso", "lasso", "lasso"),
-  rows = c(1e5, 1e5, 1e5, 200, 200, 200), columns = c(10, 10, 10, 500, 2000, 10000)
+  model = c("logit", "quantile", "negbin", "multinomial", "lasso", "lasso"),
+  rows = c(1e5, 1e5, 1e5, 2e4, 200, 200), columns = c(10, 10, 10, 10, 500, 2000)
 )
 
 measure_scale <- function(settings) {
@@ -67,7 +67,9 @@ simulated_problem <- function(case, factor) {
   set.seed(1)
   x <- matrix(rnorm(prod(size)), size[1])
   y <- drop(x[, 1:10] %*% rep(if (model == "lasso") 2 else 0.3, 10)) + rnorm(size[1])
-  if (model %in% c("logit", "probit")) y <- as.integer(y > 0)
+  y <- switch(model,
+    logit = as.integer(y > 0), negbin = rpois(size[1], exp(y / 2)), multinomial = cut(y, 4), y
+  )
   c(regression(y, x), model = model, lambda = 30)
 }
 
