@@ -14,7 +14,10 @@ least_mode_entries <- 20
 chain_health <- function(states) {
   counts <- do.call(rbind, state_fields(states, "health"))
   if (!is.null(counts) && any(counts[, 1] > 0)) {
-    data.frame(steps = counts[, 1], divergences = counts[, 2], longest_rejections = counts[, 4])
+    columns <- list(
+      steps = counts[, 1], divergences = counts[, 2], longest_rejections = counts[, 4]
+    )
+    new_frame(columns, .set_row_names(nrow(counts)))
   }
 }
 

@@ -2,9 +2,18 @@
 
 response_law <- function(fit) family_law(fit$family, fit$settings, fit$design$coding)
 
-family_law <- function(name, settings = list(), coding = NULL) {
-  c(list(name = name), family_table()[[name]]$law(settings, coding))
-}
+# One fit asks for the same law many times, so the latest is kept.
+family_law <- local({
+  latest <- NULL
+  function(name, settings = list(), coding = NULL) {
+    asked <- list(name, settings, coding)
+    if (!identical(asked, latest$asked)) {
+      law <- c(list(name = name), family_table()[[name]]$law(settings, coding))
+      latest <<- list(asked = asked, law = law)
+    }
+    latest$law
+  }
+})
 
 # Below, `predictor` is a matrix of draws by rows, or with several linear predictors an array of
 # draws by rows by those. `rows` is their design, and `parameters` is from family_draws().

@@ -77,14 +77,18 @@ absorb_run <- function(fit, run) {
 
 check_draws_fit_memory <- function(fit, draws) {
   per_chain <- draws * length(fit$variables) + count_extras(fit, 0, draws) * fit$extra_layout$size
-  most <- affordable_draws(fit)
-  remedy <- if (most < 1) {
+  check_memory(
+    per_chain * fit$control$chains, "The kept `draws`", fewer_draws(affordable_draws(fit))
+  )
+  check_count(draws, "draws", upper = .Machine$integer.max)
+}
+
+fewer_draws <- function(most) {
+  if (most < 1) {
     "Use fewer `chains`"
   } else {
     paste0("Keep at most ", with_commas(most), " `draws` a chain, and set `thin` to run as long")
   }
-  check_memory(per_chain * fit$control$chains, "The kept `draws`", remedy)
-  check_count(draws, "draws", upper = .Machine$integer.max)
 }
 
 affordable_draws <- function(fit) {

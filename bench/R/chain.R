@@ -46,7 +46,8 @@ next_length <- function(outcome, full, cap) {
 # picks the 100 on which it runs. A coefficient that is nearly always 0 has no tail to speak of.
 summarise_chain <- function(draws) {
   draws <- unclass(draws)
-  draws <- draws[, colMeans(draws != 0) >= 0.1, drop = FALSE]
+  included <- colMeans(draws != 0) >= 0.1
+  if (any(included)) draws <- draws[, included, drop = FALSE]
   cube <- array(draws, c(nrow(draws), 1, ncol(draws)), list(NULL, NULL, colnames(draws)))
   summary <- damcmc:::draw_summary(cube, 0.5, 1)
   rough <- pmin(summary[, "ess_bulk"], summary[, "ess_tail"], na.rm = TRUE)
