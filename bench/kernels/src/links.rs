@@ -1,8 +1,8 @@
 //! The log-likelihood of one tile of margins, beside a loop over the usual scalar functions.
 
 use crate::{entry, seconds};
-use damcmc_core::linalg::Tiles;
 use damcmc_core::family::link::Link;
+use damcmc_core::linalg::Tiles;
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use std::hint::black_box;
 
