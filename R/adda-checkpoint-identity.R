@@ -22,6 +22,7 @@ regression_identity <- function(fit, algorithm) {
   is_quantile <- fit$family == "quantile"
   prior$precision <- precision_matrix(prior$precision, length(prior$mean))
   last <- if (prior$flat) c("flat", "label") else c("label", "flat")
+  # A field that the design lacks comes out without its name, and the digest counts those too.
   rows <- fit$design[row_fields]
   list(rows = unname(rows), rest = c(
     list(kind = if (is_quantile) "quantile" else "binary", family = fit$family),
@@ -49,7 +50,6 @@ shrinkage_identity <- function(fit, algorithm) {
 with_checkpoint_prior <- function(fit) {
   contents <- read_checkpoint(fit[["engine"]]$checkpoint)
   suits <- function(fit) all(checkpoint_identity(fit) == contents$identity)
-  is_default <- function(prior) isTRUE(endsWith(prior$label %||% "", "(default)"))
   if (is.null(contents) || !is_default(fit$prior$coefficients) || suits(fit)) {
     return(fit)
   }

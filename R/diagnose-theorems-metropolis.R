@@ -15,7 +15,9 @@ metropolis_theorems <- function(fit) {
   source <- "the bound on its independent proposals (see ?ergodicity)"
   c(
     if (!is.null(conditions)) list(theorem("uniformly ergodic", source, conditions)),
-    if (always_mixes(fit, "da")) lapply(mixed_in_theorems(fit), with_mixture)
+    if (always_mixes(fit, "da")) {
+      lapply(mixed_in_theorems(fit), with_norm_bound, "for the DA steps that it mixes in")
+    }
   )
 }
 
@@ -39,10 +41,4 @@ mixed_in_theorems <- function(fit) {
   theorems <- if (!is.na(algorithm)) da_theorems(fit, algorithm)
   # Each of a chain's theorems gives the same geometric rate here, and the first asks least.
   utils::head(theorems, 1)
-}
-
-with_mixture <- function(rows) {
-  rows$property <- "geometrically ergodic"
-  rows$source <- paste0(rows$source, ", for the DA steps that it mixes in")
-  rows
 }

@@ -20,7 +20,9 @@ da_theorems <- function(fit, algorithm = fit$algorithm) {
     "probit haar" = lapply(probit_theorems(fit), with_haar_move),
     "robit da" = robit_theorems(fit),
     "robit partial_haar" = lapply(robit_theorems(fit), with_haar_move),
-    "robit haar" = lapply(robit_theorems(fit), with_reversible_move),
+    "robit haar" = lapply(
+      robit_theorems(fit), with_norm_bound, "with the norm bound for a reversible sandwich"
+    ),
     "quantreg da" = ,
     "quantreg haar2" = list(quantile_theorem(fit)),
     "lasso da" = list(lasso_theorem(fit), structured_lasso_theorem(fit)),
@@ -117,10 +119,11 @@ with_haar_move <- function(rows) {
   rows
 }
 
-# The operator of a reversible sandwich chain has no larger norm than its DA chain's.
-with_reversible_move <- function(rows) {
+# A reversible sandwich has no larger norm than its DA chain, and a mixture that holds that chain
+# has a norm below 1. Such a bound passes on the geometric rate and nothing more.
+with_norm_bound <- function(rows, how) {
   rows$property <- "geometrically ergodic"
-  rows$source <- paste0(rows$source, ", with the norm bound for a reversible sandwich")
+  rows$source <- paste0(rows$source, ", ", how)
   rows
 }
 

@@ -90,7 +90,7 @@ find_conflict <- function(fit, priors, draws, cores) {
   } else {
     reference$engine$checkpoint <- NULL
   }
-  reference[c("draws", "extra", "health")] <- NULL
+  reference[c("draws", "extra")] <- NULL
   origins <- chain_origins(NULL, 1, fit$variables, 0)
   for (count in reference_draws) {
     reference <- add_draws(reference, count, origins, cores, progress = FALSE)

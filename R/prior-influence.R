@@ -10,7 +10,7 @@ judged_priors <- function(fit, law) {
   c(judged_coefficients(fit, law), judged_parameters(fit, law), judged_covariances(fit))
 }
 
-is_default <- function(prior) is.null(prior) || endsWith(prior$label, "(default)")
+is_default <- function(prior) is.null(prior) || endsWith(prior$label %||% "", "(default)")
 
 # A default prior is set against one this many times as wide.
 reference_widening <- 10

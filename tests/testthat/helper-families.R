@@ -131,9 +131,7 @@ test_families <- function(description, check) {
 
 data_of <- function(name, package) {
   testthat::skip_if_not_installed(package)
-  found <- new.env()
-  utils::data(list = name, package = package, envir = found)
-  found[[name]]
+  sweep_data(name, package)
 }
 
 # A fit with all defaults but the seed and the cores. It must not warn.
