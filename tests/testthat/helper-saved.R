@@ -31,3 +31,28 @@ checkpointed_runs <- local({
     quantile_shards = run("bayes_quantreg", z ~ x, shards)
   )
 })
+
+# Between them these reach every sampler and every kind of state of bayes_glm().
+released_fits <- local({
+  fit <- function(family, prior, effects = "", ...) {
+    right <- paste("age + dose + arm", effects)
+    function() combined_glm(family, prior, right, glm_data(24), draws = 6, chains = 1, ...)
+  }
+  list(
+    fit("gaussian", "default"), fit("student", "default"), fit("quantile", "default"),
+    fit("logit", "default", algorithm = "hamiltonian"), fit("negbin", "default"),
+    fit("ordinal_probit", "default"), fit("multinomial", "default"), fit("gamma", "student"),
+    fit("gaussian", "lasso"), fit("gaussian", "horseshoe"), fit("gaussian", "spike_slab"),
+    fit("logit", "horseshoe"), fit("probit", "spike_slab"), fit("poisson", "lasso"),
+    fit("gaussian", "default", "+ (dose | site)"), fit("logit", "default", "+ (dose | site)"),
+    fit("poisson", "default", "+ (1 | site) + (1 | wave)"),
+    fit("ordinal_logit", "default", "+ (1 | site)")
+  )
+})
+
+# The engine has its defaults here.
+released_checkpoints <- list(shards = function(path, draws) {
+  shards <- function(number) saved_rows[saved_rows$shard == number, ]
+  engine <- adda(2, checkpoint = path)
+  quietly(pg_logit(y ~ x, shards, engine = engine, draws = draws, warmup = 5, chains = 2, seed = 1))
+})
