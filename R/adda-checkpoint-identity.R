@@ -3,8 +3,13 @@
 
 # The names are those that a refusal uses.
 checkpoint_identity <- function(fit) {
-  model <- if (inherits(fit, "damcmc_shrinkage")) shrinkage_identity else regression_identity
-  model <- model(fit, adda_algorithm(named_model(fit), fit$settings$algorithm, fit_in_words(fit)))
+  model <- if (runs_default_chain(fit$engine)) {
+    default_chain_identity(fit)
+  } else if (inherits(fit, "damcmc_shrinkage")) {
+    shrinkage_identity(fit, engine_algorithm(fit))
+  } else {
+    regression_identity(fit, engine_algorithm(fit))
+  }
   c(
     "other data" = fingerprint(model$rows, fit$design$shards$fingerprints),
     "another model, prior or `algorithm`" = fingerprint(model$rest, fit$variables),
@@ -15,6 +20,18 @@ checkpoint_identity <- function(fit) {
       fit$control[c("warmup", "thin", "chains")]
     )
   )
+}
+
+# The quantile is no part of it: each is a run of its own.
+default_chain_identity <- function(fit) {
+  prior <- fit$prior$coefficients
+  others <- fit$prior[setdiff(sort(names(fit$prior)), "coefficients")]
+  numbers <- function(entries, names) unlist(Filter(is.numeric, unclass(entries)[names]))
+  list(rest = list(
+    fit$family, fit$settings$algorithm, numbers(fit$settings, c("df", "size")), prior$mean,
+    precision_matrix(prior$precision, length(prior$mean)), unname(working_scaling(fit)),
+    lapply(others, `[[`, "kind"), lapply(others, numbers, c("mean", "shape", "rate", "scale", "df"))
+  ))
 }
 
 regression_identity <- function(fit, algorithm) {
@@ -46,14 +63,22 @@ shrinkage_identity <- function(fit, algorithm) {
   )
 }
 
-# A run that was begun under another release's default prior goes on under that one.
-with_checkpoint_prior <- function(fit) {
+# A run that another release began goes on with that release's default chain and default prior.
+as_checkpointed <- function(fit) {
   contents <- read_checkpoint(fit[["engine"]]$checkpoint)
   suits <- function(fit) all(checkpoint_identity(fit) == contents$identity)
-  if (is.null(contents) || !is_default(fit$prior$coefficients) || suits(fit)) {
+  if (is.null(contents)) {
     return(fit)
   }
   earlier <- fit
+  has_adda <- fit$settings$algorithm == "auto" && !is.null(supported(fit, "adda"))
+  if (has_adda && !isTRUE(contents$default_chain)) earlier$engine$default_chain <- NULL
+  if (suits(earlier)) {
+    return(earlier)
+  }
+  if (!is_default(fit$prior$coefficients)) {
+    return(fit)
+  }
   earlier$prior$coefficients <- contents$prior$coefficients %||% first_default_prior(fit)
   if (!is_default(earlier$prior$coefficients) || !suits(earlier)) {
     return(fit)

@@ -26,8 +26,10 @@ open_checkpoint <- function(fit, request) {
     return(NULL)
   }
   identity <- checkpoint_identity(fit)
-  contents <- read_checkpoint(path) %||%
-    list(format = checkpoint_format, identity = unname(identity), runs = list(), prior = fit$prior)
+  contents <- read_checkpoint(path) %||% list(
+    format = checkpoint_format, identity = unname(identity), runs = list(), prior = fit$prior,
+    default_chain = runs_default_chain(fit$engine)
+  )
   differs <- names(identity)[identity != contents$identity]
   if (length(differs) > 0) refuse_checkpoint(path, "was written for ", differs[1])
   seed <- if (request$earlier > 0 || isTRUE(fit$engine$seeded)) request$seed

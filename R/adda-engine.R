@@ -94,6 +94,7 @@ adda <- function(workers = NULL, r = 0.75, epsilon = 0.2, schedule = "random", b
     timeout = check_positive(timeout, "timeout"),
     checkpoint = if (!is.null(checkpoint)) check_checkpoint_path(checkpoint)
   )
+  engine$untuned <- missing(r) && missing(epsilon) && missing(schedule)
   ranks <- if (engine$backend == "mpi") launched_link()$ranks
   if (is.null(workers)) {
     engine$workers <- check_workers(if (is.null(ranks)) getOption("mc.cores", 2) else length(ranks))
@@ -113,22 +114,51 @@ check_fraction <- function(value, name) {
 # The answers that an iteration needs. Rounding keeps 0.28 of 25 workers from being 8.
 quorum <- function(engine) max(1, ceiling(round(engine$r * engine$workers, 9)))
 
-is_synchronous <- function(engine) engine$epsilon == 1 || quorum(engine) == engine$workers
+is_synchronous <- function(engine) {
+  runs_default_chain(engine) || engine$epsilon == 1 || quorum(engine) == engine$workers
+}
 
-# The `engine` in the `frame` of a fitting function, if it can run that function's `model`.
-check_engine <- function(frame, model, words) {
+# The `engine` in the `frame` of a fitting function, if it can run that function's `model`. A
+# `plain` model has a normal or flat prior and no random effects.
+check_engine <- function(frame, model, words, plain) {
   engine <- frame$engine
   if (!inherits(engine, "damcmc_adda")) refuse("engine", "NULL or made by adda()", engine)
-  adda_algorithm(model, frame$algorithm, words)
+  if (plain && wants_default_chain(engine, frame, model)) {
+    if (!isTRUE(engine$untuned) && !is_synchronous(engine)) {
+      warn("`r`, `epsilon` and `schedule` have no use: this chain waits for every worker.")
+    }
+    engine$default_chain <- TRUE
+  } else {
+    engine$default_chain <- NULL
+    adda_algorithm(model, frame$algorithm, words)
+  }
   if (!is.null(engine$checkpoint)) engine$seeded <- !is.null(frame$seed)
   engine
+}
+
+# One who sets ADDA's own arguments gets ADDA, if the model has it.
+wants_default_chain <- function(engine, frame, model) {
+  asks <- function(algorithms) isTRUE(frame$algorithm %in% algorithms)
+  leaves_open <- isTRUE(engine$untuned) || is.null(model_support[[model]]$adda)
+  (asks(metropolis_algorithms) || asks("auto") && leaves_open) &&
+    is.function(given_argument(frame, "data"))
+}
+
+# The chain that a fit's engine is to run.
+engine_algorithm <- function(fit) {
+  algorithm <- fit$settings$algorithm
+  if (runs_default_chain(fit$engine)) {
+    return(algorithm)
+  }
+  adda_algorithm(named_model(fit), algorithm, fit_in_words(fit))
 }
 
 #' @export
 format.damcmc_adda <- function(x, ...) {
   warn_unused(...)
   paste0(
-    "ADDA on ", with_unit(x$workers, if (x$backend == "mpi") "MPI worker" else "thread"),
+    if (runs_default_chain(x)) "Shards" else "ADDA",
+    " on ", with_unit(x$workers, if (x$backend == "mpi") "MPI worker" else "thread"),
     if (is_synchronous(x)) {
       ", waiting for all"
     } else {
@@ -151,7 +181,8 @@ describe_engine <- function(fit) {
   report <- fit$engine_report
   shares <- paste0(unique(signif(100 * range(report$share), 3)), "%", collapse = " to ")
   paste0(
-    format(fit$engine), "\n", "each worker made ", shares, " of the updates; the manager waited ",
-    format(signif(sum(report$waiting), 2)), " s"
+    format(fit$engine), "\n",
+    if (!runs_default_chain(fit$engine)) paste("each worker made", shares, "of the updates; "),
+    "the manager waited ", format(signif(sum(report$waiting), 2)), " s"
   )
 }

@@ -18,7 +18,7 @@ pool_factors <- function(surveys, response) {
       return(drop_unused_levels(values, name)[0])
     }
     if (all(unlist(field(parts, "is_text")))) values <- in_alphabet(values)
-    factor(levels = if (response == "binomial") binary_values(values, name) else levels(values))
+    if (response == "binomial") factor(levels = binary_values(values, name)) else values[0]
   })
 }
 

@@ -121,17 +121,21 @@ name_workers <- function(numbers) {
   paste0(if (length(numbers) == 1) "Worker " else "Workers ", toString(numbers, 40))
 }
 
-# The two functions that Rust's manager calls. An R error must not pass through Rust.
+# An R error must not pass through Rust.
+as_relayed_failure <- function(error) list(failure = conditionMessage(error))
+
+# The two functions that ADDA's manager calls.
 relay_functions <- function(link, peers) {
-  failure <- function(error) list(failure = conditionMessage(error))
   receive <- function() {
     reply <- await_reply(link, peers)
     if (!is.null(reply$failure)) worker_failed(reply$peer, reply$failure)
     if (!is.null(reply)) list(worker = reply$peer, ticket = reply$ticket, summary = reply$value)
   }
   list(
-    post = function(workers, order) tryCatch(link_send(link, workers, order), error = failure),
-    receive = function() tryCatch(receive(), error = failure)
+    post = function(workers, order) {
+      tryCatch(link_send(link, workers, order), error = as_relayed_failure)
+    },
+    receive = function() tryCatch(receive(), error = as_relayed_failure)
   )
 }
 

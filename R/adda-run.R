@@ -5,31 +5,38 @@ stretch_seconds <- 0.25
 
 # The engine behind adda(); see absorb_run() for its result.
 run_adda <- function(fit, request) {
-  spec <- model_spec(fit)
-  spec$algorithm <- adda_algorithm(named_model(fit), fit$settings$algorithm, fit_in_words(fit))
   checkpoint <- open_checkpoint(fit, request)
   workers <- workers_for(fit, request, environment())
+  stepper <- if (runs_default_chain(fit$engine)) default_chain_stepper else adda_stepper
+  step <- stepper(workers, fit, request, environment())
+  settings <- c(request[c("warmup", "thin")], variables = length(fit$variables))
+  run <- run_stretches(fit, request, function(stretch) step(c(settings, stretch)), checkpoint)
+  run$algorithms <- run$algorithms %||% engine_algorithm(fit)
+  run$engine_report <- data.frame(
+    worker = seq_len(workers$count), size = diff(block_ends(fit, workers$count)),
+    updates = run$updates, share = run$updates / sum(run$updates), waiting = run$waiting
+  )
+  run
+}
+
+# The function that takes ADDA's chains through a stretch. What it holds is freed when `frame` ends.
+adda_stepper <- function(workers, fit, request, frame) {
+  spec <- replace(model_spec(fit), "algorithm", engine_algorithm(fit))
   manager <- assign_blocks(workers, fit, spec)
-  on.exit(release(manager$handle), add = TRUE)
+  at_end_of(frame, release, manager$handle)
   check_memory(
     4 * manager$report$summary_length * workers$count * request$chains,
     "The summaries that the manager holds", "Use fewer `workers` or `chains`"
   )
   channel <- connect_workers(workers)
-  if (is.null(workers$link)) on.exit(release(channel), add = TRUE)
-  settings <- c(request[c("warmup", "thin")], list(
-    engine = c(unclass(fit$engine), quorum = quorum(fit$engine)), variables = length(fit$variables),
+  if (is.null(workers$link)) at_end_of(frame, release, channel)
+  settings <- list(
+    engine = c(unclass(fit$engine), quorum = quorum(fit$engine)),
     spread = if (named_model(fit) == "quantreg") response_moments(fit$design)$scale else 1
-  ))
-  advance <- function(stretch) {
+  )
+  function(stretch) {
     checked(.Call(wrap__adda_advance, manager$handle, channel, c(settings, stretch)))
   }
-  run <- run_stretches(fit, request, advance, checkpoint)
-  report <- data.frame(
-    worker = seq_len(workers$count), size = manager$sizes, updates = run$updates,
-    share = run$updates / sum(run$updates), waiting = run$waiting
-  )
-  c(run, list(algorithms = spec$algorithm, engine_report = report))
 }
 
 # A new fit to shards goes on with the workers that read them. Any others end with `frame`.
@@ -92,7 +99,7 @@ run_stretches <- function(fit, request, advance, checkpoint) {
       progress <- list(
         seed = progress$seed, done = until, completed = progress$completed + shape[2],
         states = stretch$states, updates = progress$updates + stretch$updates,
-        waiting = progress$waiting + stretch$waiting
+        waiting = progress$waiting + stretch$waiting, algorithms = stretch$algorithms
       )
       if (checkpoint_is_due(checkpoint)) write_checkpoint(checkpoint, progress, run$draws)
       if (!is.null(request$progress)) request$progress((until - span[1]) / diff(span))

@@ -26,6 +26,10 @@ worker_read <- function(worker, plan) {
   )))
   worker$data <- worker$values <- NULL
   kept <- worker$read$kept
+  if (has_categories(plan$response) && !is.factor(kept[[1]])) {
+    kept[[1]] <- worker$read$kept[[1]] <- as_categories(kept[[1]], names(kept)[1], kept)
+    worker$read$model$values[[1]] <- kept[[1]]
+  }
   describe_factor <- function(name) {
     values <- kept[[name]]
     list(
@@ -51,11 +55,15 @@ worker_settle <- function(worker, plan, max_gb) {
     codes <- match(text_key(levels(values)), text_key(levels(model)))[values]
     structure(codes, levels = levels(model), class = "factor")
   })
-  design <- assemble_design(read, plan$response)
-  worker$shard <- lapply(stats::setNames(nm = c(row_fields, "intercept")), function(name) {
-    design[[name]]
-  })
-  describe_shard(design, worker$shard, with_design = worker$number == 1)
+  if (isTRUE(plan$thresholds)) {
+    read$model$layout <- suppressWarnings(layout_for_thresholds(read$model$layout))
+  }
+  values <- if (has_categories(plan$response)) levels(plan$factors[[1]])
+  design <- assemble_design(read, plan$response, plan[["takes"]], values = values)
+  kept <- c(row_fields, "intercept", if (!is.null(design[["upper"]])) "upper")
+  shard <- lapply(stats::setNames(nm = kept), function(name) design[[name]])
+  worker$shard <- c(shard, design["coding"])
+  describe_shard(design, shard, with_design = worker$number == 1)
 }
 
 describe_shard <- function(design, shard, with_design) {
@@ -67,8 +75,9 @@ describe_shard <- function(design, shard, with_design) {
     fingerprint = fingerprint(shard), rows = rows,
     counted = as.double(length(counted_rows(shard))),
     dropped = as.double(length(design$na.action)), proportions = design$coding$proportions,
-    moments = moments(shard$x),
-    response = if (design$coding$kind == "continuous") {
+    moments = moments(shard$x), fractional = has_fractional_weights(design),
+    stand_ins = stand_ins(shard, design$coding$kind),
+    response = if (design$coding$kind %in% c("continuous", "censored") && is.null(shard$upper)) {
       moments(cbind(1, shard$y - (shard$offset %||% 0)))
     }
   )
@@ -88,10 +97,10 @@ worker_gram <- function(worker, scaling, columns, most) {
 }
 
 # NULL if this shard alone gives a proper posterior under a flat prior, and otherwise the reason.
-worker_propriety <- function(worker, family, df) {
+worker_propriety <- function(worker, family, settings) {
   tryCatch(
     {
-      check_propriety(worker$shard, family, df)
+      check_propriety(worker$shard, family, settings)
       NULL
     },
     damcmc_improper = conditionMessage

@@ -3,7 +3,7 @@
 # Such a design has no rows. Its `shards` hold the pooled counts, and the `plan`: plain data from
 # which a worker reads its shard and makes the same columns as every other worker.
 
-sharded_design <- function(frame, call, env, response, formula) {
+sharded_design <- function(frame, call, env, response, formula, takes, thresholds) {
   if (is.null(frame$engine)) {
     abort("`data` is a function, which only `engine = adda()` can use. Give a data frame.")
   }
@@ -17,10 +17,12 @@ sharded_design <- function(frame, call, env, response, formula) {
   plan <- list(
     data = pack_function(frame$data), formula = call("~", formula[[2]], formula[[3]]),
     arguments = row_expressions(frame, call), na_action = pack_na_action(frame),
-    response = response, contrasts = getOption("contrasts")
+    response = response, contrasts = getOption("contrasts"),
+    takes = intersect(takes, "fractional"), thresholds = thresholds
   )
   columns <- agreed_columns(ask(workers, "load", data = plan$data), plan)
   plan$arguments <- Filter(function(typed) !is_absent(typed, columns, env), plan$arguments)
+  if (thresholds) layout_for_thresholds(list(terms = stats::terms(formula, allowDotAsName = TRUE)))
   computed <- computed_variables(formula, columns, plan$arguments)
   plan$scope <- shard_scope(computed, columns, environment(formula))
   plan$argument_scope <- c(
@@ -154,10 +156,11 @@ pool_design <- function(parts, plan) {
     warn("Shards ", twins[1], " and ", twins[2], " have the same rows: is `data` constant?")
   }
   moments <- pool_moments(field(parts, "moments"))
-  scaling <- column_scaling(design$x, NULL, design$intercept, moments)
+  centred <- design$intercept || plan$thresholds
+  scaling <- column_scaling(design$x, NULL, design$intercept, moments, centred)
   design[names(scaling)] <- scaling
   if (any(unlist(field(parts, "proportions")))) design$coding$proportions <- TRUE
-  if (plan$response == "continuous") {
+  if (all(lengths(field(parts, "response")) > 0)) {
     names <- matrix(0, 0, 2, dimnames = list(NULL, c("(Intercept)", design$response_name)))
     response <- column_scaling(names, NULL, TRUE, pool_moments(field(parts, "response")))
     design$response_moments <- list(center = response$center[[2]], scale = response$scale[[2]])
@@ -166,9 +169,20 @@ pool_design <- function(parts, plan) {
   design$shards <- list(
     plan = plan, fingerprints = fingerprints, ends = cumsum(unlist(field(parts, "rows"))),
     rows = rows, observations = if (moments$count != rows) moments$count,
-    dropped = add_up(field(parts, "dropped")), means = moments$mean
+    dropped = add_up(field(parts, "dropped")), means = moments$mean,
+    fractional = any(unlist(field(parts, "fractional"))),
+    stand_ins = pool_stand_ins(field(parts, "stand_ins"), design$coding$kind)
   )
+  if (has_categories(plan$response)) check_pooled_categories(design, plan$factors[[1]])
   design
+}
+
+# Has the family's reader judge the categories of all rows, which `model` has as its levels.
+check_pooled_categories <- function(design, model) {
+  pooled <- pooled_responses(design)
+  values <- structure(as.integer(pooled$y + 1), levels = levels(model), class = class(model))
+  frame <- stats::setNames(list2DF(list(values)), design$response_name)
+  read_response(frame, design$coding[names(design$coding) != "values"])
 }
 
 # As collinear_columns(), while the fitting call's workers have the shards.
@@ -184,8 +198,8 @@ sharded_collinear_columns <- function(design, columns) {
 }
 
 # The other shards' likelihood is bounded, so a posterior that one shard makes proper stays proper.
-check_sharded_propriety <- function(design, family, df) {
-  doubts <- ask(live$workers, "propriety", family, df)
+check_sharded_propriety <- function(design, family, settings) {
+  doubts <- ask(live$workers, "propriety", family, settings)
   if (all(lengths(doubts) > 0)) {
     abort(
       "With sharded data a flat prior needs one shard that alone gives a proper posterior, and ",

@@ -11,13 +11,18 @@ live <- new.env()
 # Starts the workers, and ends them when the function whose `frame` this is returns.
 start_workers <- function(engine, frame) {
   workers <- list2env(list(count = engine$workers, timeout = engine$timeout))
-  do.call(on.exit, list(as.call(list(stop_workers, workers)), add = TRUE), envir = frame)
+  at_end_of(frame, stop_workers, workers)
   if (engine$backend == "mpi") {
     connect_ranks(workers)
   } else {
     workers$local <- lapply(seq_len(workers$count), new_worker)
   }
   workers
+}
+
+# Calls `action` with `object` when the function whose `frame` this is returns.
+at_end_of <- function(frame, action, object) {
+  do.call(on.exit, list(as.call(list(action, object)), add = TRUE, after = FALSE), envir = frame)
 }
 
 stop_workers <- function(workers) {
@@ -92,13 +97,13 @@ worker_clear <- function(worker) {
   NULL
 }
 
-# Gives each worker its block. Returns the manager's model, with the blocks' `sizes`.
+# Gives each worker its block. Returns the manager's model.
 #
 # `engine$slowdown` is for tests and benchmarks: how many times as long each worker's draws take.
 assign_blocks <- function(workers, fit, spec) {
-  by_rows <- fit$family != "gaussian"
+  by_rows <- has_row_blocks(fit)
   shards <- fit$design$shards
-  ends <- if (is.null(shards)) block_ends(fit$design, by_rows, workers$count) else c(0, shards$ends)
+  ends <- block_ends(fit, workers$count)
   local <- is.null(workers$link)
   manager <- if (!by_rows) build_model(spec = spec)
   own <- function(number) {
@@ -118,12 +123,18 @@ assign_blocks <- function(workers, fit, spec) {
   doubts <- field(reports, "doubt")
   if (all(lengths(doubts) > 0)) abort("On each worker's rows: ", doubts[[1]])
   totals <- add_up(field(reports, "totals"))
-  manager <- manager %||% build_model(spec = spec, rows = c(0, 0), totals = totals)
-  c(manager, list(sizes = diff(ends)))
+  manager %||% build_model(spec = spec, rows = c(0, 0), totals = totals)
 }
 
-# Where blocks of equal size end, after a leading zero.
-block_ends <- function(design, by_rows, blocks) {
+has_row_blocks <- function(fit) fit$family != "gaussian"
+
+# Where the shards end, or else blocks of equal size, after a leading zero.
+block_ends <- function(fit, blocks) {
+  design <- fit$design
+  if (!is.null(design$shards)) {
+    return(c(0, design$shards$ends))
+  }
+  by_rows <- has_row_blocks(fit)
   count <- if (by_rows) nrow(design$x) else sum(penalised_columns(design))
   if (blocks > count) {
     abort(

@@ -37,7 +37,10 @@ empty_category <- function(design, empty) {
 # More distinct numbers than this were hardly meant as categories.
 most_numeric_categories <- 50
 
-read_categories <- function(response, values, name, frame) {
+has_categories <- function(kind) kind %in% c("ordered", "categorical")
+
+# The response as a factor. Its numbers may be any, once the categories are `known`.
+as_categories <- function(values, name, frame, known = NULL) {
   if (is_interval(values)) refuse_censored(name)
   if (is.matrix(values)) {
     abort(
@@ -45,17 +48,23 @@ read_categories <- function(response, values, name, frame) {
       "give a row for each cell and the counts as `weights`."
     )
   }
-  known <- response$coding$values
-  if (!is.factor(values)) {
-    numeric_variable(frame, name)
-    values <- factor(values)
-    if (is.null(known) && nlevels(values) > most_numeric_categories) {
-      abort(
-        "The response ", quoted(name), " has ", nlevels(values), " distinct numbers, such as ",
-        levels(values)[2], ". If each is a category, give it as factor(", name, ")."
-      )
-    }
+  if (is.factor(values)) {
+    return(values)
   }
+  numeric_variable(frame, name)
+  values <- factor(values)
+  if (is.null(known) && nlevels(values) > most_numeric_categories) {
+    abort(
+      "The response ", quoted(name), " has ", nlevels(values), " distinct numbers, such as ",
+      levels(values)[2], ". If each is a category, give it as factor(", name, ")."
+    )
+  }
+  values
+}
+
+read_categories <- function(response, values, name, frame) {
+  known <- response$coding$values
+  values <- as_categories(values, name, frame, known)
   categories <- known %||% levels(values)
   response$y <- match_levels(levels(values), categories)[values] - 1
   rule <- paste("one of", quoted_text(categories))

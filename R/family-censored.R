@@ -44,19 +44,30 @@ log_chance_between <- function(lower, upper, cdf) {
   near + log(-expm1(cdf(pmin(lower, -upper), log.p = TRUE) - near))
 }
 
-# Rows of each kind, exact and censored, that are enough to scale a prior.
-censored_sample <- 1000
+# Responses of each kind, exact and censored, that are enough to scale a prior.
+responses_of_a_kind <- 1000
+
+# Evenly spaced ones of these `rows` of a design, weighted to the total of their kind.
+sampled_responses <- function(design, rows = seq_along(design$y)) {
+  upper <- design[["upper"]]
+  kinds <- if (is.null(upper)) list(rows) else split(rows, design$y[rows] < upper[rows])
+  samples <- lapply(kinds, function(rows) rows[spaced(length(rows), responses_of_a_kind)])
+  weight <- function(rows) design$weights[rows] %||% rep(1, length(rows))
+  scaled <- function(all, few) weight(few) * (sum(weight(all)) / sum(weight(few)))
+  rows <- unlist(samples, use.names = FALSE)
+  list(
+    y = design$y[rows], upper = upper[rows], offset = design$offset[rows],
+    weights = unlist(Map(scaled, kinds, samples), use.names = FALSE)
+  )
+}
 
 # The mean and standard deviation of a normal law fitted to the intervals, since the ends alone
 # understate the spread. A weak penalty keeps both finite if the data do not.
 censored_moments <- function(design) {
   rows <- intersect(counted_rows(design), which(is.finite(design$y) | is.finite(design$upper)))
-  kinds <- split(rows, design$y[rows] < design$upper[rows])
-  samples <- lapply(kinds, function(rows) rows[spaced(length(rows), censored_sample)])
-  rows <- unlist(samples, use.names = FALSE)
-  weights <- rep(lengths(kinds) / lengths(samples), lengths(samples))
-  weights <- weights * (design$weights[rows] %||% 1)
-  ends <- cbind(design$y[rows], design$upper[rows]) - (design$offset[rows] %||% 0)
+  few <- sampled_responses(design, rows)
+  weights <- few$weights
+  ends <- cbind(few$y, few$upper) - (few$offset %||% 0)
   middles <- rowMeans(replace(ends, is.infinite(ends), NA), na.rm = TRUE)
   rough <- response_moments(list(y = middles, weights = weights, response_name = "y"))
   ends <- (ends - rough$center) / rough$scale
@@ -90,6 +101,7 @@ judge_censored <- function(design, errors) {
 }
 
 screen_censored <- function(design) {
+  design <- pooled_responses(design)
   if (is.null(design[["upper"]])) {
     return()
   }

@@ -27,7 +27,7 @@ gamma_law <- function(settings, coding) {
 
 # Without any scatter about the means, the likelihood grows without bound with the shape.
 screen_positive <- function(design) {
-  cause <- exact_fit_cause(design, log(design$y))
+  cause <- exact_fit_cause(design, log)
   if (!is.null(cause)) {
     abort(cause, ", so the posterior of the shape is improper.", class = "damcmc_improper")
   }

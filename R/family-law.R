@@ -55,6 +55,8 @@ is_linear <- function(law) identical(law$link$name, "identity")
 
 observed_means <- function(design, fitted, parameters) design$y / pmax(design$trials %||% 1, 1)
 
+default_location <- function(law, design) law$location(pooled_responses(design))
+
 unit_location <- function(design) list(center = 0, scale = 1)
 
 # The mean and standard deviation of the response less the offset; a constant one has scale 1.

@@ -81,7 +81,7 @@ error_scale <- function(fit, draws) family_draws(fit, draws)[["sigma"]]
 
 # The family as Rust reads it.
 family_choice <- function(fit, law = response_law(fit)) {
-  delayedAssign("location", law$location(fit$design))
+  delayedAssign("location", default_location(law, fit$design))
   parameters <- Map(function(parameter, name) {
     if (is.numeric(parameter$given)) {
       return(list(value = parameter$given))

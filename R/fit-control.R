@@ -26,10 +26,12 @@
 NULL
 
 # Validates the shared arguments, which it finds in `frame`, the frame of a fitting function.
-# `model` is its row of `model_support`, and `words` name it in a refusal.
-sampler_control <- function(frame, model = NULL, words = named_in_words(model)) {
+# `model` is its row of `model_support`, and `words` name it in a refusal. See check_engine() for
+# `plain`.
+sampler_control <- function(frame, model = NULL, words = named_in_words(model),
+                            plain = is_plain_model(model)) {
   refuse_unknown_arguments(frame)
-  engine <- if (!is.null(frame$engine)) check_engine(frame, model, words)
+  engine <- if (!is.null(frame$engine)) check_engine(frame, model, words, plain)
   list(
     draws = check_count(frame$draws, "draws"),
     warmup = check_count(frame$warmup, "warmup", lower = 0, upper = 1e9),

@@ -36,7 +36,7 @@ new_fit <- function(model, family, title, call, design, prior, settings,
 sample_fit <- function(fit, control, required = ncol(fit$design$x)) {
   fit$control <- control[c("warmup", "thin", "chains", "seed")]
   fit$engine <- control$engine
-  fit <- with_checkpoint_prior(fit)
+  fit <- as_checkpointed(fit)
   origins <- chain_origins(control$init, control$chains, fit$variables, required)
   fit <- add_draws(fit, control$draws, origins, control$cores, control$progress)
   warn_unconverged(fit, control$cores)

@@ -8,24 +8,26 @@ metropolis_algorithms <- c("independence", "hamiltonian")
 # algorithms  the chains that the user can ask for, beside "auto"
 # adda        those whose every step conditions on all the latent data, the best first
 # spectrum    the trace-class chains whose densities the core has, the plainest first
+# plain       whether it has a normal or flat prior and no random effects
 # mle         the `link` under which glmm_mle() maximises its likelihood
 model_support <- list(
   logit = list(
     by = "pg_logit", algorithms = c("da", "haar", "calibrated", metropolis_algorithms),
-    adda = "da", spectrum = c("da", "haar")
+    adda = "da", spectrum = c("da", "haar"), plain = TRUE
   ),
   probit = list(
     by = "bayes_probit", algorithms = c("da", "haar", "asis", "calibrated", metropolis_algorithms),
-    adda = c("haar", "da"), spectrum = c("da", "haar")
+    adda = c("haar", "da"), spectrum = c("da", "haar"), plain = TRUE
   ),
   robit = list(
     by = "bayes_robit", algorithms = c("da", "partial_haar", "haar", metropolis_algorithms),
-    adda = c("haar", "partial_haar", "da"), spectrum = c("da", "haar", "partial_haar")
+    adda = c("haar", "partial_haar", "da"), spectrum = c("da", "haar", "partial_haar"),
+    plain = TRUE
   ),
   quantreg = list(
     by = "bayes_quantreg",
     algorithms = c("da", "haar", "haar2", "collapsed", metropolis_algorithms),
-    adda = c("da", "haar", "haar2"), spectrum = "collapsed"
+    adda = c("da", "haar", "haar2"), spectrum = "collapsed", plain = TRUE
   ),
   lasso = list(
     by = "bayes_lasso", algorithms = c("da", "collapsed", "coordinate", "whitened"),
@@ -62,14 +64,20 @@ named_model <- function(fit) {
 
 supported <- function(fit, what) model_support[[named_model(fit)]][[what]]
 
+is_plain_model <- function(model) !is.null(model) && isTRUE(model_support[[model]]$plain)
+
+# Whether the coefficients have data, and a normal or flat prior.
+asks_plain_prior <- function(asked) {
+  all(c(asked$prior$kind, asked$prior_intercept$kind) %in% c("normal", "flat")) && !asked$prior_only
+}
+
 # The named model that bayes_glm() is `asked` for, or "glm". The shrinkage models are never meant:
 # they have priors of their own on the intercept and on sigma.
 equivalent_model <- function(family, asked, mixed) {
-  normal <- all(c(asked$prior$kind, asked$prior_intercept$kind) %in% c("normal", "flat"))
   conjugate <- identical(asked$prior_sigma$kind, "inv_gamma")
   model <- if (family$name == "quantile" && conjugate) "quantreg" else family$name
   if (mixed) model <- paste0(model, "_glmm")
-  if (normal && !asked$prior_only && model %in% names(model_support)) model else "glm"
+  if (asks_plain_prior(asked) && model %in% names(model_support)) model else "glm"
 }
 
 algorithms_of <- function(models) {
@@ -90,7 +98,11 @@ functions_with <- function(what) {
 adda_algorithm <- function(model, algorithm, words = named_in_words(model)) {
   allowed <- if (!is.null(model)) model_support[[model]]$adda
   if (is.null(allowed)) {
-    abort("`engine = adda()` cannot run ", words, ". It runs ", functions_with("adda"), ".")
+    abort(
+      "`engine = adda()` cannot run ", words, ". It runs ", functions_with("adda"), "; and if ",
+      "`data` is a function of the shard number, the default chain of any family under a normal ",
+      "or flat prior, without random effects."
+    )
   }
   if (identical(algorithm, "auto")) {
     return(allowed[1])

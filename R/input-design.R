@@ -26,7 +26,7 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
   contrasts <- given_argument(frame, "contrasts")
   if (is.function(data)) {
     if (!is.null(contrasts)) abort("With sharded data, set `contrasts` on the factors themselves.")
-    return(sharded_design(frame, call, env, response, formula))
+    return(sharded_design(frame, call, env, response, formula, takes, drop_intercept))
   }
   read <- read_rows(frame, call, env, formula, data, extra)
   if (drop_intercept) read$model$layout <- layout_for_thresholds(read$model$layout)
@@ -66,11 +66,14 @@ read_rows <- function(frame, call, env, formula, data, extra = NULL, calls = NUL
   )
 }
 
-assemble_design <- function(read, response, takes = character(), contrasts = NULL) {
+# `values` are the categories of the response, if they are known.
+assemble_design <- function(read, response, takes = character(), contrasts = NULL,
+                            values = NULL) {
   kept <- read$kept
   source <- read$source
   rows <- read$rows
   coding <- list(kind = response)
+  coding$values <- values
   if (is.character(read$model$values[[1]])) coding$text <- TRUE
   design <- frame_design(kept, read$model$layout, coding, takes, contrasts)
   if (ncol(design$x) == 0 && is.null(read$extra) && !isTRUE(design$dropped_intercept)) {

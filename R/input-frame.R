@@ -227,7 +227,9 @@ whole_weights <- function(frame) {
   weights
 }
 
-has_fractional_weights <- function(design) any(design$weights %% 1 != 0)
+has_fractional_weights <- function(design) {
+  any(design$weights %% 1 != 0, design$shards[["fractional"]])
+}
 
 is_count <- function(values) values >= 0 & values <= 2^53 & abs(values - round(values)) < 1e-7
 

@@ -45,7 +45,7 @@ new_glm <- function(model, family, design, asked, algorithm, call, parents = NUL
   settings <- c(list(algorithm = algorithm), family$settings)
   law <- family_law(family$name, settings, design$coding)
   if (has_dense_system(model, family, design, asked)) check_dense_system(design)
-  location <- law$location(design)
+  location <- default_location(law, design)
   composed <- compose_prior(asked, design, law, location)
   settings <- c(settings, composed$settings)
   # Chains that scale the intercept do so about the response's level.
@@ -76,10 +76,10 @@ sample_glm <- function(fit, control, keep_effects = FALSE) {
   check_priors(fit, law, control$cores)
 }
 
-# Binary and quantile regressions under a normal prior run on a dense system at any width.
+# Sharded data, and binary and quantile regressions under a normal prior, have one at any width.
 has_dense_system <- function(model, family, design, asked) {
   if (model == "glm") model <- equivalent_model(family, asked, !is.null(design$random))
-  "independence" %in% algorithms_of(model) && !is_sparse(design$x)
+  !is.null(design$shards) || is_plain_model(model) && !is_sparse(design$x)
 }
 
 check_dense_system <- function(design) {

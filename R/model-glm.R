@@ -61,7 +61,8 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   asked <- asked_priors(frame)
   mixed <- has_random_terms(frame, parent.frame())
   model <- equivalent_model(family, asked, mixed)
-  control <- sampler_control(frame, model, asked_in_words(family, asked, mixed))
+  plain <- asks_plain_prior(asked) && !mixed
+  control <- sampler_control(frame, model, asked_in_words(family, asked, mixed), plain)
   algorithm <- check_algorithm(algorithm, c(model, "glm"))
   keep_effects <- check_flag(keep_effects, "keep_effects")
   warn_idle_arguments(frame, asked, mixed)
@@ -71,13 +72,13 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   design <- family_design(family, frame, match.call(), parent.frame(), takes)
   fit <- new_glm("glm", family, design, asked, algorithm, match.call(), if (mixed) "glmm")
   if (has_fractional_weights(design)) {
-    check_takes_fractions(fit, engine, tuned_only)
+    check_takes_fractions(fit, control$engine, tuned_only)
   } else if (is.double(design$x)) {
     fit$settings$named_model <- model
   }
   if (asked$prior_only) {
     check_proper_prior(fit, asked)
-  } else if (is.null(design$shards)) {
+  } else {
     check_errors_remain(fit)
     response_law(fit)$screen(design)
   }
@@ -92,7 +93,8 @@ has_random_terms <- function(frame, env) {
 # ADDA, and the chains that only a named model has, draw latent data for each copy of a row.
 check_takes_fractions <- function(fit, engine, tuned_only) {
   algorithm <- fit$settings$algorithm
-  if (!is.null(engine)) adda_algorithm("glm", algorithm, fit_in_words(fit))
+  runs_adda <- !is.null(engine) && !runs_default_chain(engine)
+  if (runs_adda) adda_algorithm("glm", algorithm, fit_in_words(fit))
   if (tuned_only) {
     abort("`algorithm` ", quoted_text(algorithm), " needs `weights` that are whole. Use \"auto\".")
   }

@@ -10,7 +10,7 @@ check_flat_parts <- function(fit, asked, law) {
   if (!is.null(law$thresholds) && flat(asked$prior_intercept)) check_flat_thresholds(design, law)
   # The width of the intercept's likelihood can grow with the slopes, which then need a mean.
   if (!flat(asked$prior) && (has_sigma(law) || has_prior_mean(asked$prior))) {
-    if (has_sigma(law) && is.null(design[["upper"]]) || !design$intercept) {
+    if (has_sigma(law) && is.null(pooled_responses(design)[["upper"]]) || !design$intercept) {
       return()
     }
     design$x <- design$x[, 1, drop = FALSE]
@@ -25,7 +25,7 @@ check_flat_parts <- function(fit, asked, law) {
 has_prior_mean <- function(prior) !any(prior[["df"]] <= 1) && !identical(prior[["slab"]], Inf)
 
 check_flat_thresholds <- function(design, law) {
-  seen <- tabulate(design$y[counted_rows(design)] + 1, length(law$categories))
+  seen <- category_counts(pooled_responses(design))
   if (any(seen == 0)) {
     abort(
       "A flat `prior_intercept` needs every category, and no response is ",
@@ -86,7 +86,7 @@ check_errors_remain <- function(fit) {
   if (is.null(prior) || prior$kind == "inv_gamma" && prior$scale > 0) {
     return()
   }
-  cause <- if (is.null(design[["upper"]])) exact_fit_cause(design, design$y)
+  cause <- if (is.null(pooled_responses(design)[["upper"]])) exact_fit_cause(design, identity)
   if (!is.null(cause)) {
     abort(
       cause, ", so the posterior of sigma is improper. `prior_sigma = prior_inv_gamma()` with a ",
@@ -96,32 +96,43 @@ check_errors_remain <- function(fit) {
   }
 }
 
-# In words, why the linear predictor can equal `values` in every row; NULL if it cannot.
-exact_fit_cause <- function(design, values) {
-  rows <- counted_rows(design)
-  values <- (values - (design$offset %||% 0))[rows]
+# In words, why the linear predictor can equal `link(y)` in every row; NULL if it cannot.
+exact_fit_cause <- function(design, link) {
+  ends <- range(unlist(by_shard(design, "response_range", link)))
+  count <- design$shards$rows %||% length(counted_rows(design))
   name <- quoted(design$response_name)
-  if (length(rows) < 2) {
+  if (count < 2) {
     NULL
-  } else if (all(values == values[1]) && (design$intercept || values[1] == 0)) {
+  } else if (ends[1] == ends[2] && (design$intercept || ends[1] == 0)) {
     paste("The response", name, "is constant")
-  } else if (fits_exactly(design, rows, values)) {
+  } else if (fits_exactly(design, count, link, max(abs(ends)))) {
     paste("The predictors fit", name, "exactly")
   }
+}
+
+linked_response <- function(rows, link, chosen) link(rows$y[chosen]) - (rows$offset[chosen] %||% 0)
+
+response_range <- function(rows, link) range(linked_response(rows, link, counted_rows(rows)))
+
+# At `most` so many rows, with the response as their first column.
+rows_with_response <- function(rows, link, most) {
+  chosen <- counted_rows(rows)
+  chosen <- chosen[spaced(length(chosen), most)]
+  cbind(linked_response(rows, link, chosen), dense_block(rows$x, chosen))
 }
 
 # The largest design in which an exact fit is looked for.
 largest_checked_fit <- c(columns = 200, entries = 2e7)
 
-# Whether least squares leaves nothing but rounding of `values`, although it has rows to spare. A
-# few rows settle it for nearly all data.
-fits_exactly <- function(design, rows, values) {
+# Whether least squares leaves nothing but the rounding of the `largest` response, although it has
+# rows to spare. A few rows settle it for nearly all data.
+fits_exactly <- function(design, count, link, largest) {
   size <- ncol(design$x)
-  exact <- function(chosen) {
-    x <- sweep(dense_block(design$x, rows[chosen]), 2, design$center)
-    solved <- stats::.lm.fit(x, values[chosen] - design$intercept * mean(values[chosen]))
-    solved$rank < length(chosen) && max(abs(solved$residuals)) < 1e-13 * max(abs(values))
+  exact <- function(most) {
+    rows <- do.call(rbind, by_shard(design, "rows_with_response", link, most))
+    x <- sweep(rows[, -1, drop = FALSE], 2, design$center)
+    solved <- stats::.lm.fit(x, rows[, 1] - design$intercept * mean(rows[, 1]))
+    solved$rank < nrow(rows) && max(abs(solved$residuals)) < 1e-13 * largest
   }
-  size > 0 && all(size * c(1, length(rows)) <= largest_checked_fit) &&
-    exact(spaced(length(rows), size + 20)) && exact(seq_along(rows))
+  size > 0 && all(size * c(1, count) <= largest_checked_fit) && exact(size + 20) && exact(count)
 }

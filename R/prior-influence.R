@@ -43,7 +43,7 @@ judged_coefficients <- function(fit, law) {
     total + student_sums(values, thresholds)
   }
   weaken <- function(priors) {
-    location <- law$location(design)
+    location <- default_location(law, design)
     factor <- if (is.null(argument)) reference_widening else 1
     weaker <- if (length(rest) > 0) default_prior(design, law, location, rest) else prior
     weaker$precision$value <- weaker$precision$value / factor^2
@@ -120,7 +120,7 @@ judged_parameters <- function(fit, law) {
     prior <- fit$prior[[name]]
     of_errors <- names(parameters)[index] == "sigma"
     weaken <- function(priors) {
-      location <- law$location(fit$design)
+      location <- default_location(law, fit$design)
       # The chains of the named models need an inverse gamma.
       priors[[name]] <- if (of_errors && prior$kind == "inv_gamma") {
         prior_inv_gamma(0.01, (1e-6 * location$scale)^(1 + reports_variance(fit)))
@@ -164,7 +164,7 @@ judged_covariances <- function(fit) {
       })
     }
     weaken <- function(priors) {
-      spread <- response_law(fit)$location(fit$design)$scale
+      spread <- default_location(response_law(fit), fit$design)$scale
       priors$covariance$terms[[index]] <-
         default_covariance(fit$design$random[[index]], fit$design, spread)
       priors

@@ -3,51 +3,59 @@
 
 # What pilot_fit() gives, for one linear predictor after another; NULL if it would cost too much.
 multinomial_pilot <- function(design, predictors, columns, transform) {
-  size <- ncol(transform)
-  if ((nrow(design$x) + size * predictors) * (size * predictors)^2 > most_pilot_work / 10) {
+  size <- ncol(transform) * predictors
+  if (((design$shards$rows %||% nrow(design$x)) + size) * size^2 > most_pilot_work / 10) {
     return(NULL)
   }
-  z <- cbind(1, dense_block(design$x, columns = columns)) %*% transform
-  fit <- newton_fit(multinomial_sums(z, design, predictors), "logistic")
+  sums <- function(task, theta, ...) sums_by_shard(design, task, columns, transform, theta, ...)
+  fit <- newton_fit(function(theta = numeric(size)) sums("multinomial_sums", theta), "logistic")
   if (!is.null(fit)) {
     list(
       estimate = fit$theta, information = fit$information, covariance = fit$inverse,
       bounded = fit$bounded, observations = fit$variance,
       skew = function(covariance) {
-        -drop(covariance %*% multinomial_skewness(z, fit$chances, covariance, design$weights)) / 2
+        -drop(covariance %*% sums("multinomial_skewness", fit$theta, covariance)[[1]]) / 2
       }
     )
   }
 }
 
-# The function of the coefficients that newton_fit() asks for.
-multinomial_sums <- function(z, design, predictors) {
-  weights <- design$weights %||% 1
-  seen <- outer(design$y, seq_len(predictors), `==`)
-  function(theta = numeric(ncol(z) * predictors)) {
-    eta <- z %*% matrix(theta, ncol(z)) + (design$offset %||% 0)
-    top <- pmax(0, eta[cbind(seq_len(nrow(z)), max.col(eta, "first"))])
-    total <- top + log(exp(-top) + rowSums(exp(eta - top)))
-    chances <- exp(eta - total)
-    spread <- do.call(
-      cbind, lapply(seq_len(predictors), function(at) sqrt(weights) * chances[, at] * z)
-    )
-    information <- -crossprod(spread)
-    for (at in seq_len(predictors)) {
-      own <- (at - 1) * ncol(z) + seq_len(ncol(z))
-      information[own, own] <- crossprod(sqrt(weights * chances[, at] * (1 - chances[, at])) * z)
-    }
-    list(
-      information = information, score = c(crossprod(z, weights * (seen - chances))),
-      loss = sum(weights * (total - rowSums(seen * eta))),
-      variance = sum(weights * chances * (1 - chances)), chances = chances
-    )
+# The pilot's columns `z`, and at `theta` the `logs` of the chances of all categories, and the
+# `chances` of all but the first.
+multinomial_chances <- function(rows, columns, transform, theta) {
+  z <- cbind(1, dense_block(rows$x, columns = columns)) %*% transform
+  eta <- z %*% matrix(theta, ncol(z)) + (rows$offset %||% 0)
+  logs <- do.call(cbind, log_softmax(array(eta, c(nrow(z), 1, ncol(eta)))))
+  list(z = z, logs = logs, chances = exp(logs[, -1, drop = FALSE]))
+}
+
+# What newton_fit() asks for.
+multinomial_sums <- function(rows, ...) {
+  at <- multinomial_chances(rows, ...)
+  z <- at$z
+  chances <- at$chances
+  weights <- rows$weights %||% 1
+  predictors <- seq_len(ncol(chances))
+  spread <- do.call(cbind, lapply(predictors, function(one) sqrt(weights) * chances[, one] * z))
+  information <- -crossprod(spread)
+  for (one in predictors) {
+    own <- (one - 1) * ncol(z) + seq_len(ncol(z))
+    information[own, own] <- crossprod(sqrt(weights * chances[, one] * (1 - chances[, one])) * z)
   }
+  list(
+    information = information,
+    score = c(crossprod(z, weights * (outer(rows$y, predictors, `==`) - chances))),
+    loss = -sum(weights * at$logs[cbind(seq_along(rows$y), rows$y + 1)]),
+    variance = sum(weights * chances * (1 - chances))
+  )
 }
 
 # The gradient, in the coefficients, of the trace of `covariance` times the information.
-multinomial_skewness <- function(z, chances, covariance, weights) {
-  own <- function(at) (at - 1) * ncol(z) + seq_len(ncol(z))
+multinomial_skewness <- function(rows, columns, transform, theta, covariance) {
+  at <- multinomial_chances(rows, columns, transform, theta)
+  z <- at$z
+  chances <- at$chances
+  own <- function(one) (one - 1) * ncol(z) + seq_len(ncol(z))
   variances <- pulls <- 0 * chances
   for (first in seq_len(ncol(chances))) {
     for (second in seq_len(ncol(chances))) {
@@ -57,5 +65,5 @@ multinomial_skewness <- function(z, chances, covariance, weights) {
     }
   }
   excess <- variances - 2 * pulls
-  c(crossprod(z, (weights %||% 1) * chances * (excess - rowSums(chances * excess))))
+  list(c(crossprod(z, (rows$weights %||% 1) * chances * (excess - rowSums(chances * excess)))))
 }

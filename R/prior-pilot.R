@@ -13,26 +13,28 @@ pilot_law <- function(kind) {
   switch(kind, binomial = , ordered = "logistic", count = "poisson", "linear")
 }
 
-# The rows' `y` and `weights` for the pilot of a `kind` of response. Ordered categories are cut in
-# two at the median, and a censored response is taken at a finite end.
-pilot_response <- function(rows, kind) {
+# The rows' `y` and `weights` for the pilot of a `kind` of response. Ordered categories are parted
+# at `cut`, and a censored response is taken at a finite end.
+pilot_response <- function(rows, kind, cut) {
   y <- rows$y
   weights <- row_counts(rows)
   if (!is.null(rows[["upper"]])) y <- ifelse(is.finite(y), y, rows$upper)
   switch(kind,
     binomial = list(y = if (is.null(rows$trials)) y else y / rows$trials, weights = weights),
     positive = list(y = log(y), weights = weights),
-    ordered = {
-      below <- cumsum(category_counts(rows))
-      list(y = as.double(y >= which.min(abs(below - max(below) / 2))), weights = weights)
-    },
+    ordered = list(y = as.double(y >= cut), weights = weights),
     censored = list(y = y, weights = (weights %||% 1) * is.finite(y)),
     list(y = y, weights = weights)
   )
 }
 
+median_category <- function(design) {
+  below <- cumsum(category_counts(pooled_responses(design)))
+  which.min(abs(below - max(below) / 2))
+}
+
 pilot_request <- function(rows, plan) {
-  response <- pilot_response(rows, plan$kind)
+  response <- pilot_response(rows, plan$kind, plan$cut)
   offset <- if (!is.null(rows$offset)) list(offset = plan$unit * rows$offset)
   c(rows_request(rows$x, response$y, response$weights), offset, plan)
 }
@@ -53,15 +55,14 @@ pilot_fit <- function(design, law, columns, transform, level) {
   unit <- if (model == "logistic") 4 * law$link$mu.eta(law$link$linkfun(0.5)) else 1
   plan <- list(
     kind = kind, unit = unit, law = model, columns = as.integer(columns),
-    transform = unit * transform, level = unit * level
+    transform = unit * transform, level = unit * level,
+    cut = if (kind == "ordered") median_category(design)
   )
   sums <- if (is.null(design$shards)) {
     request <- pilot_request(design, plan)
     function(...) checked(.Call(wrap__pilot_sums, c(request, list(...))))
   } else {
-    function(...) {
-      Reduce(function(a, b) Map(`+`, a, b), by_shard(design, "shard_pilot_sums", plan, ...))
-    }
+    function(...) sums_by_shard(design, "shard_pilot_sums", plan, ...)
   }
   fit <- newton_fit(sums, model)
   spare <- fit$count - fit$rank

@@ -6,6 +6,11 @@ by_shard <- function(design, task, ...) {
   if (is.null(design$shards)) list(get(task)(design, ...)) else ask(live$workers, "rows", task, ...)
 }
 
+# For a `task` that gives a list of sums, their totals.
+sums_by_shard <- function(design, task, ...) {
+  Reduce(function(first, second) Map(`+`, first, second), by_shard(design, task, ...))
+}
+
 worker_rows <- function(worker, task, ...) get(task)(worker$shard, ...)
 
 # The start of a request to Rust. A row counts `weights` times.

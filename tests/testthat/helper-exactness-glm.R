@@ -32,10 +32,13 @@ add_glm_case <- function(name, arguments, row_density, log_prior, ranges, logged
     paste("bayes_glm():", name), algorithms,
     function() quadrature(log_density, ranges, points[length(ranges)], natural),
     function(algorithm) {
-      do.call(bayes_glm, c(arguments(), list(
-        data = glm_rows, weights = weights, algorithm = algorithm, draws = 20000, warmup = 500,
-        chains = 1, cores = 1, seed = 1
-      )))
+      how <- list(data = glm_rows, weights = weights, algorithm = algorithm, cores = 1)
+      # This is the default chain, on two shards.
+      if (algorithm == "shards") {
+        rows <- cbind(glm_rows, times = weights, shard = rep(1:2, c(3, 5)))
+        how <- list(data = shards_of(rows), weights = quote(times), engine = adda(2))
+      }
+      do.call(bayes_glm, c(arguments(), how, draws = 20000, warmup = 500, chains = 1, seed = 1))
     }
   )
 }

@@ -10,7 +10,11 @@ same_fits <- quote(function(backend) {
   sharded <- brief_fit(bayes_quantreg, z ~ poly(x, 2), shards_of(adda_rows), engine, draws = 4)
   list(
     brief_fit(bayes_robit, case ~ age + education, infert, engine, seed = -3)$draws,
-    brief_fit(bayes_lasso, V1 ~ ., wide, engine)$draws, quietly(extend(sharded, 4))$draws
+    brief_fit(bayes_lasso, V1 ~ ., wide, engine)$draws, quietly(extend(sharded, 4))$draws,
+    brief_fit(
+      bayes_glm, z ~ x, shards_of(adda_rows), adda(3, backend = backend),
+      family = family_student()
+    )$draws
   )
 })
 

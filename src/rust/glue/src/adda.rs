@@ -1,17 +1,19 @@
-//! Asynchronous distributed DA: the calls with which R builds, runs and frees its parts.
+//! The distributed engine: the calls with which R builds, runs and frees its parts.
 
 mod fingerprint;
 mod handle;
 mod model;
 mod relay;
+mod sharded;
 
 use crate::call::{respond, respond_supervised};
 use crate::fields::{malformed, Fields};
 use crate::interrupt::poll;
 use crate::sample::origins;
 use crate::value::Value;
-use damcmc_core::engine::adda::{Distributed, Manager, Policy, Span, Threads, Workers, PATIENCE};
-use damcmc_core::engine::Origin;
+use damcmc_core::engine::adda::{Distributed, Manager, Policy, Threads, Workers, PATIENCE};
+use damcmc_core::engine::{Origin, Span};
+use damcmc_core::sampler::marginal::Shard;
 use damcmc_core::{Result, Stream};
 use extendr_api::prelude::{extendr, extendr_module, list, Robj};
 use extendr_api::Conversions;
@@ -149,6 +151,50 @@ fn advance<M: Distributed>(
     ]))
 }
 
+/// The handle of a worker's rows, which `request$spec` holds, for a default chain.
+#[extendr]
+fn shard_new(request: Robj) -> Robj {
+    respond(|| {
+        let shard = Shard::new(&crate::model::model(Fields::view(&request).get("spec"))?)?;
+        Ok(Handle::Shard(Box::new(shard)).into_robj())
+    })
+}
+
+/// A shard's answer to each of `request$queries`.
+#[extendr]
+fn shard_answers(shard: Robj, request: Robj) -> Robj {
+    let shard = handle_of(&shard);
+    let Ok(Handle::Shard(shard)) = shard.as_deref() else {
+        return respond(|| Err(malformed("shard")));
+    };
+    respond_supervised(&request, |request, job| {
+        let answer = |query: &Fields| {
+            let query = query.as_reals().ok_or_else(|| malformed("queries"))?;
+            shard.answer(query, job).map(Value::from)
+        };
+        request.get("queries").items().map(answer).collect::<Result<_>>().map(Value::Items)
+    })
+}
+
+/// The handle of the manager of a default chain; see [`sharded::Manager::new`].
+#[extendr]
+fn shards_manager(exchange: Robj, request: Robj) -> Robj {
+    respond(|| {
+        let manager = sharded::Manager::new(&Fields::view(&request), &exchange)?;
+        Ok(Handle::Manager(manager).into_robj())
+    })
+}
+
+/// As [`adda_advance`], for that manager.
+#[extendr]
+fn shards_advance(manager: Robj, exchange: Robj, request: Robj) -> Robj {
+    respond(|| {
+        let (manager, request) = (handle_of(&manager)?, Fields::view(&request));
+        let Handle::Manager(manager) = &*manager else { return Err(malformed("manager")) };
+        manager.advance(&exchange, &request, &span(&request)?).map(Value::into_robj)
+    })
+}
+
 #[extendr]
 fn adda_fingerprint(value: Robj) -> Robj {
     respond(|| Ok(fingerprint::of(&Fields::view(&value)).into()))
@@ -163,4 +209,8 @@ extendr_module! {
     fn adda_draw;
     fn adda_advance;
     fn adda_fingerprint;
+    fn shard_new;
+    fn shard_answers;
+    fn shards_manager;
+    fn shards_advance;
 }

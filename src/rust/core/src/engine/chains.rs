@@ -52,6 +52,30 @@ pub enum Origin<'a> {
     Saved(State),
 }
 
+impl Origin<'_> {
+    /// `stream` is the chain's own.
+    pub(super) fn begin<'s>(
+        &self,
+        sampler: &'s dyn Sampler,
+        stream: Stream,
+    ) -> Result<Box<dyn Chain + 's>> {
+        match self {
+            Self::Dispersed => sampler.start(None, stream.prelude()),
+            Self::Init(values) => sampler.start(Some(values), stream.prelude()),
+            Self::Saved(state) => sampler.resume(state),
+        }
+    }
+}
+
+pub(super) fn check_finite(draw: &[f64]) -> Result<()> {
+    if draw.iter().all(|value| value.is_finite()) {
+        return Ok(());
+    }
+    Err(Error::numerical(
+        "A chain left the range of finite numbers. Rescale the data or use a more informative prior.",
+    ))
+}
+
 /// Arrays of draw by chain by variable, the first index running fastest.
 pub struct Output<'a> {
     pub draws: &'a mut [f64],
@@ -88,11 +112,7 @@ impl<'a> Columns<'a> {
             return Ok(());
         }
         record(&mut self.row);
-        if !self.row.iter().all(|value| value.is_finite()) {
-            return Err(Error::numerical(
-                "A chain left the range of finite numbers. Rescale the data or use a more informative prior.",
-            ));
-        }
+        check_finite(&self.row)?;
         for (column, value) in self.columns.iter_mut().zip(&self.row) {
             column[position as usize] = *value;
         }
@@ -150,12 +170,7 @@ pub fn run_chains(
     let begin = |(number, (origin, draws, extra)): (usize, (&Origin, _, _))| {
         job.check()?;
         let stream = Stream::new(schedule.seed).child(number as u64);
-        let chain = match origin {
-            Origin::Dispersed => sampler.start(None, stream.prelude())?,
-            Origin::Init(values) => sampler.start(Some(values), stream.prelude())?,
-            Origin::Saved(state) => sampler.resume(state)?,
-        };
-        Ok(Runner { chain, stream, draws, extra })
+        Ok(Runner { chain: origin.begin(sampler, stream)?, stream, draws, extra })
     };
     let begun: Vec<_> = (origins, draws, extra).into_par_iter().enumerate().map(begin).collect();
     let mut runners = begun.into_iter().collect::<Result<Vec<_>>>()?;

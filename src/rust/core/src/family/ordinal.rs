@@ -31,7 +31,9 @@ impl Ordinal {
         let link = if logistic { Link::logit() } else { Link::probit() };
         let counts = categories::tally(choice, data)?;
         let level = summaries::mean(data, |row| data.offset(row));
-        let thresholds = Thresholds::new(choice, &link, &counts, level)?;
+        // Shards must agree on what the free parameters mean, so they are given the pooled counts.
+        let pooled = choice.vector("counts").unwrap_or(&counts);
+        let thresholds = Thresholds::new(choice, &link, pooled, level)?;
         let imputable = impute::is_affordable(data.counted().map(|(_, weight)| weight));
         Ok(Self { logistic, thresholds, counts, imputable })
     }

@@ -11,7 +11,7 @@ const KEPT_ON_RESTART: f64 = 10.0;
 pub struct Adaptation {
     /// The mean acceptance probability to reach.
     target: f64,
-    seen: f64,
+    pub(super) seen: f64,
 }
 
 impl Adaptation {

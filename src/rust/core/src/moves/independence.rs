@@ -63,11 +63,11 @@ impl Independence {
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<()> {
-        self.waiting.resize(BATCH * modes.size(), 0.0);
+        self.waiting.resize(target.batch() * modes.size(), 0.0);
         for candidate in self.waiting.chunks_exact_mut(modes.size()) {
             modes.draw(candidate, &mut self.standard, rng);
         }
-        self.values.resize(BATCH, 0.0);
+        self.values.resize(target.batch(), 0.0);
         target.at_each(&self.waiting, &mut self.values)
     }
 

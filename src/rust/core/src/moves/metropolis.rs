@@ -34,6 +34,7 @@ pub struct Metropolis<'a> {
     tuning: Tuning<'a>,
     pilot: Pilot,
     is_prepared: bool,
+    is_warming_up: bool,
     independence: Independence,
     hamiltonian: Hamiltonian,
     walls: WallSteps<'a>,
@@ -52,6 +53,7 @@ impl<'a> Metropolis<'a> {
             tuning: Tuning::new(modes, proposal.unwrap_or(Proposal::Independence)),
             pilot: Pilot::new(modes, proposal.is_none()),
             is_prepared: false,
+            is_warming_up: false,
             independence: Independence::new(size),
             hamiltonian: Hamiltonian::new(size),
             walls: WallSteps::new(walls, modes.main()),
@@ -103,6 +105,7 @@ impl<'a> Metropolis<'a> {
         rng: &mut Generator,
     ) -> Result<()> {
         self.prepare(target, at, rng)?;
+        self.is_warming_up = at.index + 1 < at.warmup;
         if at.is_warmup() {
             let horizon = at.warmup.max(LEAST_TUNING);
             return self.tune(point, target, (horizon - at.warmup + at.index, horizon), rng);
@@ -205,11 +208,14 @@ impl<'a> Metropolis<'a> {
             Proposal::Independence => 0,
             Proposal::Hamiltonian => self.walls.too_steep(self.tuning.stride.step_size).count(),
         };
-        let state = state.with("log_density", value).with("walls", &[walls as f64]);
+        let gradient = if self.known == Known::Gradient { &self.gradient[..] } else { &[] };
+        let state = state.with("log_density", value).with("gradient", gradient);
+        let state = if self.is_warming_up { self.pilot.save(state) } else { state };
+        let state = state.with("walls", &[walls as f64]);
         self.health.save(self.tuning.save(self.independence.save(state)))
     }
 
-    /// Restores a chain saved after warm-up at `point`.
+    /// Restores a chain that was saved at `point`.
     ///
     /// A state without "shares" was tuned for one mode, and perhaps without the family's
     /// parameters. It keeps its kind of proposal, and a pilot run tunes that afresh.
@@ -228,9 +234,17 @@ impl<'a> Metropolis<'a> {
         self.health = Health::restore(state)?;
         self.walls.measure(self.tuning.modes.main());
         self.independence.restore(state)?;
-        if !state.get("log_density")?.is_empty() {
-            target.at(point, &mut self.gradient)?;
-            (self.value, self.known) = (state.number("log_density")?, Known::Gradient);
+        if state.has("pilot") {
+            self.pilot.restore(state)?;
+        }
+        if state.get("log_density")?.is_empty() {
+            return Ok(());
+        }
+        (self.value, self.known) = (state.number("log_density")?, Known::Gradient);
+        match state.get("gradient") {
+            Ok([]) => self.known = Known::Value,
+            Ok(saved) if saved.len() == point.len() => self.gradient.copy_from_slice(saved),
+            _ => _ = target.at(point, &mut self.gradient)?,
         }
         Ok(())
     }

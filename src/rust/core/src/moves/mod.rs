@@ -40,7 +40,12 @@ pub trait LogDensity {
     /// The value at `point`. Fills the gradient unless that slice is empty.
     fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64>;
 
-    /// The values at up to [`BATCH`] points that lie one after another.
+    /// How many points are best evaluated together.
+    fn batch(&self) -> usize {
+        BATCH
+    }
+
+    /// The values at up to that many points, which lie one after another.
     fn at_each(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
         for (point, value) in points.chunks_exact(points.len() / values.len()).zip(values) {
             *value = self.at(point, &mut [])?;

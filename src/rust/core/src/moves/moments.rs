@@ -30,6 +30,16 @@ impl Moments {
         }
     }
 
+    /// The count, the sums and the products.
+    pub fn numbers(&self) -> Vec<f64> {
+        [&[self.count], &self.sum[..], &self.products].concat()
+    }
+
+    pub fn set_numbers(&mut self, numbers: &[f64]) {
+        let (sum, products) = numbers[1..].split_at(self.sum.len());
+        (self.count, self.sum, self.products) = (numbers[0], sum.to_vec(), products.to_vec());
+    }
+
     /// The mean and covariance, shrunk towards zero and a multiple of the identity by the share of
     /// their distance from those that noise would explain.
     pub fn shrunk(&self, effective_draws: f64) -> (Vec<f64>, Vec<f64>) {

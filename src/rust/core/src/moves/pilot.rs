@@ -6,6 +6,7 @@ use super::adaptation::Adaptation;
 use super::modes::Modes;
 use super::moments::Moments;
 use super::tuning::{Proposal, Tuning};
+use crate::chain::State;
 use crate::Result;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -158,6 +159,30 @@ impl Pilot {
         self.moments.iter_mut().for_each(Moments::clear);
         (self.count, self.held, self.held_squares) = (0.0, 0.0, 0.0);
         Ok(true)
+    }
+
+    /// With this a chain can go on from the middle of its warm-up.
+    pub fn save(&self, state: State) -> State {
+        let Self { count, held, held_squares, turns_seen, tail_delay, .. } = *self;
+        let (stage, seen) = (self.stage as f64, self.adaptation.seen);
+        let moments: Vec<f64> = self.moments.iter().flat_map(Moments::numbers).collect();
+        let counts = [stage, seen, count, held, held_squares, turns_seen, tail_delay];
+        state.with("pilot", &counts).with("pilot_moments", &moments)
+    }
+
+    pub fn restore(&mut self, state: &State) -> Result<()> {
+        let (mut counts, length) = ([0.0; 7], self.moments[0].numbers().len());
+        let mut moments = vec![0.0; self.moments.len() * length];
+        state.read("pilot", &mut counts)?;
+        state.read("pilot_moments", &mut moments)?;
+        let [stage, seen, count, held, held_squares, turns_seen, tail_delay] = counts;
+        (self.stage, self.adaptation.seen) = ((stage as usize).min(STAGES.len() - 1), seen);
+        (self.count, self.held, self.held_squares) = (count, held, held_squares);
+        (self.turns_seen, self.tail_delay) = (turns_seen, tail_delay);
+        for (own, numbers) in self.moments.iter_mut().zip(moments.chunks_exact(length)) {
+            own.set_numbers(numbers);
+        }
+        Ok(())
     }
 
     fn refit(&mut self, tuning: &mut Tuning, efficiency: f64) {

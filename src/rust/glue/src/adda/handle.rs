@@ -1,8 +1,10 @@
 //! What R holds on to between the calls of one run. No fit keeps a handle.
 
 use super::model::Model;
+use super::sharded::Manager;
 use crate::fields::malformed;
 use damcmc_core::engine::adda::{Threads, Worker};
+use damcmc_core::sampler::marginal::Shard;
 use damcmc_core::Result;
 use extendr_api::prelude::{ExternalPtr, Robj};
 
@@ -13,6 +15,9 @@ pub enum Handle {
     Model(Model),
     Worker(Box<dyn Worker>),
     Threads(Threads),
+    /// The two ends of a default chain on sharded data.
+    Manager(Manager),
+    Shard(Box<Shard>),
 }
 
 impl Handle {

@@ -31,7 +31,7 @@ impl Relay {
 }
 
 /// The functions catch their own errors, so a call that does not return was interrupted.
-fn outcome<E>(result: std::result::Result<Robj, E>) -> Result<Robj> {
+pub fn outcome<E>(result: std::result::Result<Robj, E>) -> Result<Robj> {
     let value = result.map_err(|_| Error::Cancelled)?;
     let failure = Fields::view(&value).text("failure").map(Error::input);
     failure.map_or(Ok(value), Err)

@@ -2,10 +2,10 @@
 
 use super::{Distributed, Order, Workers};
 use crate::chain::State;
+use crate::engine::Span;
 use crate::linalg::axpy;
 use crate::{variates, Error, Result};
 use rand::seq::SliceRandom;
-use std::ops::Range;
 use std::time::{Duration, Instant};
 
 /// The most workers that a message lists.
@@ -37,15 +37,6 @@ impl Position {
     pub fn save(&self) -> State {
         State::default().with("parameter", &self.parameter).with("summaries", &self.summaries)
     }
-}
-
-/// The iterations to run, and which of them to keep.
-#[derive(Clone, Debug)]
-pub struct Span {
-    pub seed: u64,
-    pub warmup: u64,
-    pub thin: u64,
-    pub iterations: Range<u64>,
 }
 
 /// What each worker has contributed and cost.
@@ -121,7 +112,7 @@ impl<'a, M: Distributed> Manager<'a, M> {
                 workers.post(&self.shuffled[..ordered], &self.order)?;
                 self.gather(workers, needed, &mut position.summaries, check)?;
                 self.draw_parameter(position)?;
-                if iteration >= span.warmup && (iteration + 1 - span.warmup) % span.thin == 0 {
+                if span.keeps(iteration) {
                     keep(&position.parameter)?;
                 }
             }

@@ -17,7 +17,7 @@ mod tests;
 mod threads;
 mod worker;
 
-pub use manager::{Manager, Policy, Position, Span, Tally};
+pub use manager::{Manager, Policy, Position, Tally};
 pub use messages::{Answer, Order, Workers, PATIENCE};
 pub use models::Distributed;
 pub use threads::Threads;

@@ -3,6 +3,7 @@
 use super::*;
 use crate::chain::{Augmentation, DaStep};
 use crate::data::Observations;
+use crate::engine::Span;
 use crate::family::link::Link;
 use crate::job::Job;
 use crate::prior::NormalPrior;

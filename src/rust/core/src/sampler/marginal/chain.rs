@@ -35,7 +35,7 @@ pub trait Kernel: Send {
 }
 
 /// Makes one chain's kernel from what the chains share.
-pub trait Recipe: Sync {
+pub trait Recipe: Send + Sync {
     fn kernel<'a>(
         &'a self,
         model: &'a WorkingModel,

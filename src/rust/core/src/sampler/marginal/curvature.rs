@@ -4,6 +4,7 @@
 
 use super::model::WorkingModel;
 use super::posterior::ROW_WORK;
+use super::query::Query;
 use super::rows::{Rows, Scratch};
 use crate::family::Wanted;
 use crate::job::{Blocks, Job};
@@ -20,7 +21,8 @@ const LEAST_RELATIVE_STEP: f64 = 1e-14;
 pub struct Variant<'a> {
     /// The family's parameters are constants, with unit curvature in their place.
     pub holds_parameters: bool,
-    /// Whether each row counts, if not all do. The family's parameters must then be held.
+    /// Whether each row counts, if not all do. The family's parameters must then be held, and
+    /// the rows be in this process.
     pub kept: Option<&'a [bool]>,
     /// A row where the likelihood is convex counts as if it were that concave.
     pub is_concave: bool,
@@ -57,6 +59,27 @@ impl<'a> Curvature<'a> {
         Self { model, blocks, sums: vec![0.0; length] }
     }
 
+    /// The rows' share of the sums.
+    pub fn of_rows(&mut self, point: &[f64], variant: Variant, job: &Job) -> Result<&[f64]> {
+        let (model, parallel) = (self.model, rayon::current_num_threads() > 1);
+        if let Some(shards) = &model.shards {
+            let Variant { holds_parameters, is_concave, .. } = variant;
+            shards.sum(Query::Curvature { point, holds_parameters, is_concave }, &mut self.sums)?;
+            return Ok(&self.sums);
+        }
+        self.blocks.sum(parallel, &mut self.sums, |_, tiles, sums, scratch| {
+            for tile in tiles.map(|index| model.rows.design.tile(index)) {
+                job.check()?;
+                let kept = variant.kept.map(|kept| &kept[tile.range()]);
+                if kept.is_none_or(|kept| kept.contains(&true)) {
+                    add_tile(model, &tile, point, Variant { kept, ..variant }, sums, scratch);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(&self.sums)
+    }
+
     /// Writes the value, the gradient and the lower triangle of the negative Hessian.
     pub fn at(
         &mut self,
@@ -66,20 +89,7 @@ impl<'a> Curvature<'a> {
         job: &Job,
     ) -> Result<()> {
         let (model, size) = (self.model, point.len());
-        self.blocks.sum(
-            rayon::current_num_threads() > 1,
-            &mut self.sums,
-            |_, tiles, sums, scratch| {
-                for tile in tiles.map(|index| model.rows.design.tile(index)) {
-                    job.check()?;
-                    let kept = variant.kept.map(|kept| &kept[tile.range()]);
-                    if kept.is_none_or(|kept| kept.contains(&true)) {
-                        add_tile(model, &tile, point, Variant { kept, ..variant }, sums, scratch);
-                    }
-                }
-                Ok(())
-            },
-        )?;
+        self.of_rows(point, variant, job)?;
         let (rows, coefficients) = (&model.rows, model.rows.coefficients());
         let (first, hessian) = out.split_at_mut(1 + size);
         first.copy_from_slice(&self.sums[..=size]);

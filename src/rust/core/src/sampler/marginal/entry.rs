@@ -29,7 +29,7 @@ const LEAST_ROWS_FOR_SIGMA: usize = 2;
 const SMALL_DESIGN: usize = 1 << 18;
 const MOST_FILL: usize = 4;
 
-fn law(model: &Model) -> Option<Law> {
+pub(super) fn law(model: &Model) -> Option<Law> {
     let Model { data, family, prior, terms } = model;
     if !terms.is_empty() || !prior.mixtures.is_empty() {
         return None;
@@ -54,7 +54,7 @@ fn law(model: &Model) -> Option<Law> {
 
 /// The typical response that a quantile regression takes off its intercept. Saved states depend on
 /// it, and distributed workers must agree on it, so the host gives it.
-fn shift(family: &Choice) -> f64 {
+pub(super) fn shift(family: &Choice) -> f64 {
     family.vector("shift").ok().and_then(<[f64]>::first).copied().unwrap_or(0.0)
 }
 

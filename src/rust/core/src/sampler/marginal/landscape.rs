@@ -1,7 +1,7 @@
 //! What all chains know of the posterior before they start: its modes and its walls.
 
 use super::laplace::Climber;
-use super::leverage::Leverage;
+use super::leverage::uncertain_normals;
 use super::model::WorkingModel;
 use super::posterior::Posterior;
 use super::search::find_modes;
@@ -9,11 +9,6 @@ use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
 use crate::moves::{LogDensity, Modes, Wall};
 use crate::Result;
-
-/// A linear predictor whose standard deviation is below this many units sees no wall.
-const LEAST_SPREAD: f64 = 0.5;
-/// Directions in which to look for walls, beyond one for each coordinate.
-const FURTHER_WALLS: usize = 4;
 
 pub struct Landscape {
     pub modes: Modes,
@@ -50,15 +45,13 @@ impl Landscape {
     /// Looks for walls across the least certain linear predictors and the family's parameters.
     pub fn find_walls(&mut self, model: &WorkingModel, job: &Job) -> Result<()> {
         let (shape, size) = (self.modes.main(), model.size());
-        let least = (LEAST_SPREAD * model.unit(shape.center())).powi(2);
-        let leverage = Leverage::new(model, shape, job)?;
-        let rows = leverage.distinct(size + FURTHER_WALLS, |_, variance| variance > least, job)?;
+        let normals = uncertain_normals(model, shape, job)?;
         let axis = |index| (0..size).map(|entry| f64::from(entry == index)).collect();
         let axes = (model.rows.coefficients()..size).map(axis);
         let mut posterior = Posterior::new(model);
         let target = &mut posterior.target(job, rayon::current_num_threads() > 1);
         let peak = target.at(shape.center(), &mut [])?;
-        for normal in rows.into_iter().map(|row| row.normal).chain(axes) {
+        for normal in normals.into_iter().chain(axes) {
             self.walls.extend(Wall::probe(shape, peak, normal, target)?);
         }
         Ok(())

@@ -1,13 +1,45 @@
 //! Finds the rows whose linear predictors are least certain. Walls and further modes come from them.
 
 use super::model::WorkingModel;
+use super::query::Query;
 use crate::gaussian::{GaussianApproximation, Metric};
 use crate::job::Job;
-use crate::linalg::axpy;
+use crate::linalg::{axpy, dot};
 use crate::Result;
 
 /// Two rows whose linear predictors have a greater correlation than this point the same way.
 const PARALLEL: f64 = 0.8;
+/// A linear predictor whose standard deviation is below this many units sees no wall.
+const LEAST_SPREAD: f64 = 0.5;
+/// Directions in which to look for walls, beyond one for each coordinate.
+const FURTHER_WALLS: usize = 4;
+
+/// The normals of the distinct linear predictors that are uncertain enough to have a wall.
+pub fn uncertain_normals(
+    model: &WorkingModel,
+    shape: &GaussianApproximation,
+    job: &Job,
+) -> Result<Vec<Vec<f64>>> {
+    let most = model.size() + FURTHER_WALLS;
+    let Some(shards) = &model.shards else {
+        let least = (LEAST_SPREAD * model.unit(shape.center())).powi(2);
+        let leverage = Leverage::new(model, shape, job)?;
+        let rows = leverage.distinct(most, |_, variance| variance > least, job)?;
+        return Ok(rows.into_iter().map(|row| row.normal).collect());
+    };
+    let normals = shards.ask(Query::Uncertain(&[shape.center(), shape.precision()].concat()))?;
+    let normals = normals.iter().flat_map(|own| own.chunks_exact(model.size()));
+    let mut open: Vec<_> =
+        normals.map(|normal| (normal, dot(normal, &shape.covariance_times(normal)))).collect();
+    open.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let next = || {
+        let (normal, variance) = open.pop()?;
+        let (covariance, bound) = (shape.covariance_times(normal), PARALLEL * PARALLEL * variance);
+        open.retain(|(other, variance)| dot(other, &covariance).powi(2) < bound * variance);
+        Some(normal.to_vec())
+    };
+    Ok(std::iter::from_fn(next).take(most).collect())
+}
 
 /// The posterior variance of each row's linear predictors, one predictor after another. If there
 /// are several, their sum comes last: it is uncertain where the baseline category is absent.

@@ -18,12 +18,14 @@ mod metropolis;
 mod model;
 mod posterior;
 mod quantile;
+mod query;
 mod regression;
 mod rescale;
 mod row_space;
 mod rows;
 mod samplers;
 mod search;
+mod sharded;
 #[cfg(test)]
 mod tests;
 
@@ -31,4 +33,6 @@ pub use binary::{Binary, BinaryLink, Sandwich};
 pub use densities::{BinaryDensities, QuantileDensities};
 pub use entry::{augmented, covers, sampler, Augmented};
 pub use quantile::{Quantile, ScaleStep};
+pub use query::Courier;
 pub use regression::Regression;
+pub use sharded::{sharded_sampler, Shard};

@@ -1,6 +1,7 @@
 //! A regression on the working scale. A point is the coefficients of all its linear predictors,
 //! followed by the family's sampled parameters, free of constraints.
 
+use super::query::Shards;
 use super::rows::Rows;
 use crate::data::{Observations, Scaling};
 use crate::family::{self, read_draw, report_draw};
@@ -9,6 +10,8 @@ use crate::{Error, Result};
 
 pub struct WorkingModel {
     pub(super) rows: Rows,
+    /// If given, these hold the data, and `rows` only stand in for their responses.
+    pub(super) shards: Option<Shards>,
     pub(super) prior: NormalPrior,
     pub(super) scaling: Scaling,
     pub(super) intercept: bool,
@@ -43,6 +46,7 @@ impl WorkingModel {
         guess.extend(rough.parameters);
         Ok(Self {
             rows,
+            shards: None,
             prior,
             scaling: data.scaling.clone(),
             intercept: has_intercept,

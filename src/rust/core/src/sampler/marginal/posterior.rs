@@ -1,6 +1,7 @@
 //! The posterior with the latent data integrated out.
 
 use super::model::WorkingModel;
+use super::query::Query;
 use super::rows::Scratch;
 use crate::job::{Blocks, Job};
 use crate::moves::{LogDensity, BATCH};
@@ -27,18 +28,46 @@ impl<'a> Posterior<'a> {
     }
 
     /// The sum of the family's terms over the rows, and its gradient unless that slice is empty.
+    ///
+    /// It is NaN if a worker is lost. The host then cancels the job, and keeps nothing of it.
     pub fn log_likelihood(&mut self, point: &[f64], gradient: &mut [f64], parallel: bool) -> f64 {
         let (rows, sums) = (&self.model.rows, &mut self.sums[..=gradient.len()]);
-        // The sum fails only if a block does, and none of these can.
-        let _ = self.blocks.sum(parallel, sums, |_, tiles, sums, scratch| {
-            let (value, gradient) = sums.split_at_mut(1);
-            for tile in tiles {
-                value[0] += rows.log_likelihood(&rows.design.tile(tile), point, gradient, scratch);
+        let summed = match &self.model.shards {
+            Some(shards) if gradient.is_empty() => shards.sum(Query::Values(point), sums),
+            Some(shards) => shards.sum(Query::Gradient(point), sums),
+            None => self.blocks.sum(parallel, sums, |_, tiles, sums, scratch| {
+                let (value, gradient) = sums.split_at_mut(1);
+                for tile in tiles.map(|index| rows.design.tile(index)) {
+                    value[0] += rows.log_likelihood(&tile, point, gradient, scratch);
+                }
+                Ok(())
+            }),
+        };
+        gradient.copy_from_slice(&sums[1..]);
+        summed.map_or(f64::NAN, |()| sums[0])
+    }
+
+    /// The same sum at each of a batch of points. A tile serves them all while it is in the cache.
+    pub fn log_likelihoods(
+        &mut self,
+        points: &[f64],
+        values: &mut [f64],
+        parallel: bool,
+        job: &Job,
+    ) -> Result<()> {
+        let model = self.model;
+        if let Some(shards) = &model.shards {
+            return shards.sum(Query::Values(points), values);
+        }
+        self.blocks.sum(parallel, values, |_, tiles, sums, scratch| {
+            for tile in tiles.map(|index| model.rows.design.tile(index)) {
+                job.check()?;
+                for (point, sum) in points.chunks_exact(model.size()).zip(&mut *sums) {
+                    *sum += model.rows.log_likelihood(&tile, point, &mut [], scratch);
+                }
             }
             Ok(())
-        });
-        gradient.copy_from_slice(&sums[1..]);
-        sums[0]
+        })
     }
 
     /// The log posterior up to a constant, and its gradient unless that slice is empty.
@@ -75,20 +104,13 @@ impl LogDensity for Target<'_, '_> {
         Ok(self.posterior.log_density(point, gradient, self.parallel))
     }
 
-    /// Each tile serves all the points while it is in the cache.
+    fn batch(&self) -> usize {
+        self.posterior.model.shards.as_ref().map_or(BATCH, |shards| shards.batch)
+    }
+
     fn at_each(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
-        let (model, job) = (self.posterior.model, self.job);
-        let points = points.chunks_exact(model.size());
-        self.posterior.blocks.sum(self.parallel, values, |_, tiles, sums, scratch| {
-            for tile in tiles.map(|index| model.rows.design.tile(index)) {
-                job.check()?;
-                for (point, sum) in points.clone().zip(&mut *sums) {
-                    *sum += model.rows.log_likelihood(&tile, point, &mut [], scratch);
-                }
-            }
-            Ok(())
-        })?;
-        for (point, value) in points.zip(values) {
+        self.posterior.log_likelihoods(points, values, self.parallel, self.job)?;
+        for (point, value) in points.chunks_exact(self.posterior.model.size()).zip(values) {
             *value = self.posterior.complete(*value, point, &mut []);
         }
         Ok(())

@@ -86,6 +86,7 @@ pub fn build(
 fn mixture(model: &Arc<WorkingModel>, law: Law, proposal: Option<Proposal>) -> Mixture {
     let mixture = Mixture::new(proposal);
     match law {
+        _ if model.shards.is_some() => mixture,
         Law::Binary(link) if model.rows.family().mixture().is_some() => {
             let binary = Binary::of(model.clone(), link, Sandwich::of(link, "haar"));
             mixture.with_da(model, binary.latent_work(), BinaryDa { binary, rescales: false })

@@ -2,12 +2,14 @@
 //!
 //! Each mode fits some rows and gives up on others. So the search climbs from fits that leave rows
 //! out, and from each mode that it finds it tries to change its mind about one influential row.
-//! Its random subsets have a fixed stream: the data alone decide what it finds.
+//! Its random subsets have a fixed stream: the data alone decide what it finds. If they are in
+//! shards, each is searched alone, and the modes found there are the starts for all rows together.
 
 use super::laplace::{Climber, Peak};
 use super::leverage::Leverage;
 use super::model::WorkingModel;
 use super::posterior::Posterior;
+use super::query::{Query, Shards};
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
@@ -53,6 +55,10 @@ pub fn find_modes(
     let least_sigma = SPIKE * model.unit(origin.center());
     let mut search =
         Search { model, climber, job, peaks: vec![(first, false)], climbs: 0, least_sigma };
+    if let Some(shards) = &model.shards {
+        let is_complete = search.follow(shards)? && search.peaks.len() <= MOST_MODES;
+        return Ok((search.heaviest(), is_complete));
+    }
     search.trim(&origin)?;
     search.split(origin.center())?;
     while search.climbs < MOST_CLIMBS {
@@ -65,7 +71,13 @@ pub fn find_modes(
     }
     let is_complete =
         search.peaks.len() <= MOST_MODES && search.peaks.iter().all(|(_, done)| *done);
-    Ok((search.peaks.into_iter().take(MOST_MODES).map(|(peak, _)| peak).collect(), is_complete))
+    Ok((search.heaviest(), is_complete))
+}
+
+/// A worker's answer to [`Query::Modes`]: the flag, then each peak's centre and precision.
+pub fn describe_peaks(peaks: &[Peak], is_complete: bool) -> Vec<f64> {
+    let numbers = peaks.iter().flat_map(|peak| [peak.shape.center(), peak.shape.precision()]);
+    std::iter::once(is_complete.into()).chain(numbers.flatten().copied()).collect()
 }
 
 struct Search<'a, 'c> {
@@ -79,6 +91,36 @@ struct Search<'a, 'c> {
 }
 
 impl Search<'_, '_> {
+    fn heaviest(self) -> Vec<Peak> {
+        self.peaks.into_iter().take(MOST_MODES).map(|(peak, _)| peak).collect()
+    }
+
+    /// Climbs from each shard's modes, unless one differs from where an earlier climb began or
+    /// ended by no more than its own sampling error. Returns whether no lead is left.
+    fn follow(&mut self, shards: &Shards) -> Result<bool> {
+        let (size, answers) = (self.model.size(), shards.ask(Query::Modes)?);
+        let reach = SAME_MODE + (2.0 * size as f64).sqrt();
+        let (mut tried, mut standard) = (Vec::new(), vec![0.0; size]);
+        for peak in answers.iter().flat_map(|own| own[1..].chunks_exact(size * (size + 1))) {
+            let (center, precision) = peak.split_at(size);
+            let shape = GaussianApproximation::new(center.to_vec(), precision.to_vec())?;
+            let ends = self.peaks.iter().map(|(known, _)| known.shape.center());
+            let is_known = ends.chain(tried.iter().copied()).any(|point| {
+                shape.standardise(point, &mut standard);
+                dot(&standard, &standard) < reach * reach
+            });
+            if is_known {
+                continue;
+            }
+            if self.climbs == MOST_CLIMBS {
+                return Ok(false);
+            }
+            tried.push(center);
+            self.climb(center.to_vec())?;
+        }
+        Ok(answers.iter().all(|own| own[0] != 0.0))
+    }
+
     /// Sets ever more rows of high leverage aside. Some may hide others, so it is found afresh.
     fn trim(&mut self, origin: &GaussianApproximation) -> Result<()> {
         let rows = &self.model.rows;
@@ -209,7 +251,7 @@ impl Search<'_, '_> {
 }
 
 /// A climb whose arithmetic breaks down has found nothing.
-fn unless_broken<T>(result: Result<T>) -> Result<Option<T>> {
+pub fn unless_broken<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(Error::Numerical(_)) => Ok(None),
         result => result.map(Some),

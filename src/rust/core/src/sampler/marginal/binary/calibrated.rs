@@ -77,6 +77,7 @@ impl Calibration {
         let family = family::build(&truth.link.family(), &no_data)?;
         let responses = Responses::new(family, &no_data, &[sources]);
         let surrogate = WorkingModel {
+            shards: None,
             rows: Rows { design, offset: Some(offset), responses, predictors: 1 },
             prior: model.prior.clone(),
             scaling: model.scaling.clone(),

@@ -5,4 +5,4 @@ mod model;
 mod smooth;
 
 pub use model::{Quantile, ScaleStep};
-pub use smooth::smoothed_laplace;
+pub use smooth::{smoothed_laplace, SmoothedLoss};

@@ -8,6 +8,7 @@ use crate::moves::maximise;
 use crate::sampler::marginal::laplace::{check_not_exact, sigma_given};
 use crate::sampler::marginal::model::WorkingModel;
 use crate::sampler::marginal::posterior::{Posterior, ROW_WORK};
+use crate::sampler::marginal::query::Query;
 use crate::sampler::marginal::rows::Scratch;
 use crate::Result;
 
@@ -83,19 +84,46 @@ pub fn smoothed_laplace(
     GaussianApproximation::new(center, precision)
 }
 
-/// The Laplace approximation with the loss's kink smoothed by a logistic kernel of scale `width`.
+/// The Laplace approximation under a [`SmoothedLoss`].
 fn climb(
     model: &WorkingModel,
     start: Vec<f64>,
-    [level, width, sigma]: [f64; 3],
+    loss: [f64; 3],
     job: &Job,
 ) -> Result<GaussianApproximation> {
-    let (rows, size, link) = (&model.rows, start.len(), Link::logit());
-    let (work, length) = (rows.work(2 * ROW_WORK + size * size / 2), 1 + size + size * size);
-    let mut blocks = Blocks::new(rows.design.count(), work, length, || Scratch::new(rows));
+    let (size, mut loss) = (start.len(), SmoothedLoss::new(model, loss));
     let mut deviation = vec![0.0; size];
     maximise(start, |point, sums| {
-        blocks.sum(rayon::current_num_threads() > 1, sums, |_, tiles, sums, scratch| {
+        loss.of_rows(point, sums, job)?;
+        sums[0] += model.prior.log_density(point, &mut sums[1..=size], &mut deviation);
+        axpy(1.0, &model.prior.precision, &mut sums[1 + size..]);
+        Ok(())
+    })
+}
+
+/// The check loss over minus sigma, with its kink smoothed by a logistic kernel.
+pub struct SmoothedLoss<'a> {
+    model: &'a WorkingModel,
+    /// The quantile's level, the kernel's scale and sigma.
+    loss: [f64; 3],
+    blocks: Blocks<Scratch>,
+}
+
+impl<'a> SmoothedLoss<'a> {
+    pub fn new(model: &'a WorkingModel, loss: [f64; 3]) -> Self {
+        let (rows, size) = (&model.rows, model.rows.columns());
+        let (work, length) = (rows.work(2 * ROW_WORK + size * size / 2), 1 + size + size * size);
+        let blocks = Blocks::new(rows.design.count(), work, length, || Scratch::new(rows));
+        Self { model, loss, blocks }
+    }
+
+    /// Writes the value at the coefficients `point`, the gradient and the negative Hessian.
+    pub fn of_rows(&mut self, point: &[f64], sums: &mut [f64], job: &Job) -> Result<()> {
+        if let Some(shards) = &self.model.shards {
+            return shards.sum(Query::Smoothed { point, loss: self.loss }, sums);
+        }
+        let (rows, [level, width, sigma], link) = (&self.model.rows, self.loss, Link::logit());
+        self.blocks.sum(rayon::current_num_threads() > 1, sums, |_, tiles, sums, scratch| {
             job.check()?;
             let Scratch { vectors: [margins, score, _], gram } = scratch;
             for tile in tiles.map(|index| rows.design.tile(index)) {
@@ -112,12 +140,9 @@ fn climb(
                     *score = (weight * level - *score) / sigma;
                 }
                 tile.transpose_multiply_add(score, &mut sums[1..]);
-                tile.gram_add(margins, &mut sums[1 + size..], gram);
+                tile.gram_add(margins, &mut sums[1 + point.len()..], gram);
             }
             Ok(())
-        })?;
-        sums[0] += model.prior.log_density(point, &mut sums[1..=size], &mut deviation);
-        axpy(1.0, &model.prior.precision, &mut sums[1 + size..]);
-        Ok(())
-    })
+        })
+    }
 }
