@@ -12,7 +12,8 @@
 #' @param method `"mcem"` for Monte Carlo EM, or `"mcml"` for Monte Carlo maximum likelihood by
 #'   importance sampling. Both estimate the same maximum.
 #' @param tolerance The largest Monte Carlo error of an estimate or of a standard error, as a share
-#'   of that standard error. Halving it takes up to four times as long.
+#'   of that standard error. Halving it takes up to four times as long. A correlation is measured
+#'   against the standard error of its arc cosine, since its own vanishes near 1 and -1.
 #' @param max_iterations The most samples that are drawn.
 #' @param max_draws The most transitions in one sample, summed over the chains and without warm-up.
 #'   A sample also stops growing once its draws fill an eighth of `options(damcmc.max_gb = )`.
@@ -141,7 +142,7 @@ draws_share <- 1 / 8
 check_mle_memory <- function(design, cores) {
   size <- length(parameter_names(design))
   effects <- sum(effect_counts(design$random))
-  per_thread <- (nrow(design$x) + 2 * effects) * (2 * size + 20)
+  per_thread <- (nrow(design$x) + 2 * effects) * (3 * size + 20)
   check_memory(
     min(cores, 24) * per_thread + 50 * nrow(design$x) + 500 * effects + 200 * size^2,
     paste("Estimating", size, "parameters with", with_commas(effects), "random effects"),

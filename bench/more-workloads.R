@@ -68,5 +68,24 @@ more_workloads <- list(
   mothers = function() { # 2,449 rows, 1,558 mothers in 161 communities
     d <- package_data("guPrenat", "mlmRev")
     list(formula = prenat ~ childAge + motherAge + indig + momEd + (1 | cluster / mom), data = d)
+  },
+  pedigree = function() { # 10,000 animals in ten generations, with a record each
+    set.seed(4)
+    size <- 1000
+    older <- function(among) {
+      c(rep(NA, size), rep(size * 0:8, each = size) + sample(among, 9 * size, TRUE))
+    }
+    parents <- cbind(older(1:50), older(51:size))
+    bred <- which(!is.na(parents[, 1]))
+    descent <- Matrix::Diagonal(10 * size) -
+      Matrix::sparseMatrix(rep(bred, 2), c(parents[bred, ]), x = 0.5, dims = rep(10 * size, 2))
+    spread <- sqrt(rep(c(1, 0.5), c(size, 9 * size)))
+    merit <- as.vector(Matrix::solve(descent, spread * rnorm(10 * size)))
+    d <- data.frame(animal = factor(seq_along(merit)), x = rnorm(length(merit)))
+    d$y <- as.integer(0.3 * d$x + 0.7 * merit + rnorm(length(merit)) > 0.3)
+    precision <- Matrix::crossprod(descent / spread)
+    dimnames(precision) <- rep(list(levels(d$animal)), 2)
+    structure <- list(animal = list(precision = precision))
+    list(formula = y ~ x + (1 | animal), data = d, structure = structure)
   }
 )

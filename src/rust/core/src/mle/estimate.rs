@@ -21,7 +21,8 @@ pub struct Estimate {
     pub value_errors: Vec<f64>,
     /// The whole inverse of the observed information.
     pub covariance: Vec<f64>,
-    standard_errors: Vec<f64>,
+    /// What each value's Monte Carlo errors are measured against.
+    yardsticks: Vec<f64>,
     pub standard_error_errors: Vec<f64>,
     /// Each term's whole Lambda, and whether it is singular.
     pub covariances: Vec<Vec<f64>>,
@@ -130,11 +131,12 @@ impl Estimate {
         let (parameters, covariance) = summarise(&change / count, &information / count);
         let whole = |matrix: &Matrix| matrix.as_slice().to_vec();
         let is_singular = |factor: &Matrix| factor.diagonal().iter().any(|&entry| entry == 0.0);
+        let values = problem.report(&parameters);
         Self {
-            values: problem.report(&parameters).as_slice().to_vec(),
+            yardsticks: problem.yardsticks(&values, &covariance),
+            values: values.as_slice().to_vec(),
             value_errors: errors(0),
             covariance: whole(&covariance),
-            standard_errors: covariance.diagonal().iter().map(|variance| variance.sqrt()).collect(),
             standard_error_errors: errors(1),
             covariances: problem.user_covariances(&parameters).iter().map(whole).collect(),
             singular: problem.factors(&parameters).iter().map(is_singular).collect(),
@@ -142,10 +144,10 @@ impl Estimate {
         }
     }
 
-    /// The largest Monte Carlo error of an estimate or a standard error, over that standard error.
+    /// The largest Monte Carlo error of an estimate or a standard error, over its yardstick.
     pub fn worst_share(&self) -> f64 {
         let errors = self.value_errors.iter().chain(&self.standard_error_errors);
-        let pairs = errors.zip(self.standard_errors.iter().cycle()).filter(|(_, se)| !se.is_nan());
+        let pairs = errors.zip(self.yardsticks.iter().cycle()).filter(|(_, se)| !se.is_nan());
         let shares =
             pairs.map(|(error, se)| if error.is_nan() { f64::INFINITY } else { error / se });
         let none = if self.singular.contains(&true) { 0.0 } else { f64::INFINITY };

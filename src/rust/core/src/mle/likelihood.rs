@@ -75,6 +75,8 @@ struct Sums<'a> {
     point: Point<'a>,
     /// The long vector (e_k, f_k) of each parameter.
     velocities: Vec<Vec<f64>>,
+    /// Those of the entries of an L, at v = 0.
+    constants: Vec<Vec<f64>>,
     /// The weighted W and r of this draw, as a long vector, and their sums.
     current: Vec<f64>,
     totals: Vec<f64>,
@@ -113,14 +115,12 @@ impl<'a> Sums<'a> {
         let problem = transport.problem;
         let (size, effects) = (problem.size(), vec![0.0; problem.design().effects()]);
         let long = vec![0.0; problem.design().rows() + effects.len()];
-        let (mut velocities, mut work) = (vec![long.clone(); size], effects.clone());
-        for (index, velocity) in velocities[..problem.fixed()].iter_mut().enumerate() {
-            transport.velocity(index, &effects, &mut work, velocity);
-        }
+        let velocities: Vec<_> = (0..size).map(|at| transport.constant_velocity(at)).collect();
         let scores = vec![vec![0.0; problem.clusters.count]; size];
         Self {
             transport,
             point: Point::new(problem),
+            constants: velocities[problem.fixed()..].to_vec(),
             velocities,
             current: long.clone(),
             totals: long.clone(),
@@ -131,7 +131,7 @@ impl<'a> Sums<'a> {
             bend: Matrix::zeros(size, size),
             products: Matrix::zeros(size, size),
             long,
-            work: [work, effects],
+            work: [effects.clone(), effects],
         }
     }
 
@@ -146,11 +146,12 @@ impl<'a> Sums<'a> {
         problem.sum_rows(&self.point.scores, residuals);
         problem.transform(&transport.parameters.transposes, residuals, gradient);
         axpy(-1.0, &self.point.pull, gradient);
-        transport.gains.multiply_add::<true>(&problem.design().terms, -1.0, gradient, residuals);
+        transport.gains.transpose_multiply_add(-1.0, gradient, residuals);
         scale(residuals, clusters.effects.spread(weights));
         axpy(1.0, &self.current, &mut self.totals);
         for ((index, entry), pushes) in problem.indexed_entries().zip(&mut self.pushes) {
-            transport.velocity(index, effects, &mut self.work[0], &mut self.velocities[index]);
+            self.velocities[index].copy_from_slice(&self.constants[index - problem.fixed()]);
+            transport.add_velocity(entry, effects, &mut self.work, &mut self.velocities[index]);
             push(problem, &self.current, &self.velocities[index], &mut self.long);
             scale(&mut self.long[rows..], clusters.effects.spread(weights));
             axpy(1.0, &self.long, pushes);
@@ -208,14 +209,11 @@ impl<'a> Sums<'a> {
     fn finish(mut self, weights: &Weights) -> Evaluation {
         let (problem, means) = (self.transport.problem, &self.mean_scores);
         let mut score = Vector::from_fn(means.len(), |index, _| means[index].iter().sum());
-        let gains = |term, row, column| {
-            self.transport.gains.at(&problem.design().terms, Entry { term, row, column })
-        };
-        for (index, Entry { term, row, column }) in problem.indexed_entries() {
-            score[index] -= gains(term, column, row).iter().sum::<f64>();
-            for (other, at) in problem.indexed_entries().filter(|(_, at)| at.term == term) {
-                self.bend[(index, other)] +=
-                    dot(gains(term, at.column, row), gains(term, column, at.row));
+        let (gains, terms) = (&self.transport.gains, &problem.design().terms);
+        for (index, entry) in problem.indexed_entries() {
+            score[index] -= gains.trace(terms, entry);
+            for (other, at) in problem.indexed_entries().take_while(|at| at.0 <= index) {
+                self.bend[(index, other)] += gains.trace_of_pair(terms, entry, at);
             }
         }
         let squares = Matrix::from_fn(means.len(), means.len(), |a, b| dot(&means[a], &means[b]));

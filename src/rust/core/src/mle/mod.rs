@@ -9,10 +9,10 @@
 //!
 //! The chains are independent, and every Monte Carlo error comes from their spread.
 
+mod blocks;
 mod bridge;
 mod clusters;
 mod estimate;
-mod levels;
 mod likelihood;
 mod newton;
 mod pivot;

@@ -1,5 +1,6 @@
 //! The model whose likelihood is maximised, and the layout of its parameters.
 
+use super::blocks::Blocks;
 use super::clusters::Clusters;
 use super::solve::conjugate_gradients;
 use super::{Matrix, Vector};
@@ -30,6 +31,7 @@ pub struct Problem {
     pub(super) setup: Setup,
     pub(super) link: Link,
     pub(super) clusters: Clusters,
+    pub(super) blocks: Blocks,
     pub(super) entries: Vec<Entry>,
     /// For each term, the matrix that takes a level's effects to the user's.
     pub(super) bases: Vec<Matrix>,
@@ -70,9 +72,11 @@ impl Problem {
         let square = |(term, basis): (&Term, &&[f64])| {
             Matrix::from_column_slice(term.size(), term.size(), basis)
         };
+        let clusters = Clusters::new(&setup.design);
         Ok(Self {
             link: setup.binary_link()?.clone(),
-            clusters: Clusters::new(&setup.design),
+            blocks: Blocks::new(&setup.design, &clusters),
+            clusters,
             entries,
             bases: terms.iter().zip(bases).map(square).collect(),
             units: terms.iter().map(|term| unit(term, job)).collect::<Result<_>>()?,

@@ -2,6 +2,7 @@
 
 use super::problem::Problem;
 use super::{Matrix, Vector};
+use crate::random::Term;
 
 /// The step of the central differences in an entry of L, as a share of its unit.
 const DIFFERENCE: f64 = 1e-6;
@@ -40,6 +41,18 @@ impl Problem {
             }
         }
         Vector::from_vec(values)
+    }
+
+    /// The standard errors of reported `values`, but for a correlation that of its arc cosine. Its
+    /// own vanishes at 1 and -1, so near those no sample could know it to a share of itself.
+    pub(super) fn yardsticks(&self, values: &Vector, covariance: &Matrix) -> Vec<f64> {
+        let (mut errors, mut start) = (covariance.diagonal().map(f64::sqrt), self.fixed());
+        for size in self.design().terms.iter().map(Term::size) {
+            let correlations = start + size..start + size * (size + 1) / 2;
+            start = correlations.end;
+            correlations.for_each(|at| errors[at] /= (1.0 - values[at] * values[at]).sqrt());
+        }
+        errors.as_slice().to_vec()
     }
 
     /// The covariance matrix of the reported values by the delta method, with the `held` parameters

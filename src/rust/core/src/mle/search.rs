@@ -22,10 +22,12 @@ const MOST_THINNING: usize = 4;
 /// than twice its own Monte Carlo error (Booth and Hobert 1999).
 const SHORT_STEP: f64 = 0.3;
 /// The sample aims at this share of the tolerance, and grows by a factor in this range.
-const AIM: f64 = 0.75;
+const AIM: f64 = 0.8;
 const GROWTH: (f64, f64) = (1.5, 6.0);
 /// A likelihood that looks flat after this many times the chains' memory is taken to be so.
 const FLAT_KEPT: usize = 1000;
+/// After this many, an error that the largest sample would leave at twice the tolerance is final.
+const HOPELESS_KEPT: usize = 300;
 /// Iterations that the search may spend with a sample that cannot usefully grow.
 const PATIENCE: usize = 2;
 /// A term that adds this standard deviation to the linear predictor decides every outcome alone.
@@ -55,7 +57,7 @@ pub struct Settings {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Converged,
-    /// At the maximum, but the largest sample does not meet the tolerance.
+    /// At the maximum, but the largest sample does not or would not meet the tolerance.
     Imprecise,
     /// The information cannot be told from a singular matrix.
     Flat,
@@ -156,16 +158,20 @@ impl<'a> Search<'a> {
     /// Either ends the search or sets the next sample's length.
     fn judge(&mut self, round: &mut Round, rough: &Estimate) -> Result<Option<(Status, Estimate)>> {
         let (tolerance, mut share) = (self.settings.tolerance, rough.worst_share());
-        let is_longest = self.length >= self.longest();
+        let gain = (self.longest() as f64 / self.length as f64).sqrt();
+        let is_hopeless = |share: f64| {
+            gain <= 1.0
+                || self.length >= HOPELESS_KEPT * self.memory && share > 2.0 * gain * tolerance
+        };
         // The memory is measured afresh each time, so a sample that was sized by it gets some
         // slack.
         let is_enough = share <= tolerance && 3 * self.length >= 2 * LEAST_LAST_KEPT * self.memory;
-        if round.is_near() && (is_longest || is_enough) {
+        if round.is_near() && (is_hopeless(share) || is_enough) {
             if let Some(estimate) = round.refine()? {
                 share = estimate.worst_share();
                 if share <= tolerance {
                     return Ok(Some((Status::Converged, estimate)));
-                } else if is_longest && share.is_finite() {
+                } else if is_hopeless(share) && share.is_finite() {
                     return Ok(Some((Status::Imprecise, estimate)));
                 }
             }

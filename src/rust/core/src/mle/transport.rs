@@ -1,12 +1,12 @@
 //! A change of variables under which draws of v follow a change of the parameters.
 //!
-//! When the parameters change by d, and with them a term's L by D, a level's v becomes
+//! When the parameters change by d, and with them L by D, the v of a block becomes
 //! (I + K D)^-1 (v + sum of d_k c_k). The likelihood is the same integral for any gains K and
 //! drifts c, so they affect the Monte Carlo error alone. K = 0 is the non-centred augmentation and
 //! K = L^-1 the centred one. The values chosen here would keep the draws exact if the effects of
-//! different levels were independent and normal given the data.
+//! different blocks were independent and normal given the data.
 
-use super::levels::{add_products, level_information, LevelMatrices};
+use super::blocks::BlockMatrix;
 use super::problem::{Entry, Parameters, Problem};
 use super::sample::Sample;
 use super::solve::conjugate_gradients;
@@ -20,31 +20,33 @@ use rayon::prelude::*;
 pub(super) struct Transport<'a> {
     pub problem: &'a Problem,
     pub parameters: Parameters,
-    pub gains: LevelMatrices,
+    pub gains: BlockMatrix<'a>,
     /// c, for each parameter.
     drifts: Vec<Vec<f64>>,
     /// (I + K D)^-1 and the shift that follows it, unless these are the sample's own parameters.
-    map: Option<(LevelMatrices, Vec<f64>)>,
+    map: Option<(BlockMatrix<'a>, Vec<f64>)>,
     pub log_jacobian: f64,
 }
 
 impl<'a> Transport<'a> {
-    /// With S a level's block of Z'WZ, and H = L'SL + P its precision, K = H^-1 L'S.
+    /// With S a block of Z'WZ, and H = L'SL + P its precision, K = H^-1 L'S.
     pub fn new(problem: &'a Problem, sample: &Sample, job: &Job) -> Result<Self> {
         let terms = &problem.design().terms;
         let parameters = Parameters::new(problem, sample.parameters.values.clone());
-        let information = level_information(terms, &sample.typical.weights);
-        let [mut gains, mut variances] = std::array::from_fn(|_| LevelMatrices::zero(terms));
-        for (index, (term, factor)) in terms.iter().zip(&parameters.factors).enumerate() {
-            let identity = Matrix::identity(term.size(), term.size());
-            for level in 0..term.levels() {
-                job.check()?;
-                let cross = factor.tr_mul(&information.get(terms, index, level));
-                let precision = &cross * factor + &identity * term.structure.values[level];
-                let variance = precision.try_inverse().unwrap_or_else(|| identity.clone());
-                gains.set(index, level, &(&variance * cross));
-                variances.set(index, level, &variance);
-            }
+        let blocks = &problem.blocks;
+        let information = blocks.information(terms, &sample.typical.weights);
+        let (factors, prior) =
+            (blocks.by_term(terms, &parameters.factors), blocks.prior_precision(terms));
+        let (mut gains, mut variances) = (blocks.zero(), blocks.zero());
+        for block in 0..blocks.count() {
+            job.check()?;
+            let factor = factors.get(block);
+            let cross = factor.tr_mul(&information.get(block));
+            let precision = &cross * &factor + prior.get(block);
+            let identity = || Matrix::identity(factor.nrows(), factor.nrows());
+            let variance = precision.try_inverse().unwrap_or_else(identity);
+            gains.set(block, &(&variance * cross));
+            variances.set(block, &variance);
         }
         let mut transport =
             Self { problem, parameters, gains, drifts: Vec::new(), map: None, log_jacobian: 0.0 };
@@ -59,7 +61,7 @@ impl<'a> Transport<'a> {
         &self,
         index: usize,
         Sample { typical, .. }: &Sample,
-        variances: &LevelMatrices,
+        variances: &BlockMatrix,
         job: &Job,
     ) -> Result<Vec<f64>> {
         let (problem, terms) = (self.problem, &self.problem.design().terms);
@@ -89,7 +91,7 @@ impl<'a> Transport<'a> {
         };
         let divide = |effects: &[f64], out: &mut [f64]| {
             out.fill(0.0);
-            variances.multiply_add::<false>(terms, 1.0, effects, out);
+            variances.multiply_add(1.0, 0, effects, out);
         };
         let mut drift = conjugate_gradients(target, multiply, divide, job)?;
         if let Some(entry) = entry {
@@ -100,12 +102,9 @@ impl<'a> Transport<'a> {
 
     /// Adds `sign` K (dL/dk) v.
     fn add_gain(&self, sign: f64, entry: Entry, effects: &[f64], out: &mut [f64]) {
-        let terms = &self.problem.design().terms;
-        let term = &terms[entry.term];
-        for row in 0..term.size() {
-            let gains = self.gains.at(terms, Entry { term: entry.term, row, column: entry.row });
-            add_products(sign, gains, &effects[term.span(entry.column)], &mut out[term.span(row)]);
-        }
+        let term = &self.problem.design().terms[entry.term];
+        let (first, factors) = (term.span(entry.row).start, &effects[term.span(entry.column)]);
+        self.gains.multiply_add(sign, first, factors, out);
     }
 
     /// Adds the derivative of the linear predictors in a parameter, with v held.
@@ -122,18 +121,39 @@ impl<'a> Transport<'a> {
         term.multiply_add(work, out);
     }
 
-    /// Writes the derivatives in a parameter of the linear predictors and then of v. For a
-    /// coefficient they do not depend on v.
-    pub fn velocity(&self, index: usize, effects: &[f64], work: &mut [f64], out: &mut [f64]) {
-        let (by_row, by_effect) = out.split_at_mut(self.problem.design().rows());
-        by_effect.copy_from_slice(&self.drifts[index]);
-        by_row.fill(0.0);
-        if let Some(entry) = self.problem.entry(index) {
-            self.add_gain(-1.0, entry, effects, by_effect);
+    /// The derivatives in a parameter of the linear predictors and then of v, at v = 0. For a
+    /// coefficient they are the same at every v.
+    pub fn constant_velocity(&self, index: usize) -> Vec<f64> {
+        let (problem, drift) = (self.problem, &self.drifts[index]);
+        let (mut by_row, mut work) = (vec![0.0; problem.design().rows()], drift.clone());
+        if problem.entry(index).is_none() {
+            self.add_direct_change(index, &[], &mut work, &mut by_row);
         }
-        self.add_direct_change(index, effects, work, by_row);
-        self.problem.transform(&self.parameters.factors, by_effect, work);
-        self.problem.add_to_rows(work, by_row);
+        problem.transform(&self.parameters.factors, drift, &mut work);
+        problem.add_to_rows(&work, &mut by_row);
+        [&by_row[..], drift].concat()
+    }
+
+    /// Adds the part of those derivatives that is linear in v, for an entry of L.
+    pub fn add_velocity(
+        &self,
+        entry: Entry,
+        effects: &[f64],
+        [own, moved]: &mut [Vec<f64>; 2],
+        out: &mut [f64],
+    ) {
+        let (problem, term) = (self.problem, &self.problem.design().terms[entry.term]);
+        let (by_row, by_effect) = out.split_at_mut(problem.design().rows());
+        own.fill(0.0);
+        self.add_gain(-1.0, entry, effects, own);
+        axpy(1.0, own, by_effect);
+        problem.transform(&self.parameters.factors, own, moved);
+        axpy(1.0, &effects[term.span(entry.column)], &mut moved[term.span(entry.row)]);
+        if problem.blocks.joins_terms {
+            problem.add_to_rows(moved, by_row);
+        } else {
+            term.multiply_add(moved, by_row);
+        }
     }
 
     /// The same transport, seen after a `change` of the sample's parameters. `None` if it folds
@@ -141,18 +161,17 @@ impl<'a> Transport<'a> {
     pub fn moved(&self, change: &Vector) -> Option<Self> {
         let (problem, terms) = (self.problem, &self.problem.design().terms);
         let (mut gains, mut map, mut log_jacobian) = (self.gains.clone(), self.gains.clone(), 0.0);
-        for (index, (term, step)) in terms.iter().zip(problem.factors(change)).enumerate() {
-            let identity = Matrix::identity(term.size(), term.size());
-            for level in 0..term.levels() {
-                let gain = self.gains.get(terms, index, level);
-                let stretch = &gain * &step + &identity;
-                log_jacobian -= stretch.determinant().ln();
-                let inverse = stretch.try_inverse()?;
-                gains.set(index, level, &(&inverse * gain));
-                map.set(index, level, &inverse);
-            }
+        let steps = problem.blocks.by_term(terms, &problem.factors(change));
+        for block in 0..problem.blocks.count() {
+            let gain = self.gains.get(block);
+            let stretch = &gain * steps.get(block) + Matrix::identity(gain.nrows(), gain.nrows());
+            let stretch = stretch.lu();
+            log_jacobian -= stretch.determinant().ln();
+            let inverse = stretch.try_inverse()?;
+            gains.set(block, &(&inverse * gain));
+            map.set(block, &inverse);
         }
-        let drifts: Vec<_> = self.drifts.iter().map(|drift| map.times(terms, drift)).collect();
+        let drifts: Vec<_> = self.drifts.iter().map(|drift| map.times(drift)).collect();
         let mut shift = vec![0.0; problem.design().effects()];
         drifts.iter().zip(change).for_each(|(drift, &step)| axpy(step, drift, &mut shift));
         let parameters = Parameters::new(problem, &self.parameters.values + change);
@@ -175,6 +194,6 @@ impl<'a> Transport<'a> {
     pub fn carry(&self, draw: &[f64], out: &mut [f64]) {
         let Some((map, shift)) = &self.map else { return out.copy_from_slice(draw) };
         out.copy_from_slice(shift);
-        map.multiply_add::<false>(&self.problem.design().terms, 1.0, draw, out);
+        map.multiply_add(1.0, 0, draw, out);
     }
 }
