@@ -1,14 +1,17 @@
 # Measures damcmc beside its peers. See bench/README.md.
 #
-#   Rscript bench/run.R [ROW ...] [--section=table] [--cap=15] [--seeds=3] [--out=bench/results]
+#   Rscript bench/run.R [ROW ...] [--section=table] [--cap=15] [--seeds=3] [--peers=all] [--out=DIR]
 
 bench_dir <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(bench_dir, "load.R"), chdir = TRUE)
 
-settings <- read_settings(list(section = "table", cap = 15, seeds = 3, out = default_results()))
+settings <- read_settings(
+  list(section = "table", cap = 15, seeds = 3, peers = "all", out = default_results())
+)
 sections <- list(
   table = function(settings) run_rows("table", table_rows, settings),
   glm = function(settings) run_rows("glm", glm_rows, settings),
+  large = function(settings) run_rows("large", large_rows, settings),
   "held-out" = function(settings) run_rows("held-out", held_out_rows, settings),
   variates = measure_variates, cores = measure_cores, likelihood = measure_against_likelihood,
   scale = measure_scale, memory = measure_memory, share = measure_share,

@@ -4,33 +4,53 @@ wanted_ess <- 400
 largest_warmup <- 1000
 largest_numbers <- 5e7
 
-# Runs ever longer chains until one has the sampler's full length and an ESS of 400, or a longer one
-# would not fit in `cap` seconds. Each is saved to `path`, so the last stands if the process is
-# killed. `pilot` is the outcome for an earlier seed, or NULL.
+# A sampler with `variants` runs each, and the quickest counts. Every new best is saved to `path`, so
+# it stands if the process is killed. `pilot` is the outcome for an earlier seed, or NULL.
 run_chain <- function(row, name, seed, cap, pilot, path) {
   sampler <- samplers_for(row_model(row))[[name]]
-  loadNamespace(sampler$package)
   problem <- row_problem(row)
+  if (is.null(sampler$prepare)) loadNamespace(sampler$package) else sampler$prepare(problem)
+  to_beat <- -1
+  for (variant in pilot$variant %||% sampler$variants %||% "") {
+    problem[c("variant", "limit")] <- list(variant, 3 * cap)
+    reached <- lengthen_chain(sampler, problem, seed, cap, pilot, function(outcome) {
+      if (outcome$ess / outcome$seconds > to_beat) {
+        saveRDS(outcome, paste0(path, ".part"))
+        file.rename(paste0(path, ".part"), path)
+      }
+    })
+    to_beat <- max(to_beat, reached)
+  }
+}
+
+# Runs ever longer chains until one has the sampler's full length and an ESS of 400, or a longer one
+# would not fit in `cap` seconds. Passes each outcome to `keep`, and returns the last one's speed.
+lengthen_chain <- function(sampler, problem, seed, cap, pilot, keep) {
   run <- function(draws) {
-    warmup <- min(largest_warmup, ceiling(sampler$lengths$warmup * draws))
+    warmup <- max(ceiling(sampler$lengths$warmup * draws), sampler$lengths$least)
+    warmup <- min(warmup, largest_warmup)
     set.seed(seed)
     c(timed(sampler$run(problem, draws, warmup, seed)), draws = draws, warmup = warmup)
   }
   # In a short run, loading and compiling R code would count; a probe does that first.
   if (!is.null(pilot) && pilot$seconds < 2) run(sampler$lengths$probe)
-  draws <- if (is.null(pilot)) sampler$lengths$probe else pilot$draws
-  while (!is.na(draws)) {
-    outcome <- run(draws)
-    outcome$algorithm <- if (name == "damcmc") toString(outcome$value$algorithm)
+  draws <- pilot$draws %||% sampler$lengths$probe
+  speed <- -1
+  while (!is.na(draws) && !is.null((outcome <- run(draws))$value)) {
+    outcome$variant <- problem$variant
+    is_ours <- sampler$package == "damcmc"
+    outcome$algorithm <- if (is_ours) toString(outcome$value$algorithm) else problem$variant
     outcome$summary <- summarise_chain(sampler$extract(outcome$value, problem))
     outcome$value <- NULL
+    if (isTRUE(sampler$python)) outcome$cpu_seconds <- outcome$seconds
     outcome$unmatched <- isTRUE(sampler$unmatched)
     outcome$ess <- min(outcome$summary[, "ess"])
     outcome$cut <- draws < sampler$lengths$full || outcome$ess < wanted_ess
-    saveRDS(outcome, paste0(path, ".part"))
-    file.rename(paste0(path, ".part"), path)
+    keep(outcome)
+    speed <- outcome$ess / outcome$seconds
     draws <- next_length(outcome, sampler$lengths$full, cap)
   }
+  speed
 }
 
 next_length <- function(outcome, full, cap) {

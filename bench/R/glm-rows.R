@@ -3,9 +3,13 @@
 glm_rows <- c(
   "poisson/visits", "negbin/visits", "poisson-mixed/ticks", "ordinal-mixed/soup",
   "multinomial/vehicles", "gaussian-mixed/exams", "gaussian-mixed/ratings",
+  "logit-mixed/slopes", "logit-mixed/mothers",
   "sampled-lasso/wheat", "horseshoe/wheat", "spike-slab/wheat",
   "logit-lasso/dna", "logit-horseshoe/dna"
 )
+
+# Its peer takes minutes to give a hundred draws.
+large_rows <- "sparse-horseshoe/claims"
 
 glm_arguments <- function(model) {
   normal <- damcmc::prior_normal(0, prior_sd)
@@ -16,10 +20,12 @@ glm_arguments <- function(model) {
     "ordinal-mixed" = list(family = damcmc::family_ordinal("probit"), prior = normal),
     multinomial = list(family = damcmc::family_multinomial(), prior = normal),
     "gaussian-mixed" = list(prior = normal),
+    "logit-mixed" = list(family = binomial(), prior = normal),
     "sampled-lasso" = list(prior = damcmc::prior_lasso()),
     horseshoe = list(prior = damcmc::prior_horseshoe()),
     "spike-slab" = list(prior = damcmc::prior_spike_slab()),
     "logit-lasso" = list(family = binomial(), prior = damcmc::prior_lasso()),
+    "sparse-horseshoe" = ,
     "logit-horseshoe" = list(family = binomial(), prior = damcmc::prior_horseshoe())
   )
 }
@@ -51,7 +57,8 @@ glm_peers <- function(model) {
     horseshoe = list(bayesreg = bayesreg("gaussian", "hs")),
     "spike-slab" = list(BGLR = bglr("BayesC")),
     "logit-lasso" = list(bayesreg = bayesreg("logistic", "lasso")),
-    "logit-horseshoe" = list(bayesreg = bayesreg("logistic", "hs"))
+    "logit-horseshoe" = list(bayesreg = bayesreg("logistic", "hs")),
+    "sparse-horseshoe" = list(bayesbridge = bayesbridge_sampler())
   )
 }
 

@@ -2,6 +2,12 @@
 
 is_installed <- function(package) nzchar(system.file(package = package))
 
+is_available <- function(sampler) {
+  if (isTRUE(sampler$python)) nzchar(python_of(sampler$package)) else is_installed(sampler$package)
+}
+
+`%||%` <- function(value, fallback) if (is.null(value)) fallback else value
+
 default_results <- function() file.path(bench_dir, "results")
 
 # Reads --name=value for each name of `defaults`; other words become `filters`.
@@ -74,9 +80,11 @@ describe_machine <- function() {
   model <- c(sub(".*: ", "", grep("^model name", cpu, value = TRUE)), Sys.info()[["machine"]])[1]
   sets <- Filter(function(set) any(grepl(set, cpu)), c("avx2", "avx512f", "asimd"))
   samplers <- unlist(lapply(unique(row_model(all_rows())), samplers_for), recursive = FALSE)
-  packages <- c(vapply(samplers, `[[`, "", "package"), "BayesLogit", "truncnorm")
-  packages <- Filter(is_installed, setdiff(packages, "stats"))
-  versions <- vapply(packages, function(package) format(packageVersion(package)), "")
+  packages <- vapply(Filter(is_available, samplers), `[[`, "", "package")
+  packages <- setdiff(c(packages, Filter(is_installed, c("BayesLogit", "truncnorm"))), "stats")
+  versions <- vapply(packages, function(package) {
+    if (is_installed(package)) format(packageVersion(package)) else python_version(package)
+  }, "")
   blas <- extSoftVersion()[["BLAS"]]
   blas <- file.path(basename(dirname(blas)), basename(blas))
   c(

@@ -3,6 +3,7 @@
 section_titles <- c(
   table = "Effective draws a second", "held-out" = "Effective draws a second on held-out data",
   glm = "Effective draws a second for other families and priors", variates = "Random variates",
+  large = "Effective draws a second on a large sparse design",
   cores = "Two cores", likelihood = "A default fit against maximum likelihood",
   scale = "Ten times the data", memory = "Peak memory of a default fit",
   share = "ESS as a share of the draws", models = "Models without a peer"
@@ -53,7 +54,8 @@ compare_speeds <- function(lines) {
   do.call(rbind, lapply(unique(lines$row), function(row) {
     ours <- lines[lines$row == row & lines$sampler == "damcmc", ]
     peers <- lines[lines$row == row & lines$sampler != "damcmc", ]
-    texts <- paste(peers$sampler, peers$text)
+    variants <- ifelse(peers$algorithm %in% c("", NA), "", paste0(", ", peers$algorithm))
+    texts <- paste0(peers$sampler, variants, " ", peers$text)
     ratio <- ours$speed / peers$speed[1]
     rough <- is.finite(ratio) && (ours$cut || peers$cut[1])
     cbind(ours, best = texts[1], others = paste(texts[-1], collapse = "; "), ratio, rough)

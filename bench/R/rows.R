@@ -77,4 +77,4 @@ fit_damcmc <- function(problem, ...) {
   ))
 }
 
-all_rows <- function() c(table_rows, glm_rows, held_out_rows)
+all_rows <- function() c(table_rows, glm_rows, large_rows, held_out_rows)

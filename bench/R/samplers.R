@@ -12,7 +12,12 @@ samplers_for <- function(model) {
   ours <- new_sampler("damcmc", function(problem, draws, warmup, seed) {
     fit_damcmc(problem, draws = draws, warmup = warmup, chains = 1, cores = 1, seed = seed)
   })
-  c(list(damcmc = ours), switch(model,
+  # NUTS cannot take a point mass, and would need hours for the largest designs.
+  anywhere <- list(
+    nutpie = if (!model %in% c("spike-slab", "sparse-horseshoe")) nutpie_sampler(),
+    mcmcsae = mcmcsae_sampler(model)
+  )
+  c(list(damcmc = ours), Filter(Negate(is.null), anywhere), switch(model,
     logit = list(
       "pgdraw loop" = new_sampler("pgdraw", logit_loop),
       MCMClogit = new_sampler("MCMCpack", run_mcmclogit),

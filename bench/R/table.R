@@ -8,6 +8,9 @@ start_allowance <- 15
 run_rows <- function(section, rows, settings) {
   for (row in select_rows(rows, settings$filters)) {
     contenders <- names(samplers_for(row_model(row)))
+    if (settings$peers != "all") {
+      contenders <- intersect(contenders, c("damcmc", strsplit(settings$peers, ",")[[1]]))
+    }
     pilots <- list()
     lines <- NULL
     for (seed in seq_len(settings$seeds)) {
@@ -31,12 +34,13 @@ run_rows <- function(section, rows, settings) {
 
 # The last chain that run_chain() finished, or a few words on why there is none.
 chain_outcome <- function(row, name, seed, cap, pilot = NULL) {
-  if (!is_installed(samplers_for(row_model(row))[[name]]$package)) {
+  sampler <- samplers_for(row_model(row))[[name]]
+  if (!is_available(sampler)) {
     return("missing")
   }
   path <- tempfile()
   on.exit(unlink(path))
-  limit <- 3 * cap + start_allowance
+  limit <- 3 * cap * max(length(sampler$variants), 1) + (sampler$allowance %||% start_allowance)
   ending <- in_child("run_chain", list(row, name, seed, cap, pilot, path), limit)
   if (identical(unclass(ending), "failed") || !file.exists(path)) {
     return(unclass(ending))

@@ -10,10 +10,13 @@ const MOST_STEPS: usize = 256;
 /// A rise in energy from which a path does not recover.
 const DIVERGED: f64 = 1000.0;
 /// The range of a path's steps, as multiples of the tuned one. The short ones cross stiff regions.
-const STEP_RANGE: [f64; 2] = [0.5, 1.25];
+const STEP_RANGE: [f64; 2] = [0.6, 1.15];
 /// The range of a path's time, as shares of the time to turn back. At a half, a Gaussian's draws
 /// and their squares are both uncorrelated.
-const TIME_RANGE: [f64; 2] = [0.3, 0.8];
+const TIME_RANGE: [f64; 2] = [0.4, 0.7];
+
+/// Beyond this length a step's kicks and drift are balanced no further.
+const LONGEST_BALANCED: f64 = 1.5;
 
 /// The tuning of a Hamiltonian step, in standard coordinates.
 #[derive(Clone, Copy)]
@@ -29,6 +32,11 @@ pub struct Hamiltonian {
     gradient: Vec<f64>,
     force: Vec<f64>,
     displacement: Vec<f64>,
+}
+
+impl Stride {
+    /// Leapfrog is unstable from 2 on, even where the metric is exact.
+    pub const LONGEST_STEP: f64 = 1.2;
 }
 
 impl Hamiltonian {
@@ -67,20 +75,25 @@ impl Hamiltonian {
     }
 
     /// One leapfrog step; returns the log density at its end.
+    ///
+    /// Its kicks are lengthened and its drift shortened so that it turns a standard Gaussian's state
+    /// along a circle, at constant energy. Only the target's departure from that costs acceptance.
     fn leapfrog(
         &mut self,
         metric: &impl Metric,
         length: f64,
         target: &mut impl LogDensity,
     ) -> Result<f64> {
-        axpy(length / 2.0, &self.force, &mut self.momentum);
+        let balance = (1.0 - length.min(LONGEST_BALANCED).powi(2) / 4.0).sqrt();
+        let (kick, drift) = (0.5 * length / balance, length * balance);
+        axpy(kick, &self.force, &mut self.momentum);
         for (displacement, momentum) in self.displacement.iter_mut().zip(&self.momentum) {
-            *displacement = length * momentum;
+            *displacement = drift * momentum;
         }
         metric.displace(&mut self.displacement, &mut self.position);
         let value = target.at(&self.position, &mut self.gradient)?;
         metric.standardise_gradient(&self.gradient, &mut self.force);
-        axpy(length / 2.0, &self.force, &mut self.momentum);
+        axpy(kick, &self.force, &mut self.momentum);
         Ok(value)
     }
 

@@ -139,6 +139,7 @@ impl<'a> Metropolis<'a> {
         }
         let crossed =
             self.walls.sweep(step_size, (point, &mut self.value), candidate, target, rng)?;
+        target.soften(step_size);
         if moved || crossed || self.known < Known::Gradient {
             (self.value, self.known) = (target.at(point, &mut self.gradient)?, Known::Gradient);
         }

@@ -40,6 +40,10 @@ pub trait LogDensity {
     /// The value at `point`. Fills the gradient unless that slice is empty.
     fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64>;
 
+    /// Lets later gradients smooth over what a Hamiltonian step of this size could not follow. A path
+    /// may obey any force, so long as the values stay exact.
+    fn soften(&mut self, _step_size: f64) {}
+
     /// How many points are best evaluated together.
     fn batch(&self) -> usize {
         BATCH

@@ -3,6 +3,7 @@
 //! Every decision rests on counts, never on the clock, so a seed fixes it.
 
 use super::adaptation::Adaptation;
+use super::hamiltonian::Stride;
 use super::modes::Modes;
 use super::moments::Moments;
 use super::tuning::{Proposal, Tuning};
@@ -28,7 +29,7 @@ const STAGES: [(Stage, u64); 5] = [
     (Stage::Settle, 100),
 ];
 /// Above the 0.65 that is best for a Gaussian, for the sake of the stiffer parts of other targets.
-const TARGET_ACCEPTANCE: f64 = 0.8;
+const TARGET_ACCEPTANCE: f64 = 0.85;
 /// Effective draws per independent proposal below which the chain turns to Hamiltonian steps. They
 /// cost more, but a poor fit hides places in the tails where independent proposals stick.
 const GOOD_EFFICIENCY: f64 = 0.4;
@@ -83,7 +84,9 @@ impl Pilot {
         self.moments[mode].add(&self.standard);
         self.count += 1.0;
         if tuning.proposal == Proposal::Hamiltonian {
-            self.adaptation.observe(&mut tuning.stride.step_size, acceptance);
+            let step_size = &mut tuning.stride.step_size;
+            self.adaptation.observe(step_size, acceptance);
+            *step_size = step_size.min(Stride::LONGEST_STEP);
         } else {
             if acceptance > 0.0 {
                 self.held_squares += self.held * self.held;

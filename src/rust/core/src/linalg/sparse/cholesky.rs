@@ -4,6 +4,7 @@ use super::ordering::minimum_degree;
 use super::Pattern;
 use crate::job::Job;
 use crate::linalg::axpy;
+use crate::linalg::dispatch::vectorize;
 use crate::Result;
 
 /// Consecutive rows from which a vector kernel beats a scattered loop.
@@ -17,20 +18,30 @@ pub struct Elimination {
     /// For each entry below the diagonal, row by row: its index and the end of its column.
     by_row: Vec<(u32, u32)>,
     row_starts: Vec<usize>,
+    /// The columns that depend on no other come first, and are worked on together: nested effects
+    /// are mostly such. This holds their number, and the column of each of their entries.
+    leaves: (usize, Vec<u32>),
 }
 
 impl Elimination {
     /// `None` if one factorisation would take more than `budget` multiply-adds.
     pub fn within(graph: &Pattern, budget: f64, job: &Job) -> Result<Option<Self>> {
-        let Some((order, mut edges)) = minimum_degree(graph, budget, job)? else {
+        let Some((mut order, mut edges)) = minimum_degree(graph, budget, job)? else {
             return Ok(None);
         };
         let size = order.len();
-        let mut position = vec![0; size];
-        order.iter().zip(0..).for_each(|(&node, index)| position[node as usize] = index);
-        for edge in &mut edges {
-            *edge = (position[edge.0 as usize], position[edge.1 as usize]);
+        let positions = |order: &[u32]| {
+            let mut position = vec![0; size];
+            order.iter().zip(0..).for_each(|(&node, index)| position[node as usize] = index);
+            move |node: u32| position[node as usize]
+        };
+        let (position, mut depends) = (positions(&order), vec![false; size]);
+        for &(first, second) in &edges {
+            depends[order[position(first).max(position(second)) as usize] as usize] = true;
         }
+        order.sort_by_key(|&node| depends[node as usize]);
+        let position = positions(&order);
+        edges.iter_mut().for_each(|edge| *edge = (position(edge.0), position(edge.1)));
         let pattern = Pattern::new(size, edges);
         let mut row_starts = vec![0; size + 1];
         pattern.rows.iter().for_each(|&row| row_starts[row as usize + 1] += 1);
@@ -40,7 +51,11 @@ impl Elimination {
             by_row[next[row]] = (index as u32, pattern.span(column).end as u32);
             next[row] += 1;
         }
-        Ok(Some(Self { order, pattern, by_row, row_starts }))
+        let count = depends.iter().filter(|&&depends| !depends).count();
+        let columns =
+            (0..count).flat_map(|column| pattern.span(column).map(move |_| column as u32));
+        let leaves = (count, columns.collect());
+        Ok(Some(Self { order, pattern, by_row, row_starts, leaves }))
     }
 }
 
@@ -60,40 +75,47 @@ impl<'a> SparseCholesky<'a> {
     /// Factors the matrix that `fill` writes, and says whether it was positive definite.
     pub fn factor(&mut self, fill: impl FnOnce(&mut [f64]), job: &Job) -> Result<bool> {
         fill(&mut self.values);
-        let Elimination { pattern, by_row, row_starts, .. } = self.plan;
+        let Elimination { pattern, by_row, row_starts, leaves: (leaves, columns), .. } = self.plan;
         let (diagonal, below) = self.values.split_at_mut(pattern.size());
-        if pattern.is_diagonal() {
-            diagonal.iter_mut().for_each(|entry| *entry = entry.sqrt().recip());
-        } else {
-            for (index, pivot) in diagonal.iter_mut().enumerate() {
-                job.check()?;
-                pattern.column(index, below).for_each(|(row, entry)| self.column[row] = entry);
-                for &(at, end) in &by_row[row_starts[index]..row_starts[index + 1]] {
-                    let (entry, rest) = (below[at as usize], at as usize + 1..end as usize);
-                    *pivot -= entry * entry;
+        vectorize!(|_simd| invert_roots(&mut diagonal[..*leaves]));
+        below.iter_mut().zip(columns).for_each(|(entry, &at)| *entry *= diagonal[at as usize]);
+        for (index, slot) in diagonal.iter_mut().enumerate().skip(*leaves) {
+            job.check()?;
+            pattern.column(index, below).for_each(|(row, entry)| self.column[row] = entry);
+            let mut pivot = *slot;
+            for &(at, end) in &by_row[row_starts[index]..row_starts[index + 1]] {
+                let (entry, rest) = (below[at as usize], at as usize + 1..end as usize);
+                pivot -= entry * entry;
+                if !rest.is_empty() {
                     scatter(-entry, &pattern.rows[rest.clone()], &below[rest], &mut self.column);
                 }
-                *pivot = pivot.sqrt().recip();
-                for at in pattern.span(index) {
-                    below[at] = self.column[pattern.rows[at] as usize] * *pivot;
-                }
+            }
+            *slot = pivot.sqrt().recip();
+            for at in pattern.span(index) {
+                below[at] = self.column[pattern.rows[at] as usize] * *slot;
             }
         }
         Ok(diagonal.iter().fold(true, |good, &entry| good & (entry > 0.0) & (entry < f64::MAX)))
     }
 
-    fn parts(&self) -> (&Pattern, &[f64], &[f64]) {
+    /// The pattern, the number of leaves, the diagonal's reciprocals and the entries below it.
+    fn parts(&self) -> (&Pattern, usize, &[f64], &[f64]) {
         let (reciprocals, below) = self.values.split_at(self.column.len());
-        (&self.plan.pattern, reciprocals, below)
+        (&self.plan.pattern, self.plan.leaves.0, reciprocals, below)
+    }
+
+    /// The row, column and value of each entry below a leaf.
+    fn below_leaves(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        let places = self.plan.pattern.rows.iter().zip(&self.plan.leaves.1);
+        places.zip(self.parts().3).map(|((&row, &at), &entry)| (row as usize, at as usize, entry))
     }
 
     /// Replaces v by L^-1 v.
     pub fn solve_lower(&self, v: &mut [f64]) {
-        let (pattern, reciprocals, below) = self.parts();
-        if pattern.is_diagonal() {
-            return v.iter_mut().zip(reciprocals).for_each(|(v, reciprocal)| *v *= reciprocal);
-        }
-        for (index, reciprocal) in reciprocals.iter().enumerate() {
+        let (pattern, leaves, reciprocals, below) = self.parts();
+        v[..leaves].iter_mut().zip(reciprocals).for_each(|(v, reciprocal)| *v *= reciprocal);
+        self.below_leaves().for_each(|(row, column, entry)| v[row] -= entry * v[column]);
+        for (index, reciprocal) in reciprocals.iter().enumerate().skip(leaves) {
             v[index] *= reciprocal;
             let span = pattern.span(index);
             scatter(-v[index], &pattern.rows[span.clone()], &below[span], v);
@@ -102,23 +124,21 @@ impl<'a> SparseCholesky<'a> {
 
     /// Replaces v by L^-T v.
     pub fn solve_upper(&self, v: &mut [f64]) {
-        let (pattern, reciprocals, below) = self.parts();
-        if pattern.is_diagonal() {
-            return self.solve_lower(v);
-        }
-        for (index, reciprocal) in reciprocals.iter().enumerate().rev() {
+        let (pattern, leaves, reciprocals, below) = self.parts();
+        for index in (leaves..reciprocals.len()).rev() {
             let sum: f64 = pattern.column(index, below).map(|(row, entry)| entry * v[row]).sum();
-            v[index] = (v[index] - sum) * reciprocal;
+            v[index] = (v[index] - sum) * reciprocals[index];
         }
+        self.below_leaves().for_each(|(row, column, entry)| v[column] -= entry * v[row]);
+        v[..leaves].iter_mut().zip(reciprocals).for_each(|(v, reciprocal)| *v *= reciprocal);
     }
 
     /// Replaces v by L'v.
     pub fn multiply_upper(&self, v: &mut [f64]) {
-        let (pattern, reciprocals, below) = self.parts();
-        if pattern.is_diagonal() {
-            return v.iter_mut().zip(reciprocals).for_each(|(v, reciprocal)| *v /= reciprocal);
-        }
-        for (index, reciprocal) in reciprocals.iter().enumerate() {
+        let (pattern, leaves, reciprocals, below) = self.parts();
+        v[..leaves].iter_mut().zip(reciprocals).for_each(|(v, reciprocal)| *v /= reciprocal);
+        self.below_leaves().for_each(|(row, column, entry)| v[column] += entry * v[row]);
+        for (index, reciprocal) in reciprocals.iter().enumerate().skip(leaves) {
             let sum: f64 = pattern.column(index, below).map(|(row, entry)| entry * v[row]).sum();
             v[index] = v[index] / reciprocal + sum;
         }
@@ -131,7 +151,14 @@ impl<'a> SparseCholesky<'a> {
             product if product.is_normal() => product.ln(),
             _ => chunk.iter().map(|value| value.ln()).sum(),
         };
-        -2.0 * self.parts().1.chunks(16).map(log_product).sum::<f64>()
+        -2.0 * self.parts().2.chunks(16).map(log_product).sum::<f64>()
+    }
+}
+
+#[inline(always)]
+fn invert_roots(values: &mut [f64]) {
+    for value in values {
+        *value = value.sqrt().recip();
     }
 }
 

@@ -11,11 +11,8 @@ use crate::job::Job;
 use crate::linalg::sparse::SparseCholesky;
 use crate::linalg::{axpy, dot};
 use crate::random::Covariance;
-use crate::variates::{fill_standard_normal, standard_normal};
+use crate::variates::fill_standard_normal;
 use crate::{Error, Generator, Result};
-
-/// Gauss-Seidel passes that approximate H^-1 C where H is not factored.
-const GUIDE_PASSES: usize = 2;
 
 /// Memory of a number for each row and for each effect, which carries nothing between uses.
 pub(crate) struct Scratch {
@@ -31,15 +28,13 @@ pub(crate) struct Block<'a> {
     /// C, column by column.
     pub cross: Vec<f64>,
     /// S and C as they were summed, once [`Self::rescale`] has changed them.
-    summed: Option<[Vec<f64>; 2]>,
+    pub(super) summed: Option<[Vec<f64>; 2]>,
     /// t.
     pub linear: Vec<f64>,
     pub effects: Vec<f64>,
     pub factor: Option<SparseCholesky<'a>>,
     /// The entries of each Lambda^-1 behind `factor`; NaN once it is out of date.
     factored_at: Vec<f64>,
-    /// H, where it is not factored.
-    precision: Vec<f64>,
     /// L^-1 C, or where there is no L an approximation to H^-1 C.
     pub projected: Vec<f64>,
     /// L'u - L^-1 t: standard normal, and independent of the coefficients and Lambda.
@@ -49,7 +44,12 @@ pub(crate) struct Block<'a> {
     pub work: [Vec<f64>; 2],
 }
 
-fn assemble(layout: &Layout, information: &[f64], covariances: &[Covariance], out: &mut [f64]) {
+pub(super) fn assemble(
+    layout: &Layout,
+    information: &[f64],
+    covariances: &[Covariance],
+    out: &mut [f64],
+) {
     out.copy_from_slice(information);
     add_prior(layout, covariances, out);
 }
@@ -79,7 +79,6 @@ impl<'a> Block<'a> {
             summed: None,
             linear: vec![0.0; size],
             effects: vec![0.0; size],
-            precision: vec![0.0; if factor.is_some() { 0 } else { slots }],
             factor,
             factored_at: vec![f64::NAN; entries],
             projected: vec![0.0; size * coefficients],
@@ -134,7 +133,7 @@ impl<'a> Block<'a> {
     ) {
         self.layout.sum_rows(design, residual, &mut scratch.by_effect, &mut self.linear);
         self.layout.gather(effects, &mut self.effects);
-        self.layout.pattern().multiply_add(&self.information, &self.effects, &mut self.linear);
+        self.layout.multiply_information(&self.information, &self.effects, &mut self.linear);
         for (index, cross) in self.cross.chunks_exact(self.effects.len()).enumerate() {
             axpy(-fixed.shift[index], cross, &mut self.linear);
             fixed.score[index] += dot(cross, &self.effects);
@@ -204,8 +203,8 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    /// Moves the coefficients and the effects, over-relaxed by their two `correlations`. A factored
-    /// block must have been standardised unless the second is 0.
+    /// Moves the coefficients and the effects, over-relaxed by their two `correlations`. The block
+    /// must be factored, and have been standardised unless the second is 0.
     pub fn draw(
         &mut self,
         fixed: &mut Coefficients,
@@ -214,9 +213,6 @@ impl<'a> Block<'a> {
         job: &Job,
         rng: &mut Generator,
     ) -> Result<()> {
-        if self.factor.is_none() {
-            return self.draw_by_site(fixed, covariances, correlations, rng);
-        }
         self.integrate_out(fixed, covariances, job)?;
         let (Some(factor), size) = (&self.factor, self.effects.len()) else { return Ok(()) };
         self.effects.copy_from_slice(&self.linear);
@@ -257,52 +253,6 @@ impl<'a> Block<'a> {
             }
         }
         Ok(())
-    }
-
-    fn draw_by_site(
-        &mut self,
-        fixed: &mut Coefficients,
-        covariances: &[Covariance],
-        correlations: [f64; 2],
-        rng: &mut Generator,
-    ) -> Result<()> {
-        assemble(self.layout, &self.information, covariances, &mut self.precision);
-        let (precision, linear) = (&self.precision, &self.linear);
-        let update = |site: usize, value: f64, others: f64| {
-            let (mean, root) = ((linear[site] - others) / precision[site], precision[site].sqrt());
-            mean + overrelax((value - mean) * root, correlations[1], standard_normal(rng)) / root
-        };
-        self.layout.pattern().relax(precision, &mut self.effects, &mut self.work[0], update);
-        self.prepare_guided_draw(fixed);
-        let change = fixed.draw(correlations[0], rng)?;
-        subtract_columns(&self.projected, change, &mut self.effects);
-        subtract_columns(&self.cross, change, &mut self.linear);
-        Ok(())
-    }
-
-    /// The Gaussian law of d in (beta + d, u - A d). It is exact for any A that depends on neither,
-    /// and the nearer A is to H^-1 C, the nearer this comes to integrating the effects out.
-    fn prepare_guided_draw(&mut self, fixed: &mut Coefficients) {
-        let (pattern, size, count) = (self.layout.pattern(), self.effects.len(), fixed.size());
-        let Self { precision, cross, projected, work: [product, _], .. } = self;
-        projected.fill(0.0);
-        for (guide, cross) in projected.chunks_exact_mut(size).zip(cross.chunks_exact(size)) {
-            for _ in 0..GUIDE_PASSES {
-                let solve = |site: usize, _, others: f64| (cross[site] - others) / precision[site];
-                pattern.relax(precision, guide, product, solve);
-            }
-        }
-        fixed.condition();
-        let columns = || projected.chunks_exact(size).zip(cross.chunks_exact(size)).enumerate();
-        for (column, (guide, cross)) in columns() {
-            product.iter_mut().zip(cross).for_each(|(out, entry)| *out = -entry);
-            pattern.multiply_add(precision, guide, product);
-            fixed.reduced_score[column] += dot(product, &self.effects) - dot(guide, &self.linear);
-            for (row, (other_guide, other_cross)) in columns().skip(column) {
-                fixed.reduced_precision[row + column * count] +=
-                    dot(product, other_guide) - dot(guide, other_cross);
-            }
-        }
     }
 }
 

@@ -39,20 +39,21 @@ pub(super) fn update(
     }
 }
 
-/// (t'H^-1 t - log |H|) / 2, once [`Block::gather_levels`] has been called. A cancelled
-/// job gives minus infinity here and fails at its next check.
-pub(super) fn log_integral(block: &mut Block, covariances: &[Covariance], job: &Job) -> f64 {
+/// t'H^-1 t and log |H|, once [`Block::gather_levels`] has been called. The log integral over the
+/// effects is half their difference. A cancelled job makes that minus infinity here, and fails at
+/// its next check.
+pub(super) fn sums(block: &mut Block, covariances: &[Covariance], job: &Job) -> [f64; 2] {
     if !block.layout.level_slots.is_empty() {
         let covariance = &covariances[block.layout.terms[0]];
-        return block.levels.log_integral(covariance.precision(), -covariance.log_determinant());
+        return block.levels.sums(covariance.precision(), -covariance.log_determinant());
     }
     match (block.try_factor(covariances, job), &block.factor) {
         (Ok(true), Some(factor)) => {
             let whitened = &mut block.work[0];
             whitened.copy_from_slice(&block.linear);
             factor.solve_lower(whitened);
-            0.5 * (dot(whitened, whitened) - factor.log_determinant())
+            [dot(whitened, whitened), factor.log_determinant()]
         }
-        _ => f64::NEG_INFINITY,
+        _ => [0.0, f64::INFINITY],
     }
 }

@@ -44,21 +44,21 @@ impl Levels {
         }
     }
 
-    /// The sum over levels of (t'H^-1 t - log |H|) / 2, where H is S plus the whole matrix
+    /// The sums over levels of t'H^-1 t and of log |H|, where H is S plus the whole matrix
     /// `precision`, which has the given log determinant.
-    pub fn log_integral(&mut self, precision: &[f64], log_determinant: f64) -> f64 {
+    pub fn sums(&mut self, precision: &[f64], log_determinant: f64) -> [f64; 2] {
         let Self { size, count, values, work } = self;
         let stretch = |values: &[Batch]| vectorize!(|_simd| total(values, *size, precision, work));
         let length = entries(*size).count();
-        let sum: f64 = values.chunks(BATCHES_PER_FOLD * length).map(stretch).sum();
         let fillers = count.next_multiple_of(BATCH) - *count;
-        0.5 * (sum + fillers as f64 * log_determinant)
+        let stretches = values.chunks(BATCHES_PER_FOLD * length).map(stretch);
+        stretches.fold([0.0, -(fillers as f64) * log_determinant], |[a, b], [c, d]| [a + c, b + d])
     }
 }
 
-/// t'H^-1 t - log |H| over some batches, by the factorisation H = LDL'.
+/// Those sums over some batches, by the factorisation H = LDL'.
 #[inline(always)]
-fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -> f64 {
+fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -> [f64; 2] {
     let (mut forms, mut least) = ([0.0; BATCH], [1.0_f64; BATCH]);
     let (mut mantissas, mut exponents) = ([1.0; BATCH], [0_u64; BATCH]);
     for batch in values.chunks_exact(work.len()) {
@@ -97,7 +97,7 @@ fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -
         }
     }
     if least.iter().any(|&pivot| pivot < f64::MIN_POSITIVE) {
-        return f64::NEG_INFINITY;
+        return [0.0, f64::INFINITY];
     }
     let pivots = (values.len() / work.len() * size * BATCH) as f64;
     let mut power = exponents.iter().sum::<u64>() as f64 - EXPONENT_BIAS * pivots;
@@ -107,7 +107,7 @@ fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -
         power += (bits >> MANTISSA_BITS) as f64 - EXPONENT_BIAS;
         product *= f64::from_bits(bits << 12 >> 12 | 1.0_f64.to_bits());
     }
-    forms.iter().sum::<f64>() - product.ln() - power * std::f64::consts::LN_2
+    [forms.iter().sum(), product.ln() + power * std::f64::consts::LN_2]
 }
 
 #[cfg(test)]
@@ -137,7 +137,8 @@ mod tests {
                 place => information(level)[place],
             });
             let log_determinant = precision.clone().cholesky().unwrap().ln_determinant();
-            let found = levels.log_integral(precision.as_slice(), log_determinant);
+            let [form, determinant] = levels.sums(precision.as_slice(), log_determinant);
+            let found = 0.5 * (form - determinant);
             assert!((found / (0..count).map(of_level).sum::<f64>() - 1.0).abs() < 1e-10, "{size}");
         }
     }

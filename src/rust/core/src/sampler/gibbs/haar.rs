@@ -4,6 +4,7 @@
 //! coefficients and effects together leaves the likelihood exp(-|g e - o|^2 / 2). With Gaussian
 //! priors, g then has the density g^(power - 1) exp(-quadratic g^2 / 2 + linear g).
 
+use super::block::Block;
 use super::position::Position;
 use super::precision::Precision;
 use super::setup::Priors;
@@ -14,7 +15,8 @@ use crate::moves::accepts;
 use crate::variates::modified_half_normal;
 use crate::{Generator, Result};
 
-struct ScaleLaw {
+#[derive(Clone, Copy)]
+pub(super) struct ScaleLaw {
     power: f64,
     quadratic: f64,
     linear: f64,
@@ -23,6 +25,18 @@ struct ScaleLaw {
 impl ScaleLaw {
     fn draw(&self, rng: &mut Generator) -> f64 {
         modified_half_normal(self.power, self.quadratic, self.linear, rng)
+    }
+
+    /// With a block's effects integrated out, which gives the `form` t'H^-1 t.
+    pub fn less(self, form: f64) -> Self {
+        Self { quadratic: self.quadratic - form, ..self }
+    }
+
+    /// The log density of log g, up to a constant, at the g that keeps the quadratic part as `from`
+    /// has it at g = 1. A move of Lambda that carries g along so has a Jacobian of 1.
+    pub fn carried_from(self, from: Self) -> f64 {
+        let scale = (from.quadratic / self.quadratic).sqrt();
+        self.power * scale.ln() + self.linear * scale
     }
 }
 
@@ -75,6 +89,42 @@ impl Sweep<'_> {
         }
     }
 
+    /// Whether Lambda is drawn with g integrated out as well as the effects. Where each effect has
+    /// few responses, the latent data's variance is what would otherwise pin Lambda down.
+    pub fn frees_scale(&self) -> bool {
+        let is_whole = matches!(self.blocks[..], [Block { factor: Some(_), .. }]);
+        let is_tuned = self.priors.is_some() && self.setup.algorithm.is_tuned();
+        let is_plain = self.known.is_none() && self.setup.design.single.columns.is_empty();
+        self.setup.is_probit() && is_whole && is_tuned && is_plain
+    }
+
+    /// The law of g if the effects of the only block, which is loaded, were zero.
+    pub fn law_without_effects(&mut self, position: &Position, prior: &Precision) -> ScaleLaw {
+        let law = self.scale_law(position, Some(prior));
+        let Block { layout, information, linear, effects, work: [product, _], .. } =
+            &mut self.blocks[0];
+        product.fill(0.0);
+        layout.multiply_information(information, effects, product);
+        law.less(dot(product, effects) - 2.0 * dot(linear, effects))
+    }
+
+    /// Draws g from that `law` less the block's form, and rescales what the block's draw will use.
+    pub fn rescale_block(
+        &mut self,
+        law: ScaleLaw,
+        position: &mut Position,
+        prior: &Precision,
+        rng: &mut Generator,
+    ) {
+        let (scale, before) = (law.draw(rng), position.coefficients.clone());
+        let values = position.coefficients.iter_mut().chain(&mut self.blocks[0].linear);
+        values.for_each(|value| *value *= scale);
+        for (score, &index) in self.fixed.score.iter_mut().zip(&self.fixed.indices) {
+            let by_rows = *score + prior.pull(index, &before);
+            *score = scale * by_rows - prior.pull(index, &position.coefficients);
+        }
+    }
+
     /// What the latent data and the free coefficients contribute.
     fn scale_law(&mut self, position: &Position, prior: Option<&Precision>) -> ScaleLaw {
         let mut law =
@@ -118,7 +168,7 @@ impl Sweep<'_> {
         axpy(1.0, pull, slope);
         // The prior's precision is LL' - S.
         layout.gather(&position.effects, &mut block.effects);
-        layout.pattern().multiply_add(&block.information, &block.effects, slope);
+        layout.multiply_information(&block.information, &block.effects, slope);
         factor.solve_lower(slope);
         factor.solve_lower(pull);
         factor.multiply_upper(&mut block.effects);

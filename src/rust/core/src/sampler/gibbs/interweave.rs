@@ -122,7 +122,7 @@ impl<'a> Interweaver<'a> {
             direction.fill(0.0);
             product.fill(0.0);
             moves(entry).for_each(|(to, value)| direction[to] = value);
-            layout.pattern().multiply_add(information, direction, product);
+            layout.multiply_information(information, direction, product);
             *gradient = dot(direction, linear) - dot(product, effects);
             row.iter_mut()
                 .zip(&self.entries)

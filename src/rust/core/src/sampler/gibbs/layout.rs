@@ -207,6 +207,14 @@ impl Layout {
         }
     }
 
+    /// `out += S x`. A lone component has only a diagonal there, whatever links its levels.
+    pub fn multiply_information(&self, information: &[f64], x: &[f64], out: &mut [f64]) {
+        if self.products.len() > 1 {
+            return self.pattern().multiply_add(information, x, out);
+        }
+        out.iter_mut().zip(information.iter().zip(x)).for_each(|(out, (sum, x))| *out += sum * x);
+    }
+
     /// Copies the block's part of a vector over all effects, in the block's order.
     pub fn gather(&self, by_effect: &[f64], out: &mut [f64]) {
         out.iter_mut().zip(&self.order).for_each(|(out, &effect)| *out = by_effect[effect]);

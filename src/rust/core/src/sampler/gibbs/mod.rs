@@ -35,6 +35,7 @@ mod position;
 mod precision;
 mod scales;
 mod setup;
+mod single_site;
 mod swaps;
 mod sweep;
 mod tuning;

@@ -4,11 +4,13 @@
 use super::block::{Block, Scratch};
 use super::coefficients::Coefficients;
 use super::coordinates::{sites, Pass, Site};
+use super::haar::ScaleLaw;
 use super::interweave::Interweaver;
 use super::latent::Latent;
 use super::position::Position;
 use super::precision::Precision;
 use super::setup::Priors;
+use super::single_site::SingleSite;
 use super::{collapsed, Algorithm, Setup};
 use crate::chain::Iteration;
 use crate::family::Weights;
@@ -38,8 +40,10 @@ pub(super) struct Sweep<'a> {
     pub scratch: Scratch,
     /// Room for any term's U' R^-1 U.
     pub form: Vec<f64>,
-    fixed: Coefficients,
+    pub fixed: Coefficients,
     sites: Vec<Site>,
+    /// For each block; those of factored ones stay empty.
+    guides: Vec<SingleSite>,
     interweavers: Vec<Interweaver<'a>>,
     /// Proportional weights are summed once, and then only multiplied by this.
     factor: Option<f64>,
@@ -66,6 +70,7 @@ impl<'a> Sweep<'a> {
             },
             form: vec![0.0; design.terms.iter().map(|term| term.size().pow(2)).sum()],
             fixed,
+            guides: setup.layouts.iter().map(|_| SingleSite::default()).collect(),
             sites: priors.map(|it| sites(design, &it.coefficients, true)).unwrap_or_default(),
             interweavers: priors_by_term
                 .map(|(term, prior)| Interweaver::new(term, prior))
@@ -129,7 +134,7 @@ impl<'a> Sweep<'a> {
         let rng = &mut at.stream.child(1).generator();
         self.is_settling = at.is_warmup() && at.index < SETTLING;
         self.augment(position, eta, &Iteration { stream: at.stream.child(0), ..*at })?;
-        if self.setup.is_probit() {
+        if self.setup.is_probit() && !self.frees_scale() {
             match self.priors.filter(|_| algorithm.is_tuned()) {
                 Some(priors) => self.haar_with_covariances(position, priors, prior.as_deref(), rng),
                 None if matches!(algorithm, Algorithm::Auto | Algorithm::Haar) => {
@@ -143,7 +148,9 @@ impl<'a> Sweep<'a> {
             self.fixed.add_prior(self.factor.unwrap_or(1.0), prior);
             self.fixed.restart(design, prior, &position.coefficients, &self.latent.residual);
         }
-        (0..self.blocks.len()).try_for_each(|index| self.update_block(index, position, at, rng))?;
+        for index in 0..self.blocks.len() {
+            self.update_block(index, position, prior.as_deref(), at, rng)?;
+        }
         // Each block has reflected the coefficients, and an even number of reflections cancels.
         let [correlation, _] = self.correlations();
         if self.blocks.is_empty() || (correlation != 0.0 && self.blocks.len() % 2 == 0) {
@@ -198,32 +205,63 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
+    /// Updates each Lambda of a loaded block with its effects integrated out.
+    fn update_collapsed(
+        &mut self,
+        index: usize,
+        position: &mut Position,
+        (priors, prior): (&Priors, &Precision),
+        at: &Iteration,
+        rng: &mut Generator,
+    ) -> Result<()> {
+        let law = self.frees_scale().then(|| self.law_without_effects(position, prior));
+        let (design, block) = (&self.setup.design, &mut self.blocks[index]);
+        let (terms, covariances) = (&block.layout.terms, &mut position.covariances);
+        block.standardise(covariances, at.job)?;
+        block.gather_levels(design);
+        let mut sums = |covariances: &[_]| collapsed::sums(block, covariances, at.job);
+        let laws = law.map(|law| (law, law.less(sums(covariances)[0])));
+        for &term in terms {
+            let target = (term, design.terms[term].levels(), &priors.covariances[term]);
+            let integral = |covariances: &[_]| {
+                let [form, determinant] = sums(covariances);
+                let by_form = |(law, from): (ScaleLaw, _)| law.less(form).carried_from(from);
+                laws.map_or(0.5 * form, by_form) - 0.5 * determinant
+            };
+            collapsed::update(target, integral, covariances, &mut self.widths[term], at, rng);
+        }
+        if let Some(law) = law {
+            let law = law.less(sums(covariances)[0]);
+            self.rescale_block(law, position, prior, rng);
+        }
+        Ok(())
+    }
+
     fn update_block(
         &mut self,
         index: usize,
         position: &mut Position,
+        prior: Option<&Precision>,
         at: &Iteration,
         rng: &mut Generator,
     ) -> Result<()> {
         let (Setup { design, algorithm, .. }, correlations) = (self.setup, self.correlations());
         let is_last = index + 1 == self.blocks.len();
+        let Self { fixed, scratch, latent, blocks, .. } = self;
+        blocks[index].load(design, &latent.residual, &position.effects, fixed, scratch);
+        let collapses = algorithm.is_tuned() && blocks[index].factor.is_some();
+        if let Some(priors) = self.priors.zip(prior).filter(|_| collapses) {
+            self.update_collapsed(index, position, priors, at, rng)?;
+        }
         let Self { fixed, scratch, latent, .. } = self;
         let block = &mut self.blocks[index];
         let terms = &block.layout.terms;
-        block.load(design, &latent.residual, &position.effects, fixed, scratch);
-        let collapses = algorithm.is_tuned() && block.factor.is_some();
-        if let (true, Some(priors)) = (collapses, self.priors) {
-            block.standardise(&position.covariances, at.job)?;
-            block.gather_levels(design);
-            for &term in terms {
-                let target = (term, design.terms[term].levels(), &priors.covariances[term]);
-                let integral =
-                    |covariances: &[_]| collapsed::log_integral(block, covariances, at.job);
-                let widths = &mut self.widths[term];
-                collapsed::update(target, integral, &mut position.covariances, widths, at, rng);
-            }
+        if block.factor.is_some() {
+            block.draw(fixed, &position.covariances, correlations, at.job, rng)?;
+        } else {
+            let given = (&position.covariances[..], self.factor);
+            self.guides[index].draw(block, fixed, given, correlations, rng)?;
         }
-        block.draw(fixed, &position.covariances, correlations, at.job, rng)?;
         if !collapses && self.priors.is_some() {
             for &term in terms {
                 let (weaver, lambda) =

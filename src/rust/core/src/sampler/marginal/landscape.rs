@@ -4,6 +4,7 @@ use super::laplace::Climber;
 use super::leverage::uncertain_normals;
 use super::model::WorkingModel;
 use super::posterior::Posterior;
+use super::rows::Kink;
 use super::search::find_modes;
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
@@ -17,11 +18,19 @@ pub struct Landscape {
     /// False if the search for modes had to stop short.
     pub is_complete: bool,
     pub walls: Vec<Wall>,
+    /// How far a Hamiltonian step of size 1 should round a check loss off.
+    pub kink: Option<Kink>,
 }
 
 impl From<GaussianApproximation> for Landscape {
     fn from(shape: GaussianApproximation) -> Self {
-        Self { modes: shape.into(), masses: vec![1.0], is_complete: true, walls: Vec::new() }
+        Self {
+            modes: shape.into(),
+            masses: vec![1.0],
+            is_complete: true,
+            walls: Vec::new(),
+            kink: None,
+        }
     }
 }
 
@@ -39,7 +48,7 @@ impl Landscape {
         let total: f64 = masses.iter().sum();
         masses.iter_mut().for_each(|mass| *mass /= total);
         let modes = Modes::new(peaks.into_iter().map(|peak| peak.shape).collect(), &masses);
-        Ok(Self { modes, masses, is_complete, walls: Vec::new() })
+        Ok(Self { modes, masses, is_complete, walls: Vec::new(), kink: None })
     }
 
     /// Looks for walls across the least certain linear predictors and the family's parameters.

@@ -8,6 +8,7 @@ use super::chain::{Kernel, Recipe, FREE_STREAM};
 use super::landscape::Landscape;
 use super::model::WorkingModel;
 use super::posterior::{Posterior, ROW_WORK};
+use super::rows::Kink;
 use crate::chain::{Iteration, State};
 use crate::job::Job;
 use crate::moves::{Metropolis, Proposal};
@@ -60,6 +61,7 @@ impl Recipe for Mixture {
             metropolis: Metropolis::new(&landscape.modes, &landscape.walls, self.proposal),
             da: self.da.as_ref().map(|da| da.kernel(model, landscape)),
             da_chance: self.da_chance,
+            kink: landscape.kink,
         })
     }
 }
@@ -69,12 +71,14 @@ struct MixtureKernel<'a> {
     metropolis: Metropolis<'a>,
     da: Option<Box<dyn Kernel + 'a>>,
     da_chance: f64,
+    kink: Option<Kink>,
 }
 
 impl Kernel for MixtureKernel<'_> {
     fn advance(&mut self, point: &mut [f64], at: &Iteration) -> Result<()> {
         let rng = &mut at.stream.child(FREE_STREAM).generator();
         let target = &mut self.posterior.target(at.job, at.parallel);
+        target.kink = self.kink;
         self.metropolis.prepare(target, at, rng)?;
         if let Some(da) = self.da.as_mut().filter(|_| variates::uniform(rng) < self.da_chance) {
             da.advance(point, &Iteration { stream: at.stream.child(DA_STREAM), ..*at })?;

@@ -2,7 +2,7 @@
 
 use super::model::WorkingModel;
 use super::query::Query;
-use super::rows::Scratch;
+use super::rows::{Kink, Scratch};
 use crate::job::{Blocks, Job};
 use crate::moves::{LogDensity, BATCH};
 use crate::Result;
@@ -16,6 +16,7 @@ pub struct Posterior<'a> {
     blocks: Blocks<Scratch>,
     sums: Vec<f64>,
     deviation: Vec<f64>,
+    kink: Option<Kink>,
 }
 
 impl<'a> Posterior<'a> {
@@ -24,7 +25,8 @@ impl<'a> Posterior<'a> {
         let scratch = || Scratch::new(rows);
         let blocks =
             Blocks::new(rows.design.count(), rows.work(ROW_WORK), BATCH.max(length), scratch);
-        Self { model, blocks, sums: vec![0.0; length], deviation: vec![0.0; rows.coefficients()] }
+        let deviation = vec![0.0; rows.coefficients()];
+        Self { model, blocks, sums: vec![0.0; length], deviation, kink: None }
     }
 
     /// The sum of the family's terms over the rows, and its gradient unless that slice is empty.
@@ -32,13 +34,14 @@ impl<'a> Posterior<'a> {
     /// It is NaN if a worker is lost. The host then cancels the job, and keeps nothing of it.
     pub fn log_likelihood(&mut self, point: &[f64], gradient: &mut [f64], parallel: bool) -> f64 {
         let (rows, sums) = (&self.model.rows, &mut self.sums[..=gradient.len()]);
+        let kink = self.kink;
         let summed = match &self.model.shards {
             Some(shards) if gradient.is_empty() => shards.sum(Query::Values(point), sums),
             Some(shards) => shards.sum(Query::Gradient(point), sums),
             None => self.blocks.sum(parallel, sums, |_, tiles, sums, scratch| {
                 let (value, gradient) = sums.split_at_mut(1);
                 for tile in tiles.map(|index| rows.design.tile(index)) {
-                    value[0] += rows.log_likelihood(&tile, point, gradient, scratch);
+                    value[0] += rows.log_likelihood(&tile, point, (gradient, kink), scratch);
                 }
                 Ok(())
             }),
@@ -63,7 +66,7 @@ impl<'a> Posterior<'a> {
             for tile in tiles.map(|index| model.rows.design.tile(index)) {
                 job.check()?;
                 for (point, sum) in points.chunks_exact(model.size()).zip(&mut *sums) {
-                    *sum += model.rows.log_likelihood(&tile, point, &mut [], scratch);
+                    *sum += model.rows.log_likelihood(&tile, point, (&mut [], None), scratch);
                 }
             }
             Ok(())
@@ -88,7 +91,7 @@ impl<'a> Posterior<'a> {
 
     /// The posterior as a move's target, with spare threads if `parallel`.
     pub fn target<'t>(&'t mut self, job: &'t Job, parallel: bool) -> Target<'t, 'a> {
-        Target { posterior: self, job, parallel }
+        Target { posterior: self, job, parallel, kink: None }
     }
 }
 
@@ -96,12 +99,19 @@ pub struct Target<'t, 'a> {
     posterior: &'t mut Posterior<'a>,
     job: &'t Job,
     parallel: bool,
+    /// The rounding that suits a Hamiltonian step of size 1.
+    pub kink: Option<Kink>,
 }
 
 impl LogDensity for Target<'_, '_> {
     fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         self.job.check()?;
         Ok(self.posterior.log_density(point, gradient, self.parallel))
+    }
+
+    fn soften(&mut self, step_size: f64) {
+        let narrowed = |kink: Kink| Kink { width: step_size * kink.width, ..kink };
+        self.posterior.kink = self.kink.map(narrowed);
     }
 
     fn batch(&self) -> usize {

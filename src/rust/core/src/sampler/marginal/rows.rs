@@ -3,6 +3,7 @@
 use super::merge::merged;
 use crate::data::Observations;
 use crate::family::{self, stratify, Family, Responses, Wanted};
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::{GramScratch, Tile, Tiles};
 use std::ops::Range;
 
@@ -15,6 +16,14 @@ pub struct Rows {
     pub offset: Option<Vec<f64>>,
     pub responses: Responses,
     pub predictors: usize,
+}
+
+/// A check loss whose kink is rounded off.
+#[derive(Clone, Copy)]
+pub struct Kink {
+    pub level: f64,
+    /// The range of residuals over which the slope changes.
+    pub width: f64,
 }
 
 /// Memory for the work on one tile. Each vector has room for all its linear predictors.
@@ -130,12 +139,13 @@ impl Rows {
         }
     }
 
-    /// One tile's log likelihood at `point`. Adds its gradient unless that slice is empty.
+    /// One tile's log likelihood at `point`. Adds its gradient unless that slice is empty: the
+    /// gradient under a rounded `kink`, if one is given.
     pub fn log_likelihood(
         &self,
         tile: &Tile,
         point: &[f64],
-        gradient: &mut [f64],
+        (gradient, kink): (&mut [f64], Option<Kink>),
         scratch: &mut Scratch,
     ) -> f64 {
         let [eta, score, _] = &mut scratch.vectors;
@@ -146,7 +156,26 @@ impl Rows {
         let (slopes, gradient) = gradient.split_at_mut(self.coefficients());
         let wanted = Wanted { pointwise: &mut [], score: &mut score[..eta.len()], gradient };
         let value = self.responses.log_likelihood(tile.range(), eta, parameters, wanted);
+        if let Some(Kink { level, width }) = kink {
+            let (rows, rate) = (self.responses_of(tile), self.family().sigma(parameters).recip());
+            vectorize!(|_simd| rounded_scores([level, width.recip(), rate], rows, eta, score));
+        }
         self.add_transposed(tile, score, slopes);
         value
+    }
+}
+
+#[inline(always)]
+fn rounded_scores(
+    [level, slope, rate]: [f64; 3],
+    rows: family::Rows,
+    eta: &[f64],
+    out: &mut [f64],
+) {
+    for (out, (y, eta)) in out.iter_mut().zip(rows.y.iter().zip(eta)) {
+        *out = rate * (level - 0.5 + ((y - eta) * slope).clamp(-0.5, 0.5));
+    }
+    for (out, weight) in out.iter_mut().zip(rows.weights.unwrap_or_default()) {
+        *out *= weight;
     }
 }

@@ -66,7 +66,8 @@ pub fn build(
     }
     let mut landscape = match law {
         Law::Quantile(level, _) if model.rows.count() > 0 => {
-            smoothed_laplace(&model, level, job)?.into()
+            let (shape, kink) = smoothed_laplace(&model, level, job)?;
+            Landscape { kink: Some(kink), ..shape.into() }
         }
         _ => Landscape::survey(&model, job)?,
     };

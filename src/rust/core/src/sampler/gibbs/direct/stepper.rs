@@ -10,8 +10,6 @@ use crate::{Generator, Result};
 use std::f64::consts::PI;
 
 const ACCEPTANCE: f64 = 0.8;
-/// Leapfrog is unstable from 2 on, even where the metric is exact.
-const LONGEST_STEP: f64 = 1.2;
 /// One iteration of warm-up in this many also times a path's turn, which gets this weight.
 const TURN_EVERY: u64 = 8;
 const TURN_WEIGHT: f64 = 0.15;
@@ -60,7 +58,7 @@ impl Stepper {
             hamiltonian.step(&region, *stride, (point, &mut value, gradient), target, rng)?;
         if at.is_warmup() {
             adaptation.observe(&mut stride.step_size, transition.acceptance);
-            stride.step_size = stride.step_size.min(LONGEST_STEP);
+            stride.step_size = stride.step_size.min(Stride::LONGEST_STEP);
             if at.index % TURN_EVERY == TURN_EVERY - 1 {
                 let start = (&point[..], value, &gradient[..]);
                 let time =

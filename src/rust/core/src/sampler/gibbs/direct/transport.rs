@@ -31,7 +31,7 @@ fn place(block: &mut Block, covariances: &[Covariance], effects: &mut [f64], job
     // The prior's precision is LL' - S.
     let product = &mut block.work[0];
     product.fill(0.0);
-    block.layout.pattern().multiply_add(&block.information, &block.effects, product);
+    block.layout.multiply_information(&block.information, &block.effects, product);
     -0.5 * (whole - dot(product, &block.effects) + factor.log_determinant())
 }
 

@@ -75,7 +75,7 @@ impl Quantile {
 
     /// A Gaussian approximation to the posterior of the coefficients and log sigma.
     pub fn approximate(&self, job: &Job) -> Result<GaussianApproximation> {
-        smoothed_laplace(&self.model, self.level, job)
+        smoothed_laplace(&self.model, self.level, job).map(|(shape, _)| shape)
     }
 
     /// A tile's t, in the front of `buffer`.

@@ -9,7 +9,7 @@ use crate::sampler::marginal::laplace::{check_not_exact, sigma_given};
 use crate::sampler::marginal::model::WorkingModel;
 use crate::sampler::marginal::posterior::{Posterior, ROW_WORK};
 use crate::sampler::marginal::query::Query;
-use crate::sampler::marginal::rows::Scratch;
+use crate::sampler::marginal::rows::{Kink, Scratch};
 use crate::Result;
 
 /// The scale of the logistic law whose standard deviation is 1.
@@ -20,6 +20,8 @@ const MOST_STAGES: usize = 60;
 /// The last stage is within this factor of the width wanted, and keeps this share of the loss.
 const NEAR_WIDTH: f64 = 1.5;
 const SETTLED_LOSS: f64 = 0.8;
+/// A Hamiltonian step of size 1 rounds the kink off over this many times the last width.
+const ROUNDING: f64 = 4.0;
 /// However well the rows are fitted, a row's loss counts as this share of sigma at least.
 const LEAST_LOSS: f64 = 1e-3;
 
@@ -41,7 +43,7 @@ pub fn smoothed_laplace(
     model: &WorkingModel,
     level: f64,
     job: &Job,
-) -> Result<GaussianApproximation> {
+) -> Result<(GaussianApproximation, Kink)> {
     let (family, columns, count) =
         (model.rows.family(), model.rows.columns(), model.rows.total_weight());
     let (mut posterior, balance) = (Posterior::new(model), level * (1.0 - level));
@@ -70,8 +72,9 @@ pub fn smoothed_laplace(
         width = (width / NARROWING).max(narrowest * row_loss);
         shape = climb(model, shape.center().to_vec(), [level, width, sigma], job)?;
     }
+    let kink = Kink { level, width: ROUNDING * narrowest * row_loss };
     if !family.has_sigma() {
-        return Ok(shape);
+        return Ok((shape, kink));
     }
     // At a typical draw the loss exceeds its least value by half a sigma for each coefficient.
     let [mode, curvature] = log_sigma;
@@ -81,7 +84,7 @@ pub fn smoothed_laplace(
     let mut precision: Vec<f64> = extended.copied().collect();
     precision.resize(center.len().pow(2) - 1, 0.0);
     precision.push(curvature);
-    GaussianApproximation::new(center, precision)
+    Ok((GaussianApproximation::new(center, precision)?, kink))
 }
 
 /// The Laplace approximation under a [`SmoothedLoss`].

@@ -1,0 +1,135 @@
+//! The draw of a [`Block`] whose precision H is too costly to factor.
+//!
+//! The effects move one at a time. Then the coefficients move by d in (beta + d, u - A d). That is
+//! exact for any guide A that depends on neither, and the nearer A is to H^-1 C, the nearer it comes
+//! to integrating the effects out.
+
+use super::block::{assemble, subtract_columns, Block};
+use super::coefficients::{overrelax, Coefficients};
+use crate::linalg::sparse::Pattern;
+use crate::linalg::{axpy, dot};
+use crate::random::Covariance;
+use crate::variates::fill_standard_normal;
+use crate::{Generator, Result};
+
+/// Gauss-Seidel passes for a guide that serves one sweep, and for one that is kept.
+const PASSES: usize = 2;
+const KEPT_PASSES: usize = 6;
+/// A kept guide is that of logarithms of variances rounded to a multiple of this.
+const GRID: f64 = 1.0;
+
+#[derive(Default)]
+pub(super) struct SingleSite {
+    /// H.
+    precision: Vec<f64>,
+    /// HA - C, column by column.
+    excess: Vec<f64>,
+    /// Each site's conditional standard deviation.
+    spreads: Vec<f64>,
+    /// For a kept guide: the rounded logarithms, and the product with A of each part of H.
+    key: Vec<f64>,
+    products: Vec<Vec<f64>>,
+}
+
+/// Writes the guide for the matrix `precision`.
+fn solve(pattern: &Pattern, [precision, cross]: [&[f64]; 2], passes: usize, guide: &mut [f64]) {
+    let (size, mut scratch) = (pattern.size(), vec![0.0; pattern.size()]);
+    guide.fill(0.0);
+    for (guide, cross) in guide.chunks_exact_mut(size).zip(cross.chunks_exact(size)) {
+        for _ in 0..passes {
+            let solve = |site: usize, _, others: f64| (cross[site] - others) / precision[site];
+            pattern.relax(precision, guide, &mut scratch, solve);
+        }
+    }
+}
+
+fn multiply_add(pattern: &Pattern, matrix: &[f64], columns: &[f64], out: &mut [f64]) {
+    let pairs = columns.chunks_exact(pattern.size()).zip(out.chunks_exact_mut(pattern.size()));
+    pairs.for_each(|(column, out)| pattern.multiply_add(matrix, column, out));
+}
+
+impl SingleSite {
+    /// As [`Block::draw`]. The weights are `factor` times fixed ones, if that is given.
+    pub fn draw(
+        &mut self,
+        block: &mut Block,
+        fixed: &mut Coefficients,
+        (covariances, factor): (&[Covariance], Option<f64>),
+        correlations: [f64; 2],
+        rng: &mut Generator,
+    ) -> Result<()> {
+        let (pattern, size) = (block.layout.pattern(), block.effects.len());
+        self.precision.resize(pattern.slots(), 0.0);
+        assemble(block.layout, &block.information, covariances, &mut self.precision);
+        self.relax(block, correlations[1], rng);
+        self.excess.clear();
+        self.excess.extend(block.cross.iter().map(|entry| -entry));
+        let is_scalar = block.layout.terms.iter().all(|&term| covariances[term].size() == 1);
+        if let Some(factor) = factor.filter(|_| is_scalar) {
+            let precisions = block.layout.terms.iter().map(|&at| covariances[at].precision()[0]);
+            let multiples: Vec<f64> = std::iter::once(factor).chain(precisions).collect();
+            self.keep_guide(block, &multiples);
+            for (product, &multiple) in self.products.iter().zip(&multiples) {
+                axpy(multiple, product, &mut self.excess);
+            }
+        } else {
+            solve(pattern, [&self.precision, &block.cross], PASSES, &mut block.projected);
+            multiply_add(pattern, &self.precision, &block.projected, &mut self.excess);
+        }
+        fixed.condition();
+        let count = fixed.size();
+        let columns = || block.projected.chunks_exact(size).zip(block.cross.chunks_exact(size));
+        for (column, ((guide, _), excess)) in columns().zip(self.excess.chunks(size)).enumerate() {
+            fixed.reduced_score[column] += dot(excess, &block.effects) - dot(guide, &block.linear);
+            for (row, (other_guide, other_cross)) in columns().enumerate().skip(column) {
+                fixed.reduced_precision[row + column * count] +=
+                    dot(excess, other_guide) - dot(guide, other_cross);
+            }
+        }
+        let change = fixed.draw(correlations[0], rng)?;
+        subtract_columns(&block.projected, change, &mut block.effects);
+        subtract_columns(&block.cross, change, &mut block.linear);
+        Ok(())
+    }
+
+    fn relax(&mut self, block: &mut Block, correlation: f64, rng: &mut Generator) {
+        let Block { layout, linear, effects, work: [scratch, noise], .. } = block;
+        self.spreads.clear();
+        self.spreads.extend(self.precision[..effects.len()].iter().map(|it| it.sqrt().recip()));
+        fill_standard_normal(noise, rng);
+        let update = |site: usize, value: f64, others: f64| {
+            let spread = self.spreads[site];
+            let mean = (linear[site] - others) * (spread * spread);
+            mean + overrelax(value - mean, correlation, spread * noise[site])
+        };
+        layout.pattern().relax(&self.precision, effects, scratch, update);
+    }
+
+    /// H is a sum of fixed parts with these `multiples`. The guide depends on their rounded ratios
+    /// alone, so it is seldom made anew, and yet owes nothing to the chain's past.
+    fn keep_guide(&mut self, block: &mut Block, multiples: &[f64]) {
+        let rounded = |multiple: &f64| ((multiple / multiples[0]).ln() / GRID).round() * GRID;
+        if multiples.iter().map(rounded).eq(self.key.iter().copied()) {
+            return;
+        }
+        self.key = multiples.iter().map(rounded).collect();
+        let (layout, pattern) = (block.layout, block.layout.pattern());
+        let [information, cross] =
+            block.summed.as_ref().map_or([&block.information, &block.cross], <[_; 2]>::each_ref);
+        let mut parts = vec![information.clone()];
+        for entries in &layout.priors {
+            let mut part = vec![0.0; pattern.slots()];
+            entries.iter().for_each(|entry| part[entry.slot as usize] += entry.value);
+            parts.push(part);
+        }
+        let mut rough = vec![0.0; pattern.slots()];
+        parts.iter().zip(&self.key).for_each(|(part, log)| axpy(log.exp(), part, &mut rough));
+        solve(pattern, [&rough, cross], KEPT_PASSES, &mut block.projected);
+        let product = |part: &Vec<f64>| {
+            let mut product = vec![0.0; cross.len()];
+            multiply_add(pattern, part, &block.projected, &mut product);
+            product
+        };
+        self.products = parts.iter().map(product).collect();
+    }
+}
