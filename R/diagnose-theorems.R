@@ -105,7 +105,7 @@ information_ratios <- function(fit) {
     return(NA_real_)
   }
   scaling <- working_scaling(fit)
-  x <- sqrt(row_counts(design) %||% 1) * scale(as.matrix(design$x), scaling$center, scaling$scale)
+  x <- sqrt(row_counts(design) %||% 1) * scale(dense_block(design$x), scaling$center, scaling$scale)
   inverse <- backsolve(prior_root(fit), diag(ncol(x)))
   eigen(crossprod(inverse, crossprod(x) %*% inverse), symmetric = TRUE, only.values = TRUE)$values
 }

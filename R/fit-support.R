@@ -155,7 +155,7 @@ fit_in_words <- function(fit) {
   sigma <- if (fit$family == "quantile") fit$prior$sigma$kind
   model_in_words(response_law(fit)$title, c(shrinkage_kind(fit), if (student) "student", sigma), c(
     "random effects" = !is.null(fit$design$random), "a sparse design" = is_sparse(fit$design$x),
-    "a design of integers" = is.integer(fit$design$x),
+    "a design of integers" = is_whole(fit$design$x),
     "weights that are not whole" = has_fractional_weights(fit$design),
     "`prior_only`" = isTRUE(fit$settings$prior_only)
   ))

@@ -56,7 +56,7 @@ working_gram <- function(design, rows, columns) {
   }
   gram <- 0
   for (piece in index_pieces(length(rows), length(columns), max(2^16, 256 * length(columns)))) {
-    block <- t(design$x[rows[piece], columns, drop = FALSE])
+    block <- t(as_numbers(design$x[rows[piece], columns, drop = FALSE]))
     gram <- gram + tcrossprod((block - design$center[columns]) / design$scale[columns])
   }
   gram
@@ -65,7 +65,7 @@ working_gram <- function(design, rows, columns) {
 # Centring after the product loses digits only where a column has few zeros, and such a column is
 # centred before it.
 sparse_gram <- function(design, rows, columns) {
-  x <- design$x[rows, columns, drop = FALSE]
+  x <- as_numbers(design$x[rows, columns, drop = FALSE])
   center <- design$center[columns]
   full <- diff(x@p) > length(rows) / 2 & center != 0
   if (any(full)) {

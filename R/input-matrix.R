@@ -102,6 +102,8 @@ given_matrix <- function(layout, frame, storage) {
   if (is_sparse(x)) {
     if (!identical(rows, seq_len(nrow(x)))) x <- x[rows, , drop = FALSE]
     x <- as_storage(if (intercept) cbind(rep(1, nrow(x)), x) else x, storage, "x")
+  } else if ("integer" %in% storage && length(rows) > 0 && fits_bytes(x)) {
+    x <- byte_matrix(x, rows, intercept)
   } else {
     cell <- if (!is.double(x) && "integer" %in% storage) 0.5 else 1
     size <- paste("A design matrix of", length(rows), "rows and", ncol(x) + intercept, "columns")

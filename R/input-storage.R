@@ -1,10 +1,32 @@
-# A design matrix is stored as doubles, as integers or as a dgCMatrix. These functions take all
-# three, and never expand a whole matrix to doubles.
+# A design matrix is stored as doubles, as integers, as bytes or as a dgCMatrix. These functions take
+# all four, and never expand a whole matrix to doubles.
 
 # What a caller of build_design() can take beyond dense doubles and whole weights.
 all_inputs <- c("sparse", "integer", "fractional")
 
 is_sparse <- function(x) isS4(x) && inherits(x, "sparseMatrix")
+
+is_whole <- function(x) is.integer(x) || is.raw(x)
+
+# An integer matrix with more entries than this is kept in bytes if they fit, as markers do.
+most_plain_integers <- 2^20
+
+fits_bytes <- function(x) {
+  is.integer(x) && length(x) > most_plain_integers && isTRUE(min(x) >= 0 && max(x) <= 255)
+}
+
+# These `rows` of such a matrix, after a column of ones if there is an `intercept`.
+byte_matrix <- function(x, rows, intercept) {
+  bytes <- matrix(as.raw(1), length(rows), ncol(x) + intercept)
+  checked(.Call(wrap__copy_to_bytes, list(x = x, rows = as.integer(rows), height = nrow(x)), bytes))
+  bytes
+}
+
+# Bytes as the integers that they stand for; any other matrix as it is.
+as_numbers <- function(x) {
+  if (is.raw(x)) storage.mode(x) <- "integer"
+  x
+}
 
 has_sparse_support <- function() requireNamespace("Matrix", quietly = TRUE)
 
@@ -22,7 +44,7 @@ as_sparse_columns <- function(x) {
 }
 
 # The `takes` that admits the storage of `x` alone.
-storage_of <- function(x) c(if (is_sparse(x)) "sparse", if (is.integer(x)) "integer")
+storage_of <- function(x) c(if (is_sparse(x)) "sparse", if (is_whole(x)) "integer")
 
 # `x` in its own storage if the caller `takes` that, and otherwise as dense doubles.
 as_storage <- function(x, takes, name) {
@@ -51,13 +73,13 @@ dense_block <- function(x, rows = seq_len(nrow(x)), columns = seq_len(ncol(x))) 
 
 # The product of x and `coefficients`, as a plain matrix.
 design_times <- function(x, coefficients) {
-  if (!is.integer(x)) {
+  if (!is_whole(x)) {
     return(as.matrix(x %*% coefficients))
   }
   coefficients <- as.matrix(coefficients)
   product <- matrix(0, nrow(x), ncol(coefficients))
   for (piece in index_pieces(ncol(x), nrow(x))) {
-    product <- product + x[, piece, drop = FALSE] %*% coefficients[piece, , drop = FALSE]
+    product <- product + dense_block(x, columns = piece) %*% coefficients[piece, , drop = FALSE]
   }
   product
 }
@@ -67,10 +89,10 @@ times_design <- function(coefficients, x) {
   if (is.null(dim(coefficients))) coefficients <- t(coefficients)
   if (is_sparse(x)) {
     unname(as.matrix(Matrix::tcrossprod(coefficients, x)))
-  } else if (is.integer(x) && length(x) > 2^20) {
+  } else if (is_whole(x) && length(x) > most_plain_integers) {
     t(design_times(x, t(coefficients)))
   } else {
-    tcrossprod(coefficients, x)
+    tcrossprod(coefficients, as_numbers(x))
   }
 }
 
@@ -83,7 +105,7 @@ design_crossprod <- function(x, values) {
     return(crossprod(x, values))
   }
   do.call(rbind, lapply(index_pieces(ncol(x), nrow(x)), function(piece) {
-    crossprod(x[, piece, drop = FALSE], values)
+    crossprod(dense_block(x, columns = piece), values)
   }))
 }
 
@@ -105,7 +127,7 @@ incomplete_rows <- function(x) {
 }
 
 check_finite_columns <- function(x, frame) {
-  if (is.integer(x)) {
+  if (is_whole(x)) {
     return(invisible())
   }
   for (column in which(!is.finite(if (is_sparse(x)) Matrix::colSums(x) else colSums(x)))) {

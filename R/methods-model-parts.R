@@ -120,7 +120,7 @@ model.matrix.damcmc_fit <- function(object, ...) {
   warn_unused(...)
   check_has_rows(object, "model.matrix")
   design <- object$design
-  x <- structure(design$x, assign = design$assign, contrasts = design$contrasts)
+  x <- structure(as_numbers(design$x), assign = design$assign, contrasts = design$contrasts)
   rownames(x) <- row.names(design$frame)
   x
 }
@@ -142,7 +142,8 @@ model.frame.damcmc_fit <- function(formula, ...) {
 follower_columns <- function(design) {
   names <- setdiff(design$plain, names(design$frame))
   columns <- match(if (design$from_matrix) names else term_label(names), design$term_labels)
-  stats::setNames(lapply(match(columns, design$assign), function(j) design$x[, j]), names)
+  column <- function(j) as_numbers(design$x[, j])
+  stats::setNames(lapply(match(columns, design$assign), column), names)
 }
 
 #' @rdname model_parts

@@ -55,7 +55,7 @@ column_sums <- function(design, ...) {
 within_limits <- function(rows, limits) {
   inside <- rep(TRUE, nrow(rows$x))
   for (index in seq_along(limits$column)) {
-    values <- as.vector(rows$x[, limits$column[index]])
+    values <- as.double(rows$x[, limits$column[index]])
     inside <- inside & abs(values - limits$origin[index]) <= limits$reach[index]
   }
   inside

@@ -85,3 +85,28 @@ test_that("a design for thresholds is that with an intercept, less its column", 
   expect_identical(given$assign, 1:3)
   expect_identical(dim(design_of(amount ~ 1, data, drop_intercept = TRUE)$x), c(60L, 0L))
 })
+
+test_that("many small integers are kept in bytes, and act as the doubles do", {
+  markers <- withr::with_seed(1, matrix(stats::rbinom(2^20 + 2^12, 2, 0.3), ncol = 2^6))
+  y <- markers[, 1] - markers[, 2] + sin(seq_len(nrow(markers)))
+  used <- seq_along(y) != 2
+  for (prior in list(NULL, prior_flat(), prior_lasso(), prior_horseshoe())) {
+    fit <- function(x) {
+      quietly(bayes_glm(
+        x = x, y = y, prior = prior, subset = used, draws = 10, warmup = 10, chains = 1, seed = 1
+      ))
+    }
+    bytes <- fit(markers)
+    doubles <- fit(markers + 0)
+    expect_type(bytes$design$x, "raw")
+    expect_equal(bytes$prior, doubles$prior)
+    expect_equal(model.matrix(bytes), model.matrix(doubles))
+    expect_equal(model.frame(bytes), model.frame(doubles))
+    expect_equal(coef(bytes), coef(doubles), tolerance = 0.01)
+    doubles$draws <- bytes$draws
+    expect_equal(fitted(bytes), fitted(doubles))
+    expect_equal(predict(bytes, markers), predict(doubles, markers + 0))
+    expect_identical(nrow(quietly(extend(bytes, 2))$draws), 12L)
+  }
+  expect_type(fit(markers - 1L)$design$x, "integer")
+})

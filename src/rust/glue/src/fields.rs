@@ -11,6 +11,7 @@ pub enum Fields<'a> {
     Missing,
     Reals(&'a [f64]),
     Integers(&'a [i32]),
+    Bytes(&'a [u8]),
     Flag(bool),
     Texts(Vec<String>),
     List(Vec<(String, Fields<'a>)>),
@@ -28,6 +29,7 @@ impl<'a> Fields<'a> {
         match part.rtype() {
             Rtype::Doubles => part.as_typed_slice().map_or(Self::Missing, Self::Reals),
             Rtype::Integers => part.as_typed_slice().map_or(Self::Missing, Self::Integers),
+            Rtype::Raw => part.as_typed_slice().map_or(Self::Missing, Self::Bytes),
             Rtype::Logicals => part.as_bool().map_or(Self::Missing, Self::Flag),
             Rtype::Strings => {
                 Self::Texts(part.as_str_iter().into_iter().flatten().map(String::from).collect())

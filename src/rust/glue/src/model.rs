@@ -27,6 +27,7 @@ fn matrix<'a>(x: &Fields<'a>) -> Result<Matrix<'a>> {
     Ok(match x {
         Fields::Reals(values) => Matrix::Dense(values),
         Fields::Integers(values) => Matrix::Integers(values),
+        Fields::Bytes(values) => Matrix::Bytes(values),
         Fields::List(_) => Matrix::Sparse {
             starts: x.integers("starts")?,
             rows: x.integers("rows")?,

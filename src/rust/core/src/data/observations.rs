@@ -10,6 +10,7 @@ pub enum Matrix<'a> {
     Dense(&'a [f64]),
     /// Whole numbers, such as the counts of an allele.
     Integers(&'a [i32]),
+    Bytes(&'a [u8]),
     /// Column `j` holds the entries `starts[j]..starts[j + 1]`, in rising order of their `rows`.
     Sparse {
         starts: &'a [i32],
@@ -59,6 +60,7 @@ impl<'a> Observations<'a> {
         let design_fits = match self.x {
             Matrix::Dense(values) => values.len() == length * columns,
             Matrix::Integers(values) => values.len() == length * columns,
+            Matrix::Bytes(values) => values.len() == length * columns,
             Matrix::Sparse { starts, rows, values } => {
                 starts.len() == columns + 1
                     && starts[0] == 0
@@ -106,6 +108,7 @@ impl<'a> Observations<'a> {
         match self.x {
             Matrix::Dense(values) => values[row + column * self.y.len()],
             Matrix::Integers(values) => f64::from(values[row + column * self.y.len()]),
+            Matrix::Bytes(values) => f64::from(values[row + column * self.y.len()]),
             Matrix::Sparse { .. } => self.sparse_column(column).map_or(0.0, |(rows, values)| {
                 rows.binary_search(&(row as i32)).map_or(0.0, |position| values[position])
             }),

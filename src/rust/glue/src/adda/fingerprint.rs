@@ -28,6 +28,9 @@ fn absorb(digest: u64, value: &Fields) -> u64 {
         Fields::Integers(values) => {
             sequence(digest, values.iter().map(|&value| f64::from(value).to_bits()))
         }
+        Fields::Bytes(values) => {
+            sequence(digest, values.iter().map(|&value| f64::from(value).to_bits()))
+        }
         Fields::Flag(flag) => mix(digest, 2 + u64::from(*flag)),
         Fields::Texts(texts) => texts.iter().fold(digest, |digest, item| text(digest, item)),
         Fields::List(entries) => {
