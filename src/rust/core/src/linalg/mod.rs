@@ -16,6 +16,7 @@ mod tiles;
 mod vector;
 pub mod wide;
 
+pub use aligned::Aligned;
 pub use cholesky::Cholesky;
 pub(crate) use orthogonal::{rotation, split_along};
 pub use tiles::{GramScratch, Tile, Tiles};

@@ -3,7 +3,9 @@
 use crate::data::Observations;
 use crate::family::Source;
 use crate::linalg::dispatch::vectorize;
-use crate::linalg::{axpy, dot, GramScratch, Tiles};
+use crate::linalg::lanes::Lanes;
+use crate::linalg::{axpy, GramScratch, Tiles};
+use pulp::Simd;
 
 /// The share of non-zeros from which dense kernels are quicker than sparse ones.
 const DENSE_SHARE: f64 = 0.25;
@@ -201,7 +203,9 @@ impl Columns {
     pub fn sums(&self, column: usize, by_row: &[f64], weights: &[f64]) -> [f64; 3] {
         let add = |sums: [f64; 3], more: [f64; 3]| [0, 1, 2].map(|at| sums[at] + more[at]);
         match self {
-            Self::Dense(tiles) => vectorize!(|_simd| dense_sums(tiles, column, by_row, weights)),
+            Self::Dense(tiles) => {
+                vectorize!(|simd| dense_sums(simd, tiles, column, [by_row, weights]))
+            }
             Self::Sparse(sparse) => {
                 let terms = |(row, x): (usize, f64)| {
                     [x * by_row[row], x * weights[row], x * x * weights[row]]
@@ -259,30 +263,29 @@ impl Columns {
     }
 }
 
-const LANES: usize = 8;
-
 #[inline(always)]
-fn dense_sums(tiles: &Tiles, column: usize, by_row: &[f64], weights: &[f64]) -> [f64; 3] {
-    let (mut lanes, mut rest) = ([[0.0; LANES]; 3], [0.0; 3]);
+fn dense_sums<S: Simd>(simd: S, tiles: &Tiles, column: usize, vectors: [&[f64]; 2]) -> [f64; 3] {
+    let mut sums = [Lanes::<S>::splat(simd, 0.0); 3];
     for tile in tiles.iter() {
-        let [x, v, w] = [tile.column(column), &by_row[tile.range()], &weights[tile.range()]];
-        for ((x, v), w) in
-            x.chunks_exact(LANES).zip(v.chunks_exact(LANES)).zip(w.chunks_exact(LANES))
-        {
-            for lane in 0..LANES {
-                let weighted = x[lane] * w[lane];
-                lanes[0][lane] += x[lane] * v[lane];
-                lanes[1][lane] += weighted;
-                lanes[2][lane] += weighted * x[lane];
-            }
+        let [x, v, w] = [tile.column(column), &vectors[0][tile.range()], &vectors[1][tile.range()]];
+        let step = S::F64_LANES;
+        let whole = x.chunks_exact(step).zip(v.chunks_exact(step)).zip(w.chunks_exact(step));
+        for ((x, v), w) in whole {
+            add_products(simd, [x, v, w], &mut sums);
         }
-        for row in x.len() / LANES * LANES..x.len() {
-            rest = [
-                rest[0] + x[row] * v[row],
-                rest[1] + x[row] * w[row],
-                rest[2] + x[row] * x[row] * w[row],
-            ];
+        let done = x.len() / step * step;
+        if done < x.len() {
+            add_products(simd, [&x[done..], &v[done..], &w[done..]], &mut sums);
         }
     }
-    [0, 1, 2].map(|at| rest[at] + dot(&lanes[at], &[1.0; LANES]))
+    [sums[0].sum(), sums[1].sum(), sums[2].sum()]
+}
+
+#[inline(always)]
+fn add_products<S: Simd>(simd: S, [x, v, w]: [&[f64]; 3], sums: &mut [Lanes<S>; 3]) {
+    let x = Lanes::<S>::load(simd, x);
+    let weighted = x * Lanes::load(simd, w);
+    sums[0] = x.mul_add(Lanes::load(simd, v), sums[0]);
+    sums[1] = sums[1] + weighted;
+    sums[2] = x.mul_add(weighted, sums[2]);
 }

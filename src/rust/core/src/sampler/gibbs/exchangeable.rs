@@ -66,9 +66,12 @@ fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -
         for column in 0..size {
             for row in column..=size {
                 let prior = if row < size { precision[row + column * size] } else { 0.0 };
-                for lane in 0..BATCH {
-                    work[at][lane] = batch[at][lane] + prior;
+                // Through a copy, since the compiler will not vectorise what may overlap.
+                let mut entries = batch[at];
+                for entry in &mut entries {
+                    *entry += prior;
                 }
+                work[at] = entries;
                 at += 1;
             }
         }
@@ -88,9 +91,11 @@ fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -
             let mut at = 0;
             for later in 1..size - column {
                 for row in later..own.len() {
+                    let mut entries = rest[at];
                     for lane in 0..BATCH {
-                        rest[at][lane] -= own[row][lane] * own[later][lane] * inverse[lane];
+                        entries[lane] -= own[row][lane] * own[later][lane] * inverse[lane];
                     }
+                    rest[at] = entries;
                     at += 1;
                 }
             }

@@ -30,7 +30,7 @@ pub(crate) enum Solver {
 /// The share of Z'WZ that two components give, each named by its term and its index there.
 pub(crate) struct Product {
     pub components: [(usize, usize); 2],
-    /// The slot to which each row adds.
+    /// The slot to which each row adds, or each level if both are of one term.
     pub slots: Vec<u32>,
 }
 
@@ -265,8 +265,13 @@ impl Layout {
         for (rank, &first) in all.iter().enumerate() {
             for &second in &all[..=rank] {
                 job.check()?;
-                let slots = effects(first).zip(effects(second)).map(|(a, b)| self.slot(a, b));
-                products.push(Product { components: [first, second], slots: slots.collect() });
+                let (term, slot) = (&design.terms[first.0], |(a, b)| self.slot(a, b));
+                let slots = if first.0 == second.0 {
+                    term.span(first.1).zip(term.span(second.1)).map(slot).collect()
+                } else {
+                    effects(first).zip(effects(second)).map(slot).collect()
+                };
+                products.push(Product { components: [first, second], slots });
             }
         }
         Ok(products)

@@ -25,6 +25,7 @@ mod haar;
 mod interweave;
 mod latent;
 mod layout;
+mod level_sums;
 mod likelihood;
 mod line;
 mod mean_exchange;

@@ -19,9 +19,23 @@ const UNSHRUNK_PASSES: f64 = 150.0;
 const SPARSE_COST: f64 = 8.0;
 /// A column with entries in less than this share of the rows is nearly orthogonal to the others.
 const RARE_SHARE: f64 = 0.05;
+/// Rows to a column.
+const TALL_FROM: usize = 8;
+
+/// Whether a logit does better without its latent data: their weights would make a joint draw too
+/// dear, while its rows are so many that fixed weights describe them well.
+pub(super) fn is_better_unaugmented(model: &Model, family: &dyn Family) -> bool {
+    let (rows, columns) = (model.data.y.len(), model.data.columns());
+    let is_whole = |has_latent| joint_columns(model, family, has_latent).len() == columns;
+    model.family.name == "logit"
+        && model.terms.is_empty()
+        && rows >= TALL_FROM * columns
+        && !is_whole(true)
+        && is_whole(false)
+}
 
 /// The columns of the joint draw, in rising order. An intercept is always among them.
-pub(super) fn joint_columns(model: &Model, family: &dyn Family) -> Vec<usize> {
+pub(super) fn joint_columns(model: &Model, family: &dyn Family, has_latent: bool) -> Vec<usize> {
     let data = &model.data;
     let (columns, rows) = (data.columns(), data.y.len().max(1) as f64);
     let entries = (0..columns).map(|column| stored_entries(data, column)).sum::<usize>() as f64;
@@ -30,7 +44,7 @@ pub(super) fn joint_columns(model: &Model, family: &dyn Family) -> Vec<usize> {
     let effects = (effects.sum::<usize>() * family.predictors()) as f64 / rows;
     let gram = (rows * size * size).min(SPARSE_COST * entries * entries / rows) / 2.0;
     // Other weights than latent ones are summed once, or a few times in warm-up.
-    let gram = if family.mixture() == Some(Weights::Latent) { gram } else { 0.0 };
+    let gram = if has_latent && family.mixture() == Some(Weights::Latent) { gram } else { 0.0 };
     let work = gram + size * size * (size / 6.0 + effects / 2.0);
     let mut shrunk = vec![false; columns];
     for mixture in model.prior.mixtures.iter().filter(|mixture| mixture.law.name != "student") {

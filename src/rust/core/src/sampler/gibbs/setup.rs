@@ -1,7 +1,7 @@
 //! What the chains of one model share.
 
 use super::layout::{plan, Layout};
-use super::partition::joint_columns;
+use super::partition::{is_better_unaugmented, joint_columns};
 use super::precision::CoefficientPrior;
 use super::Design;
 use crate::family::link::Link;
@@ -74,7 +74,11 @@ impl Setup {
     pub fn new(model: &Model, algorithm: Algorithm, job: &Job) -> Result<Self> {
         model.data.check()?;
         let family = family::build(&model.family, &model.data)?;
-        let joint = joint_columns(model, &*family);
+        let algorithm = match algorithm {
+            Algorithm::Auto if is_better_unaugmented(model, &*family) => Algorithm::Hamiltonian,
+            asked => asked,
+        };
+        let joint = joint_columns(model, &*family, algorithm != Algorithm::Hamiltonian);
         Self::around(Design::new(&model.data, family, &model.terms, joint)?, algorithm, job)
     }
 
