@@ -89,3 +89,23 @@ more_workloads <- list(
     list(formula = y ~ x + (1 | animal), data = d, structure = structure)
   }
 )
+
+# Binary mixed models for glmm_mle().
+likelihood_workloads <- list(
+  herds = function() { # 56 rows, 15 herds and an effect for each row
+    d <- cbind(package_data("cbpp", "lme4"), row = factor(1:56))
+    list(formula = cbind(incidence, size - incidence) ~ period + (1 | herd) + (1 | row), data = d)
+  },
+  mothers = more_workloads$mothers,
+  experiment = function() { # 40 subjects by 32 items, with four correlated effects for each
+    set.seed(1)
+    d <- expand.grid(subject = factor(1:40), item = factor(1:32))
+    condition <- as.integer(d$subject) + as.integer(d$item)
+    d <- transform(d, a = condition %% 2 - 0.5, b = condition %% 4 %/% 2 - 0.5)
+    effects <- function(by, sds) (matrix(rnorm(4 * nlevels(by)), ncol = 4) %*% diag(sds))[by, ]
+    own <- effects(d$subject, c(1, 0.5, 0.5, 0.3)) + effects(d$item, c(0.7, 0.4, 0.3, 0.2))
+    z <- model.matrix(~ a * b, d)
+    d$y <- rbinom(nrow(d), 1, plogis(z %*% c(0.3, 0.5, -0.4, 0.2) + rowSums(z * own)))
+    list(formula = y ~ a * b + (a * b | subject) + (a * b | item), data = d)
+  }
+)

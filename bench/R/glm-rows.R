@@ -31,7 +31,7 @@ glm_arguments <- function(model) {
 }
 
 fit_glm <- function(problem, ...) {
-  data <- problem[intersect(names(problem), c("formula", "data", "x", "y"))]
+  data <- problem[intersect(names(problem), c("formula", "data", "x", "y", "structure"))]
   do.call(damcmc::bayes_glm, c(data, glm_arguments(problem$model), list(..., progress = FALSE)))
 }
 

@@ -68,6 +68,18 @@ time_cores <- function(row, chains, thin) {
 measure_against_likelihood <- function(settings) {
   record_measure(settings, "likelihood", "pg_logit() on pima", "time_against_glm")
   record_measure(settings, "likelihood", "bayes_glm() on ratings", "time_against_lmer")
+  for (name in names(likelihood_workloads)) {
+    record_measure(settings, "likelihood", paste("glmm_mle() on", name), "time_against_glmer", name)
+  }
+}
+
+time_against_glmer <- function(name) {
+  problem <- c(likelihood_workloads[[name]](), family = "binomial")
+  loadNamespace("lme4")
+  ours <- timed(suppressMessages(do.call(damcmc::glmm_mle, c(problem, seed = 1))))
+  theirs <- timed(suppressWarnings(suppressMessages(do.call(lme4::glmer, problem))))
+  against <- paste0("glmer()", if (!ours$value$converged) "; glmm_mle() warned")
+  list(value = ours$seconds, reference = theirs$seconds, unit = "s", against = against)
 }
 
 time_against_lmer <- function() {

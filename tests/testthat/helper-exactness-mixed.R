@@ -50,6 +50,22 @@ add_mixed_cases <- function(link, model, cdf) {
     }
   )
 
+  # Without an offset, probit's variance is drawn with the latent data's scale integrated out.
+  scant <- data.frame(g = 1:6, s = c(1, 0, 2, 0, 1, 1), f = c(0, 2, 0, 1, 1, 0), o = 0, w = 1)
+  add_exactness_case(
+    paste(link, "mixed model with few responses to a level"), "auto",
+    function() {
+      log_prior <- function(b, sd) log(stats::dnorm(b, 1, 0.5) * stats::dt(sd, 8))
+      one_factor(scant, log_prior, list(b = c(-2, 4), log_sd = c(-13, 3)))
+    },
+    function(algorithm) {
+      sample(
+        cbind(s, f) ~ (1 | g), scant,
+        prior = prior_normal(1, 0.5), prior_cov = prior_half_t(8, 1), draws = 60000
+      )
+    }
+  )
+
   rare <- data.frame(g = 1:5, s = c(0, 0, 1, 0, 2), f = 150, o = 0, w = 1)
   add_exactness_case(
     paste(link, "mixed model with rare outcomes"), "auto",

@@ -61,3 +61,16 @@ test_that("a design gives one posterior as doubles, as integers and as a sparse 
     expect_same_posterior(fits[[1]], fits[[3]])
   }
 })
+
+test_that("a tall shrunk logit without latent data agrees with the chain that has them", {
+  x <- withr::with_seed(1, matrix(rnorm(2100 * 100), 2100))
+  y <- x[, 1] - x[, 2] / 2 > withr::with_seed(2, rlogis(2100))
+  fits <- lapply(c("auto", "collapsed"), function(algorithm) {
+    quietly(bayes_glm(
+      x = x, y = y, family = binomial, prior = prior_lasso(), algorithm = algorithm,
+      warmup = 200, chains = 2, seed = 1
+    ))
+  })
+  expect_identical(fits[[1]]$algorithm, "hamiltonian")
+  expect_same_posterior(fits[[1]], fits[[2]])
+})

@@ -59,3 +59,21 @@ test_that("bad structures are refused by name", {
   refused(sparse(crossprod(diff(diag(5))) / 3), "positive definite")
   refused(sparse(replace(good, 2, 0)), "symmetric")
 })
+
+test_that("a structure too tangled to factor extends as one longer run would", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(1)
+  links <- Matrix::rsparsematrix(800, 800, 0.004)
+  precision <- Matrix::crossprod(links) + Matrix::Diagonal(800)
+  dimnames(precision) <- list(1:800, 1:800)
+  data <- data.frame(g = 1:800, x = rnorm(800), y = rbinom(800, 1, 0.4))
+  for (family in list(gaussian(), binomial("probit"))) {
+    run <- function(draws) {
+      quietly(bayes_glm(
+        y ~ x + (1 | g), data, family,
+        structure = list(g = list(precision = precision)), draws = draws, warmup = 30, seed = 1
+      ))
+    }
+    expect_identical(quietly(extend(run(20), 40))$draws, run(60)$draws)
+  }
+})

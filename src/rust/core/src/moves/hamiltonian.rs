@@ -15,8 +15,9 @@ const STEP_RANGE: [f64; 2] = [0.6, 1.15];
 /// and their squares are both uncorrelated.
 const TIME_RANGE: [f64; 2] = [0.4, 0.7];
 
-/// Beyond this length a step's kicks and drift are balanced no further.
-const LONGEST_BALANCED: f64 = 1.5;
+/// Beyond this length a step's kicks and drift are balanced no further. That would cost much
+/// acceptance in an exponential tail, where plain leapfrog is exact.
+const LONGEST_BALANCED: f64 = 0.7;
 
 /// The tuning of a Hamiltonian step, in standard coordinates.
 #[derive(Clone, Copy)]

@@ -74,6 +74,23 @@ fn crossed_intercepts_on_single_trials_keep_the_joint_law() {
 }
 
 #[test]
+fn variances_drawn_with_a_free_scale_keep_the_joint_law() {
+    check(&Scenario::nested(Law::Probit), Algorithm::Auto, 4 * STEPS, step_posterior);
+}
+
+#[test]
+fn a_kept_guide_keeps_the_joint_law() {
+    for law in [Law::Probit, Law::Gaussian] {
+        check(&Scenario::nested(law), Algorithm::Auto, STEPS, |mut posterior, position, at| {
+            let Setup { design, layouts, .. } = &mut posterior.setup;
+            *layouts = vec![Layout::within(design, vec![0, 1], 0.0, at.job).unwrap()];
+            assert!(!layouts[0].is_factored());
+            step_posterior(posterior, position, at);
+        });
+    }
+}
+
+#[test]
 fn single_site_updates_keep_the_joint_law() {
     let scenario = Scenario::everything(Law::Probit, true);
     for algorithm in [Algorithm::Auto, Algorithm::Haar, Algorithm::Hamiltonian] {

@@ -91,6 +91,14 @@ impl Scenario {
         Self { groups, half_t, ..Self::fixed(law) }
     }
 
+    /// (1 | a) + (1 | c) of those, without trials or an offset.
+    pub fn nested(law: Law) -> Self {
+        let mut scenario = Self { dressed: false, ..Self::everything(law, true) };
+        scenario.groups.remove(1);
+        scenario.groups[0].size = 1;
+        scenario
+    }
+
     /// Holds the coefficients and covariances at one draw from their priors.
     pub fn held(self) -> Self {
         Self { held: Some(self.draw(&mut crate::Stream::new(3).generator())), ..self }
