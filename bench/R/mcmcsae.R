@@ -20,7 +20,8 @@ mcmcsae_runner <- function(family) {
     data <- data.frame(y = if (is.factor(parts$y)) as.integer(parts$y) - 1 else parts$y)
     columns <- sprintf("x%d", seq_len(ncol(parts$x) - 1))
     data[columns] <- as.data.frame(parts$x[, -1, drop = FALSE])
-    right <- bquote(reg(.(reformulate(columns)), Q0 = .(1 / prior_sd^2), name = "b"))
+    prior <- bquote(pr_normal(precision = .(1 / prior_sd^2)))
+    right <- bquote(reg(.(reformulate(columns)), prior = .(prior), name = "b"))
     for (term in seq_len(parts$terms)) {
       group <- paste0("level", term)
       data[[group]] <- factor(parts[[group]])

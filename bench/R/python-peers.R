@@ -14,7 +14,7 @@ python_sampler <- function(peer, describe, variants, lengths, allowance) {
   reply <- function(line = NULL) {
     if (!is.null(line)) server$write_input(paste0(line, "\n"))
     while (length(answer <- server$read_output_lines()) == 0) {
-      if (!server$is_alive()) stop(paste(readLines(file.path(folder, "log")), collapse = "\n"))
+      if (!server$is_alive()) stop(toString(tail(readLines(file.path(folder, "log")), 3)))
       server$poll_io(1000)
     }
     answer
