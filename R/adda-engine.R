@@ -1,9 +1,14 @@
-#' Asynchronous distributed data augmentation
+#' Spread a fit over threads or MPI ranks
 #'
-#' Describes an `engine` that spreads the latent data over workers, which are threads or MPI ranks.
-#' A manager draws the parameter as soon as a fraction `r` of the workers have redrawn their blocks,
-#' and with probability `epsilon` waits for all of them. Use it when the rows outgrow one machine or
-#' the machines are uneven. On data that fit in memory the default engine is usually much faster.
+#' Describes an `engine` of workers and a manager. Use it when the rows outgrow one machine or the
+#' machines are uneven. It runs one of two kinds of chain:
+#'
+#' * If `data` is a function that gives each worker a shard, the model's **default chain**, for any
+#'   family. The manager proposes, and the workers sum the likelihood over their rows.
+#' * Otherwise, or if you set `r`, `epsilon` or `schedule`, **asynchronous distributed data
+#'   augmentation** (ADDA). The manager draws the parameter as soon as a fraction `r` of the workers
+#'   have redrawn their latent data, and with probability `epsilon` waits for all of them. It mixes
+#'   far more slowly on rare events.
 #'
 #' @param workers The number of workers. The default is all ranks but the first under `mpirun`, and
 #'   otherwise `getOption("mc.cores", 2)`. It replaces `cores`; the chains take turns on them.
@@ -18,6 +23,10 @@
 #' @param checkpoint `NULL`, or the path of a file in which to save the run as it goes.
 #'
 #' @section Models:
+#' The default chain takes every family of [bayes_glm()], and the binary and quantile models, under
+#' a normal, flat or default prior and without random effects. It is the chain that they run in one
+#' process, less its occasional DA steps. ADDA runs these:
+#'
 #' | Function | A block holds | `algorithm` (`"auto"` is the first) |
 #' |---|---|---|
 #' | [pg_logit()] | rows | `"da"` |
@@ -26,13 +35,13 @@
 #' | [bayes_quantreg()] | rows | `"da"`, `"haar"`, `"haar2"` |
 #' | [bayes_lasso()], [bayes_enet()] | coefficients | `"da"` |
 #'
-#' Other models and algorithms are refused: they move the parameter with the latent data integrated
-#' out, which would leave the stale blocks with the wrong law. Unless `init` is given, a
-#' regression's chains start dispersed around the model without predictors.
+#' ADDA refuses other chains: they move the parameter with the latent data integrated
+#' out, which would leave the stale blocks with the wrong law. Unless `init` is given, its
+#' regressions start dispersed around the model without predictors.
 #'
 #' @section Exactness:
-#' `"random"` is exact. A seed fixes its draws, which are the same on both back ends and after
-#' [extend()] or a checkpoint. It waits for a slow worker whenever that worker is chosen.
+#' The default chain and ADDA's `"random"` schedule are exact. A seed fixes their draws, which are
+#' the same on both back ends and after [extend()] or a checkpoint. Both wait for a slow worker.
 #'
 #' Under `"race"` a slow worker delays only the full waits, and no two runs are alike. It is exact
 #' if the order of arrival says nothing about the latent values. The running time of a rejection
@@ -41,10 +50,10 @@
 #' `"random"` where exactness must be a theorem.
 #'
 #' @section Sharded data:
-#' For the models whose blocks hold rows, `data` may be a function of the shard number, from 1 to
-#' `workers`, that returns a data frame. Each worker calls it for its own shard, so on MPI no
-#' process holds all rows. The fit keeps the function and the objects that it uses, for [extend()],
-#' which refuses a shard that has changed.
+#' `data` may be a function of the shard number, from 1 to `workers`, that returns a data frame.
+#' Each worker calls it for its own shard, so on MPI no process holds all rows. The shards may
+#' differ in any way, as when they are sorted by the response. The fit keeps the function and the
+#' objects that it uses, for [extend()], which refuses a shard that has changed.
 #'
 #' Factor levels, the default prior's scales and terms made by [scale()], [poly()], [splines::ns()]
 #' or [splines::bs()] are pooled over the shards. Any other term that depends on more than its own
@@ -69,7 +78,8 @@
 #' @return An object of class `damcmc_adda`, for the argument `engine`. A fit made with it has the
 #'   data frame `engine_report`, with a row for each `worker`: the `size` of its block, the number
 #'   of its `updates` that were used, its `share` of all updates, and the seconds that the manager
-#'   spent `waiting` in the iterations that this worker's answer completed.
+#'   spent `waiting` in the iterations that this worker's answer completed. Under the default
+#'   chain an update is a query, and every worker answers each.
 #' @references
 #' Roy, V., Khare, K. and Hobert, J. P. The data augmentation algorithm. The section on distributed
 #' adaptations presents this algorithm, which is due to Zhou, Khare and Srivastava (2023).
@@ -81,7 +91,7 @@
 #'
 #' # Each worker gets its own rows: here the controls, and the cases
 #' shard <- function(number) infert[infert$case == number - 1, ]
-#' pg_logit(case ~ poly(age, 2) + spontaneous, shard, engine = engine, draws = 2000, seed = 1)
+#' bayes_glm(parity ~ poly(age, 2) + spontaneous, shard, poisson, engine = adda(2), seed = 1)
 #' @export
 adda <- function(workers = NULL, r = 0.75, epsilon = 0.2, schedule = "random", backend = "threads",
                  timeout = 600, checkpoint = NULL) {

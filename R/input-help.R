@@ -58,8 +58,9 @@
 #' itself if Matrix is installed, at most a tenth of the design is non-zero, and it has over 200
 #' columns or ten million cells. The columns are those of [model.matrix()].
 #'
-#' An integer `x`, such as counts of alleles, stays integer. The fit holds one copy of `x`, which
-#' has the intercept's column in front.
+#' An integer `x`, such as counts of alleles, is never expanded to doubles. The fit holds one copy
+#' of `x`, with the intercept's column in front: a byte for each entry, if it has over a million and
+#' all are from 0 to 255.
 #'
 #' @section Size limits:
 #' A design matrix, prior precision or set of draws that would take more than

@@ -1,5 +1,5 @@
-# A design matrix is stored as doubles, as integers, as bytes or as a dgCMatrix. These functions take
-# all four, and never expand a whole matrix to doubles.
+# A design matrix is stored as doubles, as integers, as bytes or as a dgCMatrix. These functions
+# take all four, and never expand a whole matrix to doubles.
 
 # What a caller of build_design() can take beyond dense doubles and whole weights.
 all_inputs <- c("sparse", "integer", "fractional")

@@ -53,7 +53,8 @@
 #' * If a variance is 0 or a correlation is 1 or -1, a message says so and `boundary` names the
 #'   group. Such values have no standard error.
 #' * If the likelihood is flat in some direction, a variance grows without limit, or
-#'   `max_iterations` or `max_draws` is reached, there is a warning of class `damcmc_unconverged`.
+#'   `max_iterations` is reached, there is a warning of class `damcmc_unconverged`. So there is if
+#'   `max_draws` is not enough for `tolerance`; the search stops as soon as that is plain.
 #'
 #' Like any local search, this one may miss a higher maximum elsewhere.
 #'

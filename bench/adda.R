@@ -27,7 +27,7 @@ make_shard <- function(number, rows, events) {
 
 # A `straggler` takes that many times as long over each draw as the other workers.
 make_engine <- function(run, backend) {
-  engine <- do.call(adda, c(run$settings, workers = workers, backend = backend))
+  engine <- do.call(adda, c(list(workers = workers, backend = backend), run$settings))
   engine$slowdown <- c(rep(1, workers - 1), run$straggler %||% 1)
   engine
 }

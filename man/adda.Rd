@@ -2,7 +2,7 @@
 % Please edit documentation in R/adda-engine.R
 \name{adda}
 \alias{adda}
-\title{Asynchronous distributed data augmentation}
+\title{Spread a fit over threads or MPI ranks}
 \usage{
 adda(
   workers = NULL,
@@ -37,16 +37,28 @@ loading of its shard too.}
 An object of class \code{damcmc_adda}, for the argument \code{engine}. A fit made with it has the
 data frame \code{engine_report}, with a row for each \code{worker}: the \code{size} of its block, the number
 of its \code{updates} that were used, its \code{share} of all updates, and the seconds that the manager
-spent \code{waiting} in the iterations that this worker's answer completed.
+spent \code{waiting} in the iterations that this worker's answer completed. Under the default
+chain an update is a query, and every worker answers each.
 }
 \description{
-Describes an \code{engine} that spreads the latent data over workers, which are threads or MPI ranks.
-A manager draws the parameter as soon as a fraction \code{r} of the workers have redrawn their blocks,
-and with probability \code{epsilon} waits for all of them. Use it when the rows outgrow one machine or
-the machines are uneven. On data that fit in memory the default engine is usually much faster.
+Describes an \code{engine} of workers and a manager. Use it when the rows outgrow one machine or the
+machines are uneven. It runs one of two kinds of chain:
+}
+\details{
+\itemize{
+\item If \code{data} is a function that gives each worker a shard, the model's \strong{default chain}, for any
+family. The manager proposes, and the workers sum the likelihood over their rows.
+\item Otherwise, or if you set \code{r}, \code{epsilon} or \code{schedule}, \strong{asynchronous distributed data
+augmentation} (ADDA). The manager draws the parameter as soon as a fraction \code{r} of the workers
+have redrawn their latent data, and with probability \code{epsilon} waits for all of them. It mixes
+far more slowly on rare events.
+}
 }
 \section{Models}{
-\tabular{lll}{
+
+The default chain takes every family of \code{\link[=bayes_glm]{bayes_glm()}}, and the binary and quantile models, under
+a normal, flat or default prior and without random effects. It is the chain that they run in one
+process, less its occasional DA steps. ADDA runs these:\tabular{lll}{
    Function \tab A block holds \tab \code{algorithm} (\code{"auto"} is the first) \cr
    \code{\link[=pg_logit]{pg_logit()}} \tab rows \tab \code{"da"} \cr
    \code{\link[=bayes_probit]{bayes_probit()}} \tab rows \tab \code{"haar"}, \code{"da"} \cr
@@ -56,15 +68,15 @@ the machines are uneven. On data that fit in memory the default engine is usuall
 }
 
 
-Other models and algorithms are refused: they move the parameter with the latent data integrated
-out, which would leave the stale blocks with the wrong law. Unless \code{init} is given, a
-regression's chains start dispersed around the model without predictors.
+ADDA refuses other chains: they move the parameter with the latent data integrated
+out, which would leave the stale blocks with the wrong law. Unless \code{init} is given, its
+regressions start dispersed around the model without predictors.
 }
 
 \section{Exactness}{
 
-\code{"random"} is exact. A seed fixes its draws, which are the same on both back ends and after
-\code{\link[=extend]{extend()}} or a checkpoint. It waits for a slow worker whenever that worker is chosen.
+The default chain and ADDA's \code{"random"} schedule are exact. A seed fixes their draws, which are
+the same on both back ends and after \code{\link[=extend]{extend()}} or a checkpoint. Both wait for a slow worker.
 
 Under \code{"race"} a slow worker delays only the full waits, and no two runs are alike. It is exact
 if the order of arrival says nothing about the latent values. The running time of a rejection
@@ -75,10 +87,10 @@ that is much longer than that part of its running time. This makes the bias smal
 
 \section{Sharded data}{
 
-For the models whose blocks hold rows, \code{data} may be a function of the shard number, from 1 to
-\code{workers}, that returns a data frame. Each worker calls it for its own shard, so on MPI no
-process holds all rows. The fit keeps the function and the objects that it uses, for \code{\link[=extend]{extend()}},
-which refuses a shard that has changed.
+\code{data} may be a function of the shard number, from 1 to \code{workers}, that returns a data frame.
+Each worker calls it for its own shard, so on MPI no process holds all rows. The shards may
+differ in any way, as when they are sorted by the response. The fit keeps the function and the
+objects that it uses, for \code{\link[=extend]{extend()}}, which refuses a shard that has changed.
 
 Factor levels, the default prior's scales and terms made by \code{\link[=scale]{scale()}}, \code{\link[=poly]{poly()}}, \code{\link[splines:ns]{splines::ns()}}
 or \code{\link[splines:bs]{splines::bs()}} are pooled over the shards. Any other term that depends on more than its own
@@ -112,7 +124,7 @@ fit$engine_report
 
 # Each worker gets its own rows: here the controls, and the cases
 shard <- function(number) infert[infert$case == number - 1, ]
-pg_logit(case ~ poly(age, 2) + spontaneous, shard, engine = engine, draws = 2000, seed = 1)
+bayes_glm(parity ~ poly(age, 2) + spontaneous, shard, poisson, engine = adda(2), seed = 1)
 }
 \references{
 Roy, V., Khare, K. and Hobert, J. P. The data augmentation algorithm. The section on distributed

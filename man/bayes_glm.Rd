@@ -140,7 +140,8 @@ of effects together with the coefficients, and their covariances with the effect
 out. Warm-up adds Hamiltonian steps where the latent data are slow, and repeats the sweep
 within an iteration where one is not enough.
 \item \code{"collapsed"} is that chain without the Hamiltonian steps, and \code{"hamiltonian"} without the
-latent data. Poisson, cloglog, Gamma and multinomial models have no exact latent data.
+latent data. Poisson, cloglog, Gamma and multinomial models have no exact latent data, and a
+logit with many columns and far more rows does without them.
 \item \code{"da"} is plain data augmentation. A model that has a function of its own also takes that
 function's chains.
 }

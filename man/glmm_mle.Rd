@@ -54,7 +54,8 @@ have \code{NA} in their place.}
 \item{offset}{A known term of the linear predictor, added to any \code{\link[=offset]{offset()}} in the formula.}
 
 \item{tolerance}{The largest Monte Carlo error of an estimate or of a standard error, as a share
-of that standard error. Halving it takes up to four times as long.}
+of that standard error. Halving it takes up to four times as long. A correlation is measured
+against the standard error of its arc cosine, since its own vanishes near 1 and -1.}
 
 \item{max_iterations}{The most samples that are drawn.}
 
@@ -118,7 +119,8 @@ each have several thousand levels, or if thousands of linked effects are each fa
 \item If a variance is 0 or a correlation is 1 or -1, a message says so and \code{boundary} names the
 group. Such values have no standard error.
 \item If the likelihood is flat in some direction, a variance grows without limit, or
-\code{max_iterations} or \code{max_draws} is reached, there is a warning of class \code{damcmc_unconverged}.
+\code{max_iterations} is reached, there is a warning of class \code{damcmc_unconverged}. So there is if
+\code{max_draws} is not enough for \code{tolerance}; the search stops as soon as that is plain.
 }
 
 Like any local search, this one may miss a higher maximum elsewhere.

@@ -81,8 +81,9 @@ variable of the formula, as in \code{y ~ codes + (1 | hospital)}. A formula give
 itself if Matrix is installed, at most a tenth of the design is non-zero, and it has over 200
 columns or ten million cells. The columns are those of \code{\link[=model.matrix]{model.matrix()}}.
 
-An integer \code{x}, such as counts of alleles, stays integer. The fit holds one copy of \code{x}, which
-has the intercept's column in front.
+An integer \code{x}, such as counts of alleles, is never expanded to doubles. The fit holds one copy
+of \code{x}, with the intercept's column in front: a byte for each entry, if it has over a million and
+all are from 0 to 255.
 }
 
 \section{Size limits}{

@@ -4,8 +4,8 @@ wanted_ess <- 400
 largest_warmup <- 1000
 largest_numbers <- 5e7
 
-# A sampler with `variants` runs each, and the quickest counts. Every new best is saved to `path`, so
-# it stands if the process is killed. `pilot` is the outcome for an earlier seed, or NULL.
+# A sampler with `variants` runs each, and the quickest counts. Every new best is saved to `path`,
+# so it stands if the process is killed. `pilot` is the outcome for an earlier seed, or NULL.
 run_chain <- function(row, name, seed, cap, pilot, path) {
   sampler <- samplers_for(row_model(row))[[name]]
   problem <- row_problem(row)

@@ -12,7 +12,7 @@ samplers_for <- function(model) {
   ours <- new_sampler("damcmc", function(problem, draws, warmup, seed) {
     fit_damcmc(problem, draws = draws, warmup = warmup, chains = 1, cores = 1, seed = seed)
   })
-  # NUTS cannot take a point mass, and would need hours for the largest designs.
+  # NUTS cannot take a point mass, and here reads dense designs only.
   anywhere <- list(
     nutpie = if (!model %in% c("spike-slab", "sparse-horseshoe")) nutpie_sampler(),
     mcmcsae = mcmcsae_sampler(model)

@@ -43,7 +43,7 @@ chain_outcome <- function(row, name, seed, cap, pilot = NULL) {
   limit <- 3 * cap * max(length(sampler$variants), 1) + (sampler$allowance %||% start_allowance)
   ending <- in_child("run_chain", list(row, name, seed, cap, pilot, path), limit)
   if (identical(unclass(ending), "failed") || !file.exists(path)) {
-    return(unclass(ending))
+    return(unclass(ending) %||% "timed out")
   }
   outcome <- readRDS(path)
   if (outcome$draws < 100) "too slow" else outcome

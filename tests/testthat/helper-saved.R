@@ -46,7 +46,14 @@ released_fits <- local({
     fit("logit", "horseshoe"), fit("probit", "spike_slab"), fit("poisson", "lasso"),
     fit("gaussian", "default", "+ (dose | site)"), fit("logit", "default", "+ (dose | site)"),
     fit("poisson", "default", "+ (1 | site) + (1 | wave)"),
-    fit("ordinal_logit", "default", "+ (1 | site)")
+    fit("ordinal_logit", "default", "+ (1 | site)"),
+    function() {
+      rows <- cbind(glm_data(24), shard = 1:2)
+      combined_glm(
+        "negbin", "default",
+        data = shards_of(rows), engine = adda(2), draws = 6, chains = 1
+      )
+    }
   )
 })
 

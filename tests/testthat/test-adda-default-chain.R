@@ -130,3 +130,19 @@ test_that("categories are pooled and judged as in one place", {
   )
   expect_refused(sharded_glm(I(2 * age) ~ age, rows, gaussian()), "exactly")
 })
+
+test_that("a time limit or a worker's error ends the run, and no draw comes of it", {
+  endless <- function() {
+    sharded_glm(visits ~ age, sorted_shards(glm_data(100)), poisson(), warmup = 1e9, chains = 2)
+  }
+  setTimeLimit(elapsed = 1, transient = TRUE)
+  expect_error(endless(), "time limit")
+  setTimeLimit()
+  answers <- 0
+  count <- function() if ((answers <<- answers + 1) > 300) stop("no disk")
+  fault <- as.call(list(count))
+  suppressMessages(trace("worker_answer", fault, print = FALSE, where = asNamespace("damcmc")))
+  withr::defer(suppressMessages(untrace("worker_answer", where = asNamespace("damcmc"))))
+  expect_error(endless(), "Worker 1 failed: no disk")
+  expect_null(live$workers)
+})

@@ -65,6 +65,12 @@ pub trait ScaleMixture: Send + Sync {
         false
     }
 
+    /// Whether the law of b, with the local values integrated out, is log-concave. With many rows
+    /// a joint draw then needs no local moves to get them away from zero.
+    fn is_log_concave(&self) -> bool {
+        false
+    }
+
     /// Moves one coefficient's local scale with the coefficient integrated out, by a reversible
     /// step, and returns the new entry of Q.
     fn move_local(

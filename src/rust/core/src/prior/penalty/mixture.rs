@@ -99,6 +99,10 @@ impl ScaleMixture for PenaltyMixture {
         self.penalty.is_separable() && self.penalty.absolute().is_some()
     }
 
+    fn is_log_concave(&self) -> bool {
+        true
+    }
+
     /// Proposes from the lasso's prior, under which `u` is exponential with mean 2.
     fn move_local(
         &self,

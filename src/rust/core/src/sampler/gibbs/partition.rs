@@ -22,6 +22,10 @@ const RARE_SHARE: f64 = 0.05;
 /// Rows to a column.
 const TALL_FROM: usize = 8;
 
+pub(super) fn is_tall(rows: usize, columns: usize) -> bool {
+    rows >= TALL_FROM * columns
+}
+
 /// Whether a logit does better without its latent data: their weights would make a joint draw too
 /// dear, while its rows are so many that fixed weights describe them well.
 pub(super) fn is_better_unaugmented(model: &Model, family: &dyn Family) -> bool {
@@ -29,7 +33,7 @@ pub(super) fn is_better_unaugmented(model: &Model, family: &dyn Family) -> bool 
     let is_whole = |has_latent| joint_columns(model, family, has_latent).len() == columns;
     model.family.name == "logit"
         && model.terms.is_empty()
-        && rows >= TALL_FROM * columns
+        && is_tall(rows, columns)
         && !is_whole(true)
         && is_whole(false)
 }

@@ -16,6 +16,7 @@ use crate::sampler::gibbs::coordinates::sites;
 use crate::sampler::gibbs::dilation::dilate;
 use crate::sampler::gibbs::interweave::update_centred;
 use crate::sampler::gibbs::likelihood::Likelihood;
+use crate::sampler::gibbs::partition::is_tall;
 use crate::sampler::gibbs::position::{read_each, Position};
 use crate::sampler::gibbs::precision::Precision;
 use crate::sampler::gibbs::setup::Priors;
@@ -77,7 +78,13 @@ impl<'a> Direct<'a> {
         } else {
             position.parameters.len()
         };
-        let local = sites(design, &priors.coefficients, false);
+        let is_smooth = design.single.columns.is_empty()
+            && is_tall(design.rows(), design.columns())
+            && priors.coefficients.mixtures.iter().all(|mixture| mixture.law.is_log_concave());
+        // With latent data the DA sweep makes the local moves, and none of them fails.
+        let is_needless = is_smooth || setup.latent.is_some();
+        let local =
+            if is_needless { Vec::new() } else { sites(design, &priors.coefficients, false) };
         Self {
             setup,
             priors,
@@ -88,8 +95,7 @@ impl<'a> Direct<'a> {
             widths: design.terms.iter().map(initial_widths).collect(),
             dilation_width: 2.0 / (design.rows().max(1) as f64).sqrt(),
             levels: LevelMetropolis::new(design),
-            // With latent data the DA sweep makes the local moves, and none of them fails.
-            batches: Batches::new(if setup.latent.is_some() { Vec::new() } else { local }),
+            batches: Batches::new(local),
             scratch: Scratch {
                 by_row: memory::zeros(design.cells()),
                 by_effect: vec![0.0; design.effects()],
