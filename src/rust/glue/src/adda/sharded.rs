@@ -23,12 +23,13 @@ use std::sync::mpsc::{channel, Receiver, Sender};
 /// Chains beyond this many wait for a thread.
 const MOST_THREADS: usize = 16;
 
-/// An encoded query and where its answers go, or `None` once the work is over.
-type Letter = Option<(Vec<f64>, Sender<Vec<Vec<f64>>>)>;
+/// An encoded query, and where its answers go.
+type Letter = (Vec<f64>, Sender<Vec<Vec<f64>>>);
 
+/// `None` says that the work is over.
 struct Post {
-    sender: Sender<Letter>,
-    letters: Receiver<Letter>,
+    sender: Sender<Option<Letter>>,
+    letters: Receiver<Option<Letter>>,
 }
 
 pub struct Manager {
@@ -101,7 +102,7 @@ impl Post {
     }
 }
 
-fn deliver(exchange: &Function, letters: Vec<(Vec<f64>, Sender<Vec<Vec<f64>>>)>) -> Result<()> {
+fn deliver(exchange: &Function, letters: Vec<Letter>) -> Result<()> {
     if letters.is_empty() {
         return poll(None);
     }
