@@ -106,7 +106,7 @@ plot_speeds <- function(lines, path) {
   colours <- c("#0072B2", "grey45")
   png(path, width = 1500, height = 330 + 52 * nrow(rows), res = 180)
   on.exit(dev.off())
-  par(mar = c(4, 10.5, 2, 4.5), las = 1)
+  par(mar = c(4, 12, 2, 4.5), las = 1)
   plot(
     range(lines$speed) * c(0.7, 1.4), c(0.7, nrow(rows) + 0.3),
     type = "n", log = "x", axes = FALSE, ylab = "",
