@@ -1,5 +1,5 @@
-# Data sets in the form of workloads.R on which the package was not tuned. They show whether its
-# speed carries over.
+# Further data sets in the form of workloads.R. The package was not tuned on them, but for
+# ionosphere and immunisation, so they show whether its speed carries over.
 
 held_out <- list(
   ionosphere = function() { # 351 x 33, radar returns
