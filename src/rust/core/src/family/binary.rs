@@ -5,7 +5,7 @@
 
 use super::impute::{self, BATCH};
 use super::link::Link;
-use super::{summaries, Family, Guess, Rows, Wanted, Weights};
+use super::{summaries, Expansion, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
 use crate::job::Job;
 use crate::parameter::Choice;
@@ -91,6 +91,10 @@ impl Family for Binary {
     fn log_likelihood(&self, rows: Rows, eta: &[f64], _: &[f64], wanted: Wanted) -> f64 {
         let (margins, out) = ((sign(rows), &eta[..rows.count]), [wanted.pointwise, wanted.score]);
         self.link.signed_log_likelihood(margins, rows.weights, out)
+    }
+
+    fn expand(&self, rows: Rows, [eta, reach]: [&[f64]; 2], out: &mut [Expansion]) -> bool {
+        self.link.expand((sign(rows), eta), reach, out)
     }
 
     fn mixture(&self) -> Option<Weights> {

@@ -32,6 +32,15 @@ pub struct Wanted<'a> {
     pub gradient: &'a mut [f64],
 }
 
+/// A row's log likelihood near a value of its linear predictor.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Expansion {
+    /// The first three derivatives there.
+    pub derivatives: [f64; 3],
+    /// A bound on the size of the fourth, nearby. Exact Metropolis decisions rest on it.
+    pub bound: f64,
+}
+
 /// How the weights of a family's normal mixture change from one draw to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weights {
@@ -106,6 +115,12 @@ pub trait Family: Send + Sync {
 
     /// Whether the likelihood fails to be log-concave, so that a posterior can have several modes.
     fn has_heavy_tails(&self) -> bool {
+        false
+    }
+
+    /// Writes the rows' unweighted expansions around `eta`, each good within its `reach`, and says
+    /// whether it did. Only a log-concave family with one predictor and no parameters may.
+    fn expand(&self, _rows: Rows, [_eta, _reach]: [&[f64]; 2], _out: &mut [Expansion]) -> bool {
         false
     }
 

@@ -34,6 +34,8 @@ mod tests;
 mod thresholds;
 mod working;
 
-pub use interface::{read_draw, report_draw, Family, Guess, Rows, Wanted, Weights, MOST_ROWS};
+pub use interface::{
+    read_draw, report_draw, Expansion, Family, Guess, Rows, Wanted, Weights, MOST_ROWS,
+};
 pub use table::build;
 pub use working::{stratify, Responses, Source};

@@ -3,7 +3,7 @@
 use super::counts::{linear_term, Counts};
 use super::elementary::exp;
 use super::kernel::{Kernel, Row, Term};
-use super::{Family, Guess, Rows, Wanted};
+use super::{Expansion, Family, Guess, Rows, Wanted};
 use crate::data::Observations;
 use crate::Result;
 use pulp::Simd;
@@ -37,5 +37,14 @@ impl Family for Poisson {
         } else {
             Density::<false>.sum(rows, eta, &mut wanted).0
         }
+    }
+
+    fn expand(&self, rows: Rows, [eta, reach]: [&[f64]; 2], out: &mut [Expansion]) -> bool {
+        for (row, out) in out.iter_mut().enumerate() {
+            let mean = eta[row].exp();
+            let derivatives = [rows.y[row] - mean, -mean, -mean];
+            *out = Expansion { derivatives, bound: (eta[row] + reach[row]).exp() };
+        }
+        true
     }
 }

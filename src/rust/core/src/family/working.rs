@@ -3,6 +3,7 @@
 use super::{Family, Rows, Wanted, MOST_ROWS};
 use crate::data::Observations;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The most values in a piece of all linear predictors, which keeps it in the first-level cache.
 const PIECE_VALUES: usize = 4 * MOST_ROWS;
@@ -25,7 +26,7 @@ pub fn stratify(family: &dyn Family, data: &Observations) -> Vec<Vec<Source>> {
 
 /// A family with the responses of the working rows, one stratum after another.
 pub struct Responses {
-    pub family: Box<dyn Family>,
+    pub family: Arc<dyn Family>,
     /// Where each stratum ends.
     ends: Vec<usize>,
     y: Vec<f64>,
@@ -51,7 +52,20 @@ impl Responses {
             y: pick(family.reads_response().then_some(data.y)),
             upper: pick(data.upper),
             weights: weighted.then(|| sources().map(|&(_, weight)| weight).collect()),
-            family,
+            family: family.into(),
+        }
+    }
+
+    /// Some of the working rows, in their order, each with a new weight.
+    pub fn select(&self, picks: &[Source]) -> Self {
+        let pick =
+            |values: &[f64]| picks.iter().filter_map(|it| values.get(it.0)).copied().collect();
+        Self {
+            family: self.family.clone(),
+            ends: self.ends.iter().map(|&end| picks.partition_point(|it| it.0 < end)).collect(),
+            y: pick(&self.y),
+            upper: pick(&self.upper),
+            weights: Some(picks.iter().map(|it| it.1).collect()),
         }
     }
 

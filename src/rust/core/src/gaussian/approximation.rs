@@ -52,6 +52,11 @@ impl GaussianApproximation {
         product
     }
 
+    /// How far a point moves when one standard coordinate grows by 1.
+    pub fn axis(&self, index: usize) -> Vec<f64> {
+        self.axes.iter().flat_map(|tile| tile.column(index)).copied().collect()
+    }
+
     /// The point with the given standard coordinates.
     pub fn place(&self, standard: &[f64], point: &mut [f64]) {
         point.copy_from_slice(&self.center);

@@ -14,3 +14,16 @@ pub trait Metric {
     /// A gradient with respect to the standard coordinates.
     fn standardise_gradient(&self, gradient: &[f64], standard: &mut [f64]);
 }
+
+/// The metric of a target that is already in standard coordinates.
+pub struct Identity;
+
+impl Metric for Identity {
+    fn displace(&self, standard: &mut [f64], point: &mut [f64]) {
+        crate::linalg::axpy(1.0, standard, point);
+    }
+
+    fn standardise_gradient(&self, gradient: &[f64], standard: &mut [f64]) {
+        standard.copy_from_slice(gradient);
+    }
+}

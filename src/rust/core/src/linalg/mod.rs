@@ -9,6 +9,7 @@ pub(crate) mod lanes;
 mod orthogonal;
 mod panels;
 mod products;
+mod rough;
 pub mod sparse;
 #[cfg(test)]
 mod tests;
@@ -19,5 +20,6 @@ pub mod wide;
 pub use aligned::Aligned;
 pub use cholesky::Cholesky;
 pub(crate) use orthogonal::{rotation, split_along};
+pub use rough::Rough;
 pub use tiles::{GramScratch, Tile, Tiles};
 pub use vector::{axpy, dot, norm};

@@ -1,7 +1,7 @@
 //! Every dense kernel on every instruction set against nalgebra.
 
 use super::dispatch::on_every_arch;
-use super::{axpy, dot, Cholesky, GramScratch, Tiles};
+use super::{axpy, dot, Cholesky, GramScratch, Rough, Tiles};
 use crate::testing::TOLERANCE;
 use crate::{Error, Generator, Stream};
 use nalgebra::{DMatrix, DVector};
@@ -159,4 +159,26 @@ fn draws_have_the_right_mean_and_covariance() {
     assert!(errors.column_mean().amax() < limit);
     let observed = &errors * errors.transpose() / count as f64;
     assert!((observed - covariance).amax() < limit * 2.0_f64.sqrt());
+}
+
+#[test]
+fn rough_products_keep_their_bound_and_forget_an_overflow() {
+    on_every_arch(|arch| {
+        let rng = &mut Stream::new(1).generator();
+        for (rows, columns, unit) in [(1, 1, 1.0), (17, 2, 1e-60), (75, 9, 1e60), (300, 22, 1.0)] {
+            let x = unit * matrix(rows, columns, rng);
+            let mut rough = Rough::new(rows, x.as_slice());
+            let (mut by_row, mut by_column) = (vec![0.0; rows], vec![0.0; columns]);
+            rough.multiply_add(&vec![1e300; columns], &mut by_row.clone());
+            let (coefficients, scores) = (vector(columns, rng), vector(rows, rng) / unit);
+            rough.transpose_multiply_add(scores.as_slice(), &mut by_column);
+            rough.multiply_add(coefficients.as_slice(), &mut by_row);
+            for (x, vector, product) in
+                [(x.transpose(), scores, by_column), (x, coefficients, by_row)]
+            {
+                let errors = (DVector::from(product) - &x * &vector).abs();
+                assert!(errors < x.abs() * vector.abs() / 250.0, "{arch}: {rows} by {columns}");
+            }
+        }
+    });
 }

@@ -83,7 +83,7 @@ impl Hamiltonian {
         &mut self,
         metric: &impl Metric,
         length: f64,
-        target: &mut impl LogDensity,
+        target: &mut (impl LogDensity + ?Sized),
     ) -> Result<f64> {
         let balance = (1.0 - length.min(LONGEST_BALANCED).powi(2) / 4.0).sqrt();
         let (kick, drift) = (0.5 * length / balance, length * balance);
@@ -104,7 +104,7 @@ impl Hamiltonian {
         metric: &impl Metric,
         stride: Stride,
         (point, value, gradient): (&mut [f64], &mut f64, &mut [f64]),
-        target: &mut impl LogDensity,
+        target: &mut (impl LogDensity + ?Sized),
         rng: &mut Generator,
     ) -> Result<Transition> {
         let mut within = |[low, high]: [f64; 2]| low + (high - low) * variates::uniform(rng);
@@ -136,7 +136,7 @@ impl Hamiltonian {
         metric: &impl Metric,
         length: f64,
         (point, value, gradient): (&[f64], f64, &[f64]),
-        target: &mut impl LogDensity,
+        target: &mut (impl LogDensity + ?Sized),
         rng: &mut Generator,
     ) -> Result<Option<f64>> {
         let start = value - self.launch(metric, point, gradient, rng);

@@ -3,16 +3,17 @@
 //! A transition is either a few independent proposals, or a Hamiltonian step after the moves that
 //! make up for its weaknesses: an independent proposal, a jump between modes, steps across walls.
 
-use super::hamiltonian::Hamiltonian;
+use super::hamiltonian::{Hamiltonian, Stride};
 use super::health::{Health, Transition};
 use super::independence::Independence;
 use super::modes::Modes;
 use super::pilot::Pilot;
-use super::tails::tail_delay;
+use super::sketched::SketchedPaths;
 use super::tuning::{Proposal, Tuning};
 use super::walls::{Wall, WallSteps};
-use super::LogDensity;
+use super::{Bracket, LogDensity};
 use crate::chain::{Iteration, State};
+use crate::gaussian::Identity;
 use crate::{variates, Generator, Result};
 
 /// Transitions that tuning needs. A shorter warm-up is preceded by a pilot run of the rest.
@@ -37,10 +38,11 @@ pub struct Metropolis<'a> {
     is_warming_up: bool,
     independence: Independence,
     hamiltonian: Hamiltonian,
+    sketched: SketchedPaths,
     walls: WallSteps<'a>,
     health: Health,
     known: Known,
-    value: f64,
+    value: Bracket,
     gradient: Vec<f64>,
     spare: [Vec<f64>; 2],
 }
@@ -56,10 +58,11 @@ impl<'a> Metropolis<'a> {
             is_warming_up: false,
             independence: Independence::new(size),
             hamiltonian: Hamiltonian::new(size),
+            sketched: SketchedPaths::new(size),
             walls: WallSteps::new(walls, modes.main()),
             health: Health::default(),
             known: Known::Nothing,
-            value: f64::NAN,
+            value: Bracket::default(),
             gradient: vec![0.0; size],
             spare: [vec![0.0; size], vec![0.0; size]],
         }
@@ -73,6 +76,7 @@ impl<'a> Metropolis<'a> {
     pub fn forget(&mut self) {
         self.known = Known::Nothing;
         self.independence.forget();
+        self.sketched.forget();
     }
 
     /// Does the tuning for which the warm-up has no room, the first time that it is called. The
@@ -124,32 +128,51 @@ impl<'a> Metropolis<'a> {
         rng: &mut Generator,
     ) -> Result<Transition> {
         if self.known < Known::Value {
-            (self.value, self.known) = (target.at(point, &mut [])?, Known::Value);
+            target.bracket_each(point, std::slice::from_mut(&mut self.value))?;
+            self.known = Known::Value;
         }
-        let (modes, chance) = (&*self.tuning.modes, self.tuning.independence_chance());
+        self.tuning.draw_up(target)?;
+        let (chance, position) =
+            (self.tuning.independence_chance(), (&mut *point, &mut self.value));
         let mut moved = (chance == 1.0 || variates::uniform(rng) < chance)
-            && self.independence.step(modes, (point, &mut self.value), target, rng)?;
+            && self.independence.step(self.tuning.source(), position, target, rng)?;
         if self.tuning.proposal == Proposal::Independence {
             self.known = Known::Value;
+            self.sketched.forget();
             return Ok(Transition::of(moved));
         }
-        let ([candidate, standard], step_size) = (&mut self.spare, self.tuning.stride.step_size);
+        let (Tuning { modes, stride, sketch, .. }, [candidate, standard]) =
+            (&mut self.tuning, &mut self.spare);
+        let step_size = stride.step_size;
         if modes.are_several() {
             moved |= modes.jump((point, &mut self.value), [candidate, standard], target, rng)?;
         }
         let crossed =
             self.walls.sweep(step_size, (point, &mut self.value), candidate, target, rng)?;
-        target.soften(step_size);
-        if moved || crossed || self.known < Known::Gradient {
-            (self.value, self.known) = (target.at(point, &mut self.gradient)?, Known::Gradient);
-        }
         self.independence.forget();
-        let mut transition = self.follow_path(point, target, rng)?;
+        if moved || crossed {
+            self.known = Known::Value;
+            self.sketched.forget();
+        }
+        let mut transition = if let Some(sketch) = sketch {
+            let (paths, position) = ((&mut self.hamiltonian, *stride), (point, &mut self.value));
+            self.sketched.step((modes.main(), sketch), paths, position, target, rng)?
+        } else {
+            self.follow_path(point, target, rng)?
+        };
         transition.accepted |= moved;
-        // A path that ends in a known wall is an ordinary rejection: the slice steps go there.
-        transition.diverged =
-            transition.diverged && !self.walls.hold(step_size, self.hamiltonian.end());
+        transition.diverged = transition.diverged && !self.has_ended_in_wall();
         Ok(transition)
+    }
+
+    /// A path that ends in a known wall is an ordinary rejection: the slice steps go there.
+    fn has_ended_in_wall(&mut self) -> bool {
+        let mut end = self.hamiltonian.end();
+        if self.tuning.sketch.is_some() {
+            self.tuning.modes.main().place(end, &mut self.spare[0]);
+            end = &self.spare[0];
+        }
+        self.walls.hold(self.tuning.stride.step_size, end)
     }
 
     /// A Hamiltonian step in the metric of the point's own mode. The way back from another mode
@@ -160,17 +183,23 @@ impl<'a> Metropolis<'a> {
         target: &mut impl LogDensity,
         rng: &mut Generator,
     ) -> Result<Transition> {
+        target.soften(self.tuning.stride.step_size);
+        let mut value = self.value.high;
+        if self.known < Known::Gradient {
+            (value, self.known) = (target.at(point, &mut self.gradient)?, Known::Gradient);
+        }
         let (modes, [start, standard]) = (&*self.tuning.modes, &mut self.spare);
         let mode = modes.nearest(point, standard);
         start.copy_from_slice(point);
         let (metric, position) =
-            (&modes.shapes()[mode], (&mut *point, &mut self.value, &mut self.gradient[..]));
+            (&modes.shapes()[mode], (&mut *point, &mut value, &mut self.gradient[..]));
         let mut transition =
             self.hamiltonian.step(metric, self.tuning.stride, position, target, rng)?;
         if modes.nearest(point, standard) != mode {
             point.copy_from_slice(start);
-            (self.value, transition.accepted) = (target.at(point, &mut self.gradient)?, false);
+            (value, transition.accepted) = (target.at(point, &mut self.gradient)?, false);
         }
+        self.value = Bracket::exactly(value);
         Ok(transition)
     }
 
@@ -183,28 +212,48 @@ impl<'a> Metropolis<'a> {
     ) -> Result<()> {
         let acceptance = self.step(point, target, rng)?.acceptance;
         if self.tuning.proposal == Proposal::Hamiltonian && index % TIMED_EVERY == 0 {
-            let Tuning { modes, stride, .. } = &self.tuning;
-            let metric = &modes.shapes()[modes.nearest(point, &mut self.spare[0])];
-            let position = (&*point, self.value, &self.gradient[..]);
-            let time =
-                self.hamiltonian.time_to_turn(metric, stride.step_size, position, target, rng)?;
+            let time = self.time_to_turn(point, target, rng)?;
             self.pilot.observe_turn(&mut self.tuning, time);
         }
-        self.pilot.observe(&mut self.tuning, point, acceptance);
+        self.pilot.observe(&mut self.tuning, (point, self.value.high), acceptance)?;
         while self.pilot.needs_another_step(self.tuning.proposal, (index, horizon)) {
             let acceptance = self.step(point, target, rng)?.acceptance;
-            self.pilot.observe(&mut self.tuning, point, acceptance);
+            self.pilot.observe(&mut self.tuning, (point, self.value.high), acceptance)?;
         }
-        let probe = |modes: &Modes| tail_delay(modes, target, rng);
-        if self.pilot.conclude(&mut self.tuning, (index, horizon), probe)? {
+        if self.pilot.conclude(&mut self.tuning, (index, horizon), target, rng)? {
             self.independence.discard();
+            self.sketched.forget();
             self.walls.measure(self.tuning.modes.main());
         }
         Ok(())
     }
 
+    /// Times a path from where a Hamiltonian step has just left the chain.
+    fn time_to_turn(
+        &mut self,
+        point: &[f64],
+        target: &mut impl LogDensity,
+        rng: &mut Generator,
+    ) -> Result<Option<f64>> {
+        let Tuning { modes, stride: Stride { step_size, .. }, sketch, .. } = &mut self.tuning;
+        if let Some(sketch) = sketch {
+            let position = self.sketched.position();
+            return self.hamiltonian.time_to_turn(
+                &Identity,
+                *step_size,
+                position,
+                &mut **sketch,
+                rng,
+            );
+        }
+        let metric = &modes.shapes()[modes.nearest(point, &mut self.spare[0])];
+        let position = (point, self.value.high, &self.gradient[..]);
+        self.hamiltonian.time_to_turn(metric, *step_size, position, target, rng)
+    }
+
     pub fn save(&self, state: State) -> State {
-        let value = if self.known == Known::Nothing { &[][..] } else { &[self.value] };
+        let Bracket { low, high } = self.value;
+        let value = if self.known == Known::Nothing { &[][..] } else { &[low, high] };
         let walls = match self.tuning.proposal {
             Proposal::Independence => 0,
             Proposal::Hamiltonian => self.walls.too_steep(self.tuning.stride.step_size).count(),
@@ -213,7 +262,8 @@ impl<'a> Metropolis<'a> {
         let state = state.with("log_density", value).with("gradient", gradient);
         let state = if self.is_warming_up { self.pilot.save(state) } else { state };
         let state = state.with("walls", &[walls as f64]);
-        self.health.save(self.tuning.save(self.independence.save(state)))
+        let state = self.sketched.save(self.independence.save(state));
+        self.health.save(self.tuning.save(state))
     }
 
     /// Restores a chain that was saved at `point`.
@@ -235,13 +285,14 @@ impl<'a> Metropolis<'a> {
         self.health = Health::restore(state)?;
         self.walls.measure(self.tuning.modes.main());
         self.independence.restore(state)?;
+        self.sketched.restore(state)?;
         if state.has("pilot") {
             self.pilot.restore(state)?;
         }
-        if state.get("log_density")?.is_empty() {
-            return Ok(());
-        }
-        (self.value, self.known) = (state.number("log_density")?, Known::Gradient);
+        // One number is an exact value.
+        let saved = state.get("log_density")?;
+        let (Some(&low), Some(&high)) = (saved.first(), saved.last()) else { return Ok(()) };
+        (self.value, self.known) = (Bracket { low, high }, Known::Gradient);
         match state.get("gradient") {
             Ok([]) => self.known = Known::Value,
             Ok(saved) if saved.len() == point.len() => self.gradient.copy_from_slice(saved),

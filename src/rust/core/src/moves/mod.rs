@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod autocorrelation;
+mod bracket;
 mod haar;
 mod hamiltonian;
 mod health;
@@ -12,6 +13,8 @@ mod moments;
 mod newton;
 mod pilot;
 mod reflect;
+mod sieve;
+mod sketched;
 mod slice;
 mod tails;
 #[cfg(test)]
@@ -21,6 +24,7 @@ mod walls;
 
 pub use adaptation::Adaptation;
 pub use autocorrelation::Autocorrelation;
+pub use bracket::Bracket;
 pub use haar::haar_scale;
 pub use hamiltonian::{Hamiltonian, Stride};
 pub use health::{Health, Transition};
@@ -33,7 +37,21 @@ pub use slice::slice_step;
 pub use tuning::Proposal;
 pub use walls::Wall;
 
+use crate::gaussian::GaussianApproximation;
 use crate::{variates, Generator, Result};
+
+/// A cheap stand-in for a target. It guides proposals, and the target itself decides on them.
+pub type Sketch = Box<dyn LogDensity + Send>;
+
+/// Rough counts of operations.
+#[derive(Clone, Copy)]
+pub struct Work {
+    /// In one value of the target, and in one Metropolis decision, which bounds may make cheaper.
+    pub value: usize,
+    pub decision: usize,
+    /// In one value of the sketch.
+    pub sketch: Option<usize>,
+}
 
 /// A log density up to a constant.
 pub trait LogDensity {
@@ -44,15 +62,25 @@ pub trait LogDensity {
     /// may obey any force, so long as the values stay exact.
     fn soften(&mut self, _step_size: f64) {}
 
+    /// What its evaluations cost, if it knows.
+    fn work(&self) -> Option<Work> {
+        None
+    }
+
+    /// Nearly the same function, with the same constant, in the standard coordinates of `shape`.
+    fn sketch(&self, _shape: &GaussianApproximation) -> Result<Option<Sketch>> {
+        Ok(None)
+    }
+
     /// How many points are best evaluated together.
     fn batch(&self) -> usize {
         BATCH
     }
 
-    /// The values at up to that many points, which lie one after another.
-    fn at_each(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
-        for (point, value) in points.chunks_exact(points.len() / values.len()).zip(values) {
-            *value = self.at(point, &mut [])?;
+    /// Bounds on the values at up to that many points, which lie one after another.
+    fn bracket_each(&mut self, points: &[f64], brackets: &mut [Bracket]) -> Result<()> {
+        for (point, bracket) in points.chunks_exact(points.len() / brackets.len()).zip(brackets) {
+            *bracket = Bracket::exactly(self.at(point, &mut [])?);
         }
         Ok(())
     }

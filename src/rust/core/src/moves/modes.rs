@@ -3,7 +3,8 @@
 //! It is the independence proposal. It also divides the space among the modes: a point belongs to
 //! the one whose term of the density is largest there.
 
-use super::{accepts, LogDensity};
+use super::bracket::{try_move, Bracket};
+use super::LogDensity;
 use crate::chain::State;
 use crate::gaussian::GaussianApproximation;
 use crate::linalg::dot;
@@ -86,19 +87,17 @@ impl Modes {
         self.shares.iter().position(reached).unwrap_or(0)
     }
 
-    /// Draws `point`. Here and below, `standard` is working memory of the same length.
-    pub(super) fn draw(&self, point: &mut [f64], standard: &mut [f64], rng: &mut Generator) {
+    /// Draws the standard coordinates of a proposal, which are the same in every mode.
+    pub(super) fn draw_standard(standard: &mut [f64], rng: &mut Generator) {
         variates::fill_standard_normal(standard, rng);
         if variates::uniform(rng) < HEAVY_SHARE {
             let stretch = (HEAVY_DF / 2.0 / variates::gamma(HEAVY_DF / 2.0, rng)).sqrt();
             standard.iter_mut().for_each(|entry| *entry *= stretch);
         }
-        self.shapes[self.pick(rng)].place(standard, point);
     }
 
     /// One mode's term of the log density, with `further` added to the squared distance from it.
-    fn log_term(&self, mode: usize, point: &[f64], further: f64, standard: &mut [f64]) -> f64 {
-        self.shapes[mode].standardise(point, standard);
+    pub(super) fn log_term(&self, mode: usize, standard: &[f64], further: f64) -> f64 {
         let squares = dot(standard, standard) + further;
         let power = (HEAVY_DF + standard.len() as f64) / 2.0;
         let heavy = self.heavy_constant - power * (squares / HEAVY_DF).ln_1p();
@@ -106,11 +105,23 @@ impl Modes {
         log_sum(-squares / 2.0, heavy) + share + self.shapes[mode].log_height()
     }
 
-    /// The log density up to a constant, with `further` added to each squared distance.
+    /// The terms of all modes at `point`. Here and below, `standard` is working memory.
+    fn log_terms<'a>(
+        &'a self,
+        point: &'a [f64],
+        further: f64,
+        standard: &'a mut [f64],
+    ) -> impl Iterator<Item = f64> + 'a {
+        self.shapes.iter().enumerate().map(move |(mode, shape)| {
+            shape.standardise(point, standard);
+            self.log_term(mode, standard, further)
+        })
+    }
+
+    /// The log density up to a constant, with `further` added to each squared distance. It leaves
+    /// the last mode's coordinates in `standard`.
     pub(super) fn log_density(&self, point: &[f64], further: f64, standard: &mut [f64]) -> f64 {
-        let terms =
-            (0..self.shapes.len()).map(|mode| self.log_term(mode, point, further, standard));
-        terms.reduce(log_sum).unwrap_or(f64::NAN)
+        self.log_terms(point, further, standard).reduce(log_sum).unwrap_or(f64::NAN)
     }
 
     /// The mode to which `point` belongs.
@@ -118,7 +129,7 @@ impl Modes {
         if !self.are_several() {
             return 0;
         }
-        let terms = (0..self.shapes.len()).map(|mode| self.log_term(mode, point, 0.0, standard));
+        let terms = self.log_terms(point, 0.0, standard);
         terms.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(mode, _)| mode)
     }
 
@@ -126,7 +137,7 @@ impl Modes {
     /// works where independent proposals do not, if the modes miss the Gaussian in similar ways.
     pub(super) fn jump(
         &self,
-        (point, value): (&mut [f64], &mut f64),
+        (point, value): (&mut [f64], &mut Bracket),
         [candidate, standard]: [&mut [f64]; 2],
         target: &mut impl LogDensity,
         rng: &mut Generator,
@@ -138,13 +149,9 @@ impl Modes {
             return Ok(false);
         }
         let log_weight = |mode: usize| self.shares[mode].ln() + self.shapes[mode].log_height();
-        let candidate_value = target.at(candidate, &mut [])?;
-        let moved = accepts(candidate_value - log_weight(to) - (*value - log_weight(from)), rng);
-        if moved {
-            point.copy_from_slice(candidate);
-            *value = candidate_value;
-        }
-        Ok(moved)
+        let reached = Bracket::exactly(target.at(candidate, &mut [])?);
+        let correction = log_weight(from) - log_weight(to);
+        try_move((point, value), (candidate, reached), correction, target, rng)
     }
 
     pub(super) fn save(&self, state: State) -> State {

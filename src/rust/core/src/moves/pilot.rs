@@ -6,9 +6,11 @@ use super::adaptation::Adaptation;
 use super::hamiltonian::Stride;
 use super::modes::Modes;
 use super::moments::Moments;
+use super::tails::tail_delay;
 use super::tuning::{Proposal, Tuning};
+use super::LogDensity;
 use crate::chain::State;
-use crate::Result;
+use crate::{Generator, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -41,10 +43,17 @@ const CLEAR_EFFICIENCY: f64 = 0.5;
 const LEAST_REFIT: f64 = 200.0;
 /// Bounds the cost of a transition where independent proposals were asked for and fit badly.
 const MOST_REPEATS: f64 = 8.0;
+/// A proposal of no more operations than this costs less than a kept draw's share of the set-up,
+/// the warm-up and the summaries. So a transition makes enough of them to be this efficient.
+const CHEAP_WORK: usize = 16_000;
+const CHEAP_EFFICIENCY: f64 = 0.9;
 /// Effective draws per Hamiltonian step, for the purpose of a refit.
 const HAMILTONIAN_EFFICIENCY: f64 = 0.5;
 /// The modes' old shares count for this many draws, and a mode needs as many to be refitted.
 const FEW_DRAWS: f64 = 10.0;
+/// A sketch is given up if the mean square of its error over a stage is larger than this. One
+/// draw's square counts as 1 at most.
+const POOR_SKETCH: f64 = 0.1;
 
 pub(super) struct Pilot {
     chooses: bool,
@@ -60,6 +69,8 @@ pub(super) struct Pilot {
     turns_seen: f64,
     /// The worst that any probe of the tails has found.
     tail_delay: f64,
+    /// The sum of the sketch's squared errors over the stage.
+    sketch_errors: f64,
 }
 
 impl Pilot {
@@ -75,14 +86,24 @@ impl Pilot {
             adaptation: Adaptation::new(TARGET_ACCEPTANCE),
             turns_seen: 0.0,
             tail_delay: 0.0,
+            sketch_errors: 0.0,
         }
     }
 
-    pub fn observe(&mut self, tuning: &mut Tuning, point: &[f64], acceptance: f64) {
+    /// `value` is the target's log density at `point`.
+    pub fn observe(
+        &mut self,
+        tuning: &mut Tuning,
+        (point, value): (&[f64], f64),
+        acceptance: f64,
+    ) -> Result<()> {
         let mode = tuning.modes.nearest(point, &mut self.standard);
         tuning.modes.shapes()[mode].standardise(point, &mut self.standard);
         self.moments[mode].add(&self.standard);
         self.count += 1.0;
+        if let Some(sketch) = &mut tuning.sketch {
+            self.sketch_errors += (value - sketch.at(&self.standard, &mut [])?).powi(2).min(1.0);
+        }
         if tuning.proposal == Proposal::Hamiltonian {
             let step_size = &mut tuning.stride.step_size;
             self.adaptation.observe(step_size, acceptance);
@@ -94,6 +115,7 @@ impl Pilot {
             }
             self.held += 1.0;
         }
+        Ok(())
     }
 
     pub fn observe_turn(&mut self, tuning: &mut Tuning, time: Option<f64>) {
@@ -130,7 +152,8 @@ impl Pilot {
         &mut self,
         tuning: &mut Tuning,
         (index, horizon): (u64, u64),
-        tail_delay: impl FnOnce(&Modes) -> Result<f64>,
+        target: &mut impl LogDensity,
+        rng: &mut Generator,
     ) -> Result<bool> {
         if !self.is_stage_end((index, horizon)) {
             return Ok(false);
@@ -138,8 +161,13 @@ impl Pilot {
         let (stage, count) = (STAGES[self.stage].0, self.count);
         let mut efficiency = self.efficiency(tuning.proposal);
         if stage == Stage::Trial && self.chooses {
-            self.tail_delay = self.tail_delay.max(tail_delay(&tuning.modes)?);
+            let delay = tail_delay(&tuning.modes, tuning.sketch.as_mut(), target, rng)?;
+            self.tail_delay = self.tail_delay.max(delay);
             efficiency = 1.0 / (efficiency.recip() + self.tail_delay);
+        }
+        // A chain may spend the first stage coming in from afar, and the last must settle its stride.
+        if self.stage > 0 && stage != Stage::Settle && self.sketch_errors > POOR_SKETCH * count {
+            (tuning.trusts_sketch, tuning.sketch) = (false, None);
         }
         let works = tuning.proposal == Proposal::Independence && efficiency >= GOOD_EFFICIENCY;
         if stage == Stage::Learn && (count >= LEAST_REFIT || !works) {
@@ -151,7 +179,9 @@ impl Pilot {
         }
         if stage == Stage::Settle {
             if tuning.proposal == Proposal::Independence {
-                tuning.repeats = (GOOD_EFFICIENCY / efficiency).ceil().min(MOST_REPEATS) as usize;
+                let is_cheap = target.work().is_some_and(|work| work.decision <= CHEAP_WORK);
+                let wanted = if is_cheap { CHEAP_EFFICIENCY } else { GOOD_EFFICIENCY };
+                tuning.repeats = (wanted / efficiency).ceil().min(MOST_REPEATS) as usize;
             }
             return Ok(true);
         }
@@ -160,7 +190,7 @@ impl Pilot {
             tuning.proposal = Proposal::Independence;
         }
         self.moments.iter_mut().for_each(Moments::clear);
-        (self.count, self.held, self.held_squares) = (0.0, 0.0, 0.0);
+        (self.count, self.held, self.held_squares, self.sketch_errors) = (0.0, 0.0, 0.0, 0.0);
         Ok(true)
     }
 
@@ -170,7 +200,10 @@ impl Pilot {
         let (stage, seen) = (self.stage as f64, self.adaptation.seen);
         let moments: Vec<f64> = self.moments.iter().flat_map(Moments::numbers).collect();
         let counts = [stage, seen, count, held, held_squares, turns_seen, tail_delay];
-        state.with("pilot", &counts).with("pilot_moments", &moments)
+        state
+            .with("pilot", &counts)
+            .with("pilot_moments", &moments)
+            .with("pilot_sketch", &[self.sketch_errors])
     }
 
     pub fn restore(&mut self, state: &State) -> Result<()> {
@@ -182,6 +215,7 @@ impl Pilot {
         (self.stage, self.adaptation.seen) = ((stage as usize).min(STAGES.len() - 1), seen);
         (self.count, self.held, self.held_squares) = (count, held, held_squares);
         (self.turns_seen, self.tail_delay) = (turns_seen, tail_delay);
+        self.sketch_errors = state.number("pilot_sketch").unwrap_or(0.0);
         for (own, numbers) in self.moments.iter_mut().zip(moments.chunks_exact(length)) {
             own.set_numbers(numbers);
         }
@@ -202,6 +236,7 @@ impl Pilot {
         let mass = |(moments, share): (&Moments, _)| efficiency * moments.count + FEW_DRAWS * share;
         let masses: Vec<f64> = self.moments.iter().zip(modes.shares()).map(mass).collect();
         modes.set_masses(&masses);
+        tuning.sketch = None;
         self.adaptation.restart();
         self.turns_seen = 0.0;
     }

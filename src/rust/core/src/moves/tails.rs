@@ -1,8 +1,8 @@
 //! Probes a target's tails for places where independent proposals would stick. For tuning only.
 
 use super::modes::Modes;
-use super::LogDensity;
-use crate::gaussian::{GaussianApproximation, Metric};
+use super::{LogDensity, Sketch};
+use crate::gaussian::Metric;
 use crate::linalg::{axpy, norm};
 use crate::{variates, Generator, Result};
 use std::ops::RangeInclusive;
@@ -18,11 +18,27 @@ const TAIL_RADII: RangeInclusive<u32> = 3..=12;
 /// which the chain would stick there. A trial run seldom gets that far.
 ///
 /// Only each mode's heaviest tail is probed. To be safe, half of all directions count as that bad.
-pub fn tail_delay(modes: &Modes, target: &mut impl LogDensity, rng: &mut Generator) -> Result<f64> {
+/// A single mode's `sketch` serves to find that tail.
+pub fn tail_delay(
+    modes: &Modes,
+    mut sketch: Option<&mut Sketch>,
+    target: &mut impl LogDensity,
+    rng: &mut Generator,
+) -> Result<f64> {
     let size = modes.size();
     let (mut standard, mut point, mut delay) = (vec![0.0; size], vec![0.0; size], 0.0);
     for (shape, share) in modes.shapes().iter().zip(modes.shares()) {
-        let direction = heaviest_tail(shape, target, rng)?;
+        let mut gradient = vec![0.0; size];
+        let in_standard = |standard: &[f64], slopes: &mut [f64]| match &mut sketch {
+            Some(sketch) => sketch.at(standard, slopes),
+            None => {
+                shape.place(standard, &mut point);
+                let value = target.at(&point, &mut gradient);
+                shape.standardise_gradient(&gradient, slopes);
+                value
+            }
+        };
+        let direction = heaviest_tail(size, in_standard, rng)?;
         let mut at_radius = |radius: f64| {
             standard.iter_mut().zip(&direction).for_each(|(entry, unit)| *entry = radius * unit);
             shape.place(&standard, &mut point);
@@ -40,31 +56,28 @@ pub fn tail_delay(modes: &Modes, target: &mut impl LogDensity, rng: &mut Generat
     Ok(delay / std::f64::consts::TAU.sqrt() * (size as f64 / 2.0).max(1.0))
 }
 
-/// Climbs the target on a sphere by following the part of its gradient that is not Gaussian. So it
+/// Climbs a standardised target on a sphere by the part of its gradient that is not Gaussian. So it
 /// finds a tail that the target bends towards smoothly, as a regression's posterior does.
 fn heaviest_tail(
-    shape: &GaussianApproximation,
-    target: &mut impl LogDensity,
+    size: usize,
+    mut target: impl LogDensity,
     rng: &mut Generator,
 ) -> Result<Vec<f64>> {
     let resize = |vector: &mut [f64], length: f64| {
         let factor = length / norm(vector).max(1e-300);
         vector.iter_mut().for_each(|entry| *entry *= factor);
     };
-    let [mut standard, mut point, mut gradient, mut excess] =
-        [(); 4].map(|()| vec![0.0; shape.center().len()]);
+    let (mut standard, mut excess) = (vec![0.0; size], vec![0.0; size]);
     let mut best = (f64::NEG_INFINITY, standard.clone());
     for step in 0..PROBE_STARTS * PROBE_STEPS {
         if step % PROBE_STEPS == 0 {
             variates::fill_standard_normal(&mut standard, rng);
         }
         resize(&mut standard, PROBE_RADIUS);
-        shape.place(&standard, &mut point);
-        let value = target.at(&point, &mut gradient)?;
+        let value = target.at(&standard, &mut excess)?;
         if value > best.0 {
             best = (value, standard.clone());
         }
-        shape.standardise_gradient(&gradient, &mut excess);
         axpy(1.0, &standard, &mut excess);
         resize(&mut excess, 2.0 * PROBE_RADIUS);
         axpy(1.0, &excess, &mut standard);

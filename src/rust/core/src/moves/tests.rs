@@ -1,8 +1,8 @@
 //! The Metropolis moves: the law that they keep, and the proposal that warm-up chooses.
 
-use super::{maximise, LogDensity, Metropolis, Modes, Proposal, Wall};
+use super::{maximise, Bracket, LogDensity, Metropolis, Modes, Proposal, Sketch, Wall, Work};
 use crate::chain::{Iteration, State};
-use crate::gaussian::GaussianApproximation;
+use crate::gaussian::{GaussianApproximation, Metric};
 use crate::job::Job;
 use crate::linalg::dot;
 use crate::prior::NormalPrior;
@@ -20,8 +20,49 @@ fn skewed(point: &[f64], gradient: &mut [f64]) -> crate::Result<f64> {
     Ok(point[0] - growth - noise * noise / 2.0)
 }
 
-#[test]
-fn every_proposal_keeps_a_skewed_law() {
+/// The skewed law, with bounds of this `slack` and a sketch that is out by this `error`.
+struct Helped {
+    slack: f64,
+    error: f64,
+}
+
+impl LogDensity for Helped {
+    fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> crate::Result<f64> {
+        skewed(point, gradient)
+    }
+
+    fn work(&self) -> Option<Work> {
+        Some(Work { value: 1 << 20, decision: 1 << 20, sketch: Some(1) })
+    }
+
+    fn sketch(&self, shape: &GaussianApproximation) -> crate::Result<Option<Sketch>> {
+        let (shape, error) = (shape.clone(), self.error);
+        Ok(Some(Box::new(move |standard: &[f64], slopes: &mut [f64]| {
+            let (mut point, mut gradient) = ([0.0; 2], [0.0; 2]);
+            shape.place(standard, &mut point);
+            let value = skewed(&point, &mut gradient)? + error * point[0].sin();
+            if !slopes.is_empty() {
+                shape.standardise_gradient(&gradient, slopes);
+            }
+            Ok(value)
+        })))
+    }
+
+    fn bracket_each(&mut self, points: &[f64], brackets: &mut [Bracket]) -> crate::Result<()> {
+        for (point, bracket) in points.chunks_exact(2).zip(brackets) {
+            let (value, below) = (skewed(point, &mut [])?, self.slack * point[1].cos().powi(2));
+            *bracket = Bracket { low: value - below, high: value + (self.slack - below) };
+        }
+        Ok(())
+    }
+}
+
+/// The draws of a chain on the skewed law, less their means, and its last state.
+fn skewed_draws(
+    mut target: impl LogDensity,
+    proposal: Option<Proposal>,
+    count: u64,
+) -> (Vec<[f64; 2]>, State) {
     let laplace = maximise(vec![2.0, -1.0], |point, sums| {
         sums[0] = skewed(point, &mut sums[1..3])?;
         sums[3..].copy_from_slice(&[point[0].exp() + 1.0, -1.0, -1.0, 1.0]);
@@ -29,23 +70,52 @@ fn every_proposal_keeps_a_skewed_law() {
     })
     .unwrap();
     assert!(laplace.center().iter().all(|mode| mode.abs() < 0.05));
-    let modes = Modes::from(laplace);
-    for proposal in [None, Some(Proposal::Independence), Some(Proposal::Hamiltonian)] {
-        let (job, mut point) = (Job::default(), [0.0; 2]);
-        let mut metropolis = Metropolis::new(&modes, &[], proposal);
-        let step = |index| {
-            let at = iteration(1, index, &job);
-            metropolis.advance(&mut point, &mut skewed, &at, &mut at.stream.generator()).unwrap();
-            point.map(|value| value + EULER_MASCHERONI)
-        };
-        let draws: Vec<[f64; 2]> = (0..400_000).map(step).collect();
-        let variance = PI * PI / 6.0;
-        for (column, power, exact) in [(0, 1, 0.0), (0, 2, variance), (1, 2, variance + 1.0)] {
-            let series: Vec<f64> = draws.iter().map(|draw| draw[column].powi(power)).collect();
-            let (mean, error) = mean_and_error(&series);
-            assert!((mean - exact).abs() < TOLERANCE * error, "{proposal:?}: {mean} for {exact}");
-            assert!(error < 0.05, "{proposal:?} hardly mixes");
-        }
+    let (modes, job, mut point) = (Modes::from(laplace), Job::default(), [0.0; 2]);
+    let mut metropolis = Metropolis::new(&modes, &[], proposal);
+    let step = |index| {
+        let at = iteration(1, index, &job);
+        metropolis.advance(&mut point, &mut target, &at, &mut at.stream.generator()).unwrap();
+        point.map(|value| value + EULER_MASCHERONI)
+    };
+    ((0..count).map(step).collect(), metropolis.save(State::default()))
+}
+
+fn check_skewed(draws: &[[f64; 2]], proposal: Option<Proposal>) {
+    let variance = PI * PI / 6.0;
+    for (column, power, exact) in [(0, 1, 0.0), (0, 2, variance), (1, 2, variance + 1.0)] {
+        let series: Vec<f64> = draws.iter().map(|draw| draw[column].powi(power)).collect();
+        let (mean, error) = mean_and_error(&series);
+        assert!((mean - exact).abs() < TOLERANCE * error, "{proposal:?}: {mean} for {exact}");
+        assert!(error < 0.05, "{proposal:?} hardly mixes");
+    }
+}
+
+const PROPOSALS: [Option<Proposal>; 3] =
+    [None, Some(Proposal::Independence), Some(Proposal::Hamiltonian)];
+
+#[test]
+fn every_proposal_keeps_a_skewed_law() {
+    for proposal in PROPOSALS {
+        check_skewed(&skewed_draws(skewed, proposal, 400_000).0, proposal);
+    }
+}
+
+#[test]
+fn a_wrong_sketch_keeps_the_law_and_a_poor_one_is_given_up() {
+    let trust = |state: State| state.number("trusts_sketch").unwrap();
+    for proposal in PROPOSALS {
+        let (draws, state) = skewed_draws(Helped { slack: 0.0, error: 0.3 }, proposal, 400_000);
+        check_skewed(&draws, proposal);
+        assert_eq!(trust(state), 1.0, "{proposal:?}");
+        assert_eq!(trust(skewed_draws(Helped { slack: 0.0, error: 2.0 }, proposal, 1).1), 0.0);
+    }
+}
+
+#[test]
+fn bounds_change_no_move() {
+    for proposal in PROPOSALS {
+        let draws = |slack| skewed_draws(Helped { slack, error: 0.1 }, proposal, 20_000).0;
+        assert!(draws(0.0) == draws(0.2), "{proposal:?}");
     }
 }
 

@@ -1,7 +1,10 @@
 //! What warm-up decides for [`super::Metropolis`]. It is fixed afterwards.
 
 use super::hamiltonian::Stride;
+use super::independence::Source;
 use super::modes::Modes;
+use super::sieve::Sieve;
+use super::{LogDensity, Sketch, Work};
 use crate::chain::State;
 use crate::Result;
 use std::borrow::Cow;
@@ -10,6 +13,8 @@ use std::borrow::Cow;
 /// in a chain that starts far off, and makes the chain uniformly ergodic if the target's tails are
 /// lighter than the proposal's.
 const OCCASIONALLY: f64 = 1.0 / 16.0;
+/// Sifting proposals by a sketch pays if the target costs this many times as much.
+const LEAST_SAVING: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Proposal {
@@ -36,6 +41,11 @@ pub(super) struct Tuning<'a> {
     pub stride: Stride,
     /// Independence proposals in one transition.
     pub repeats: usize,
+    /// False once the target's sketch has proved poor.
+    pub trusts_sketch: bool,
+    /// These follow from the rest, by [`Self::draw_up`].
+    pub sketch: Option<Sketch>,
+    sieve: Option<Sieve>,
 }
 
 impl<'a> Tuning<'a> {
@@ -43,7 +53,36 @@ impl<'a> Tuning<'a> {
     pub fn new(modes: &'a Modes, proposal: Proposal) -> Self {
         let step_size = (modes.size() as f64).powf(-0.25);
         let stride = Stride { step_size, turn: std::f64::consts::PI };
-        Self { proposal, modes: Cow::Borrowed(modes), stride, repeats: 1 }
+        Self {
+            proposal,
+            modes: Cow::Borrowed(modes),
+            stride,
+            repeats: 1,
+            trusts_sketch: !modes.are_several(),
+            sketch: None,
+            sieve: None,
+        }
+    }
+
+    /// Makes the sketch and the sieve that the proposals need and lack.
+    pub fn draw_up(&mut self, target: &impl LogDensity) -> Result<()> {
+        if !self.trusts_sketch || self.sketch.is_some() {
+            return Ok(());
+        }
+        let Some(Work { value, decision, sketch: Some(own) }) = target.work() else {
+            return Ok(());
+        };
+        // Warm-up also probes the tails on a sketch that is cheap.
+        if LEAST_SAVING * own <= value || self.proposal == Proposal::Hamiltonian {
+            self.sketch = target.sketch(self.modes.main())?;
+        }
+        let sketch = self.sketch.as_mut().filter(|_| LEAST_SAVING * own <= decision);
+        self.sieve = sketch.map(|sketch| Sieve::new(&self.modes, sketch)).transpose()?;
+        Ok(())
+    }
+
+    pub fn source(&mut self) -> Source<'_> {
+        Source { modes: &self.modes, sieve: self.sieve.zip(self.sketch.as_mut()) }
     }
 
     /// The probability that a transition begins with an independent proposal.
@@ -62,6 +101,7 @@ impl<'a> Tuning<'a> {
             .with("hamiltonian", &[f64::from(self.proposal == Proposal::Hamiltonian)])
             .with("stride", &[self.stride.step_size, self.stride.turn])
             .with("repeats", &[self.repeats as f64])
+            .with("trusts_sketch", &[f64::from(self.trusts_sketch)])
             .with("independence_chance", &[self.independence_chance()])
     }
 
@@ -73,6 +113,9 @@ impl<'a> Tuning<'a> {
             modes: Cow::Owned(Modes::restore(state, size)?),
             stride: Stride { step_size: stride[0], turn: stride[1] },
             repeats: (state.number("repeats")? as usize).max(1),
+            trusts_sketch: state.number("trusts_sketch").is_ok_and(|trusts| trusts != 0.0),
+            sketch: None,
+            sieve: None,
         })
     }
 }

@@ -5,7 +5,7 @@
 //! and so gets that tail wrong. A slice step needs no step size.
 
 use super::slice::slice_step;
-use super::LogDensity;
+use super::{Bracket, LogDensity};
 use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot};
 use crate::variates::uniform;
@@ -118,7 +118,7 @@ impl<'a> WallSteps<'a> {
     pub fn sweep(
         &self,
         step_size: f64,
-        (point, value): (&mut [f64], &mut f64),
+        (point, bracket): (&mut [f64], &mut Bracket),
         candidate: &mut [f64],
         target: &mut impl LogDensity,
         rng: &mut Generator,
@@ -130,10 +130,11 @@ impl<'a> WallSteps<'a> {
                 continue;
             }
             stepped = true;
-            let mut latest = Ok(*value);
+            let value = bracket.settle(point, target)?;
+            let mut latest = Ok(value);
             let log_density = |distance: f64| {
                 if distance == 0.0 {
-                    latest = latest.clone().and(Ok(*value));
+                    latest = latest.clone().and(Ok(value));
                 } else if latest.is_ok() {
                     candidate.copy_from_slice(point);
                     axpy(distance, &wall.direction, candidate);
@@ -146,7 +147,7 @@ impl<'a> WallSteps<'a> {
             let latest = latest?;
             if distance != 0.0 {
                 point.copy_from_slice(candidate);
-                *value = latest;
+                *bracket = Bracket::exactly(latest);
             }
         }
         Ok(stepped)

@@ -23,6 +23,12 @@ pub trait Law {
 
     /// `-d2 log F` at a margin with the given score.
     fn curvature(&self, margin: f64, score: f64) -> f64;
+
+    /// `d3 log F` at a margin with the given score and curvature, and a bound on the size of
+    /// `d4 log F` within `reach` of it. `None` unless `log F` is concave.
+    fn higher_derivatives(&self, _known: [f64; 3], _reach: f64) -> Option<[f64; 2]> {
+        None
+    }
 }
 
 /// The registers whose factors are multiplied together before one logarithm is taken.

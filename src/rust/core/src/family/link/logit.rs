@@ -29,4 +29,13 @@ impl Law for Logit {
         }
         score * score * margin.exp()
     }
+
+    /// The fourth is `-c (1 - 6 c)` for the curvature `c`, which is below `exp(-|m|)` and 1 / 4.
+    fn higher_derivatives(
+        &self,
+        [margin, score, curvature]: [f64; 3],
+        reach: f64,
+    ) -> Option<[f64; 2]> {
+        Some([curvature * (1.0 - 2.0 * score), (reach - margin.abs()).exp().min(0.125)])
+    }
 }

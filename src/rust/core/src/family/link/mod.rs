@@ -15,6 +15,7 @@ mod tail;
 #[cfg(test)]
 mod tests;
 
+use super::{Expansion, MOST_ROWS};
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::lanes::Lanes;
 use law::Rows;
@@ -137,6 +138,20 @@ impl Link {
             score.iter_mut().zip(weights).for_each(|(score, weight)| *score *= weight);
         }
         log_cdf.iter().sum()
+    }
+
+    /// [`Family::expand`](super::Family::expand) for `log F(sign * eta)`.
+    pub fn expand(&self, (sign, eta): (f64, &[f64]), reach: &[f64], out: &mut [Expansion]) -> bool {
+        let score = &mut [0.0; MOST_ROWS][..out.len()];
+        self.signed_log_likelihood((sign, &eta[..out.len()]), None, [&mut [], score]);
+        with_law!(self, |law| out.iter_mut().enumerate().all(|(row, out)| {
+            let (margin, slope) = (sign * eta[row], sign * score[row]);
+            let curvature = law.curvature(margin, slope);
+            let higher = law.higher_derivatives([margin, slope, curvature], reach[row]);
+            let Some([third, bound]) = higher else { return false };
+            *out = Expansion { derivatives: [score[row], -curvature, sign * third], bound };
+            true
+        }))
     }
 
     /// The margin at which `F` is `probability`, by bisection; slow, for first guesses.

@@ -37,6 +37,11 @@ const RATIO: [f64; TERMS] = [
 const DENSITY_AT_ZERO: f64 = 0.3989422804014327;
 /// Up to here the ratio is a normal double.
 const MAX_SIZE: f64 = 1e307;
+/// The size of `d4 log F` never reaches this. From `TAIL_START` on it is below the density times
+/// `m^3`, which falls there; by `TAIL_END` that has all but underflowed.
+const LARGEST_FOURTH: f64 = 0.2;
+const TAIL_START: f64 = 2.0;
+const TAIL_END: f64 = 30.0;
 
 #[derive(Clone, Debug)]
 pub struct Probit;
@@ -65,5 +70,15 @@ impl Law for Probit {
         }
         let size = (-margin).min(MAX_SIZE);
         score / (2..=40).rev().fold(size, |rest, depth| size + f64::from(depth) / rest)
+    }
+
+    fn higher_derivatives(
+        &self,
+        [margin, score, curvature]: [f64; 3],
+        reach: f64,
+    ) -> Option<[f64; 2]> {
+        let least = (margin - reach).clamp(TAIL_START, TAIL_END);
+        let in_tail = DENSITY_AT_ZERO * (-0.5 * least * least).exp() * least.powi(3);
+        Some([curvature * (2.0 * score + margin) - score, in_tail.min(LARGEST_FOURTH)])
     }
 }

@@ -167,3 +167,32 @@ fn nan_spreads_and_infinities_take_their_limits() {
         assert_close(Link::robit(1e-300).log_cdf(-3.0), 0.5_f64.ln(), 1e-14, arch);
     });
 }
+
+#[test]
+fn expansions_have_the_third_derivative_and_bound_the_fourth() {
+    const STEP: f64 = 1e-3;
+    for (link, sign) in
+        [Link::logit(), Link::probit()].iter().flat_map(|it| [(it, 1.0), (it, -1.0)])
+    {
+        let expand = |eta: f64, reach: f64| {
+            let mut out = [crate::family::Expansion::default()];
+            assert!(link.expand((sign, &[eta]), &[reach], &mut out));
+            out[0]
+        };
+        for eta in (-2500..=2500).map(|index| f64::from(index) / 100.0) {
+            let [below, here, above] =
+                [-STEP, 0.0, STEP].map(|step| expand(eta + step, 0.0).derivatives);
+            let slope = |order: usize| (above[order] - below[order]) / (2.0 * STEP);
+            assert!((here[0] - sign * link.derivatives(sign * eta).0).abs() < 1e-12);
+            assert!(
+                (here[1] - slope(0)).abs() < 1e-6 && (here[2] - slope(1)).abs() < 1e-6,
+                "{eta}"
+            );
+            for away in [-2.0, -0.3, 0.0, 0.3, 2.0] {
+                let bound = expand(eta + away, f64::abs(away) + STEP).bound;
+                assert!(slope(2).abs() <= bound * (1.0 + 1e-9), "{link:?} at {eta}");
+            }
+        }
+    }
+    assert!(!Link::robit(3.0).expand((1.0, &[0.0]), &[1.0], &mut [Default::default()]));
+}

@@ -1,15 +1,25 @@
-//! What all chains know of the posterior before they start: its modes and its walls.
+//! What all chains know of the posterior before they start: its modes, its walls, and the
+//! smaller models that stand in for it.
 
 use super::laplace::Climber;
-use super::leverage::uncertain_normals;
+use super::leverage::{uncertain_in_shards, Leverage};
 use super::model::WorkingModel;
-use super::posterior::Posterior;
+use super::outline::Outline;
+use super::posterior::{Posterior, ROW_WORK};
+use super::quantile::{Margins, Shells};
 use super::rows::Kink;
 use super::search::find_modes;
+use super::taylor::Taylor;
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
-use crate::moves::{LogDensity, Modes, Wall};
+use crate::moves::{LogDensity, Modes, Wall, Work};
 use crate::Result;
+use std::sync::Arc;
+
+/// The outline of a check loss keeps the rows within this many standard deviations of their kink,
+/// unless they are more than this share.
+const NEAR_KINK: f64 = 3.5;
+const MOST_NEAR: f64 = 0.8;
 
 pub struct Landscape {
     pub modes: Modes,
@@ -20,21 +30,32 @@ pub struct Landscape {
     pub walls: Vec<Wall>,
     /// How far a Hamiltonian step of size 1 should round a check loss off.
     pub kink: Option<Kink>,
+    pub outline: Option<Arc<Outline>>,
+    pub shells: Option<Shells>,
+    pub taylor: Option<Taylor>,
 }
 
 impl From<GaussianApproximation> for Landscape {
     fn from(shape: GaussianApproximation) -> Self {
-        Self {
-            modes: shape.into(),
-            masses: vec![1.0],
-            is_complete: true,
-            walls: Vec::new(),
-            kink: None,
-        }
+        Self::of(shape.into())
     }
 }
 
 impl Landscape {
+    fn of(modes: Modes) -> Self {
+        let (masses, walls) = (vec![1.0], Vec::new());
+        Self {
+            modes,
+            masses,
+            is_complete: true,
+            walls,
+            kink: None,
+            outline: None,
+            shells: None,
+            taylor: None,
+        }
+    }
+
     /// The modes of a smooth posterior.
     pub fn survey(model: &WorkingModel, job: &Job) -> Result<Self> {
         let mut climber = Climber::new(model, job);
@@ -48,13 +69,76 @@ impl Landscape {
         let total: f64 = masses.iter().sum();
         masses.iter_mut().for_each(|mass| *mass /= total);
         let modes = Modes::new(peaks.into_iter().map(|peak| peak.shape).collect(), &masses);
-        Ok(Self { modes, masses, is_complete, walls: Vec::new(), kink: None })
+        Ok(Self { masses, is_complete, ..Self::of(modes) })
     }
 
-    /// Looks for walls across the least certain linear predictors and the family's parameters.
-    pub fn find_walls(&mut self, model: &WorkingModel, job: &Job) -> Result<()> {
+    /// Adds what Metropolis steps need: the stand-ins, and the walls if they are `wanted`.
+    pub fn prepare(
+        &mut self,
+        model: &Arc<WorkingModel>,
+        wants_walls: bool,
+        job: &Job,
+    ) -> Result<()> {
+        let shape = self.modes.main();
+        self.taylor = Taylor::new(model, shape, job)?;
+        let normals = match &model.shards {
+            Some(shards) if wants_walls => uncertain_in_shards(shards, shape)?,
+            Some(_) => Vec::new(),
+            None => {
+                let leverage = Leverage::new(model, shape, job)?;
+                let normals = if wants_walls { leverage.uncertain(job)? } else { Vec::new() };
+                let variances = leverage.variances;
+                self.find_stand_ins(model, &variances, job)?;
+                normals
+            }
+        };
+        if wants_walls {
+            self.find_walls(model, normals, job)?;
+        }
+        Ok(())
+    }
+
+    fn find_stand_ins(
+        &mut self,
+        model: &Arc<WorkingModel>,
+        variances: &[f64],
+        job: &Job,
+    ) -> Result<()> {
+        let (shape, rows) = (self.modes.main(), &model.rows);
+        if self.modes.are_several() || rows.predictors > 1 || rows.count() == 0 {
+            return Ok(());
+        }
+        let outline = if self.kink.is_some() {
+            let margins = Margins::new(rows, shape.center(), variances);
+            self.shells = Some(Shells::new(model, shape, &margins));
+            let near = margins.condense(model, NEAR_KINK, MOST_NEAR);
+            Outline::whole(near.map_or_else(|| model.clone(), Arc::new), shape.center(), self.kink)
+        } else {
+            Outline::sampled(model, shape.center(), variances, job)?
+        };
+        self.outline = Some(Arc::new(outline));
+        Ok(())
+    }
+
+    /// The operations in the posterior's typical evaluations.
+    pub fn work(&self, model: &WorkingModel) -> Work {
+        let narrowest = self.shells.iter().flat_map(|shells| &shells.models).next();
+        let value = match &model.shards {
+            Some(shards) => shards.work,
+            None => narrowest.map_or(model, |(_, model)| model).rows.work(ROW_WORK),
+        };
+        let decision = self.taylor.as_ref().map_or(value, |taylor| taylor.work);
+        Work { value, decision, sketch: self.outline.as_ref().map(|outline| outline.work()) }
+    }
+
+    /// Looks for walls across these `normals` and the family's parameters.
+    fn find_walls(
+        &mut self,
+        model: &WorkingModel,
+        normals: Vec<Vec<f64>>,
+        job: &Job,
+    ) -> Result<()> {
         let (shape, size) = (self.modes.main(), model.size());
-        let normals = uncertain_normals(model, shape, job)?;
         let axis = |index| (0..size).map(|entry| f64::from(entry == index)).collect();
         let axes = (model.rows.coefficients()..size).map(axis);
         let mut posterior = Posterior::new(model);

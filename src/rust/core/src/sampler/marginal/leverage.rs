@@ -1,8 +1,8 @@
 //! Finds the rows whose linear predictors are least certain. Walls and further modes come from them.
 
 use super::model::WorkingModel;
-use super::query::Query;
-use crate::gaussian::{GaussianApproximation, Metric};
+use super::query::{Query, Shards};
+use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
 use crate::Result;
@@ -14,31 +14,45 @@ const LEAST_SPREAD: f64 = 0.5;
 /// Directions in which to look for walls, beyond one for each coordinate.
 const FURTHER_WALLS: usize = 4;
 
-/// The normals of the distinct linear predictors that are uncertain enough to have a wall.
-pub fn uncertain_normals(
-    model: &WorkingModel,
+/// The normals of the distinct linear predictors in all shards that may have a wall.
+pub fn uncertain_in_shards(
+    shards: &Shards,
     shape: &GaussianApproximation,
-    job: &Job,
 ) -> Result<Vec<Vec<f64>>> {
-    let most = model.size() + FURTHER_WALLS;
-    let Some(shards) = &model.shards else {
-        let least = (LEAST_SPREAD * model.unit(shape.center())).powi(2);
-        let leverage = Leverage::new(model, shape, job)?;
-        let rows = leverage.distinct(most, |_, variance| variance > least, job)?;
-        return Ok(rows.into_iter().map(|row| row.normal).collect());
+    let size = shape.center().len();
+    let answers = shards.ask(Query::Uncertain(&[shape.center(), shape.precision()].concat()))?;
+    let normals: Vec<&[f64]> = answers.iter().flat_map(|own| own.chunks_exact(size)).collect();
+    let variances: Vec<f64> =
+        normals.iter().map(|it| dot(it, &shape.covariance_times(it))).collect();
+    let visit = |index: usize, covariances: &mut [f64]| {
+        let covariance = shape.covariance_times(normals[index]);
+        covariances
+            .iter_mut()
+            .zip(&normals)
+            .for_each(|(out, other)| *out = dot(other, &covariance));
+        Ok(normals[index].to_vec())
     };
-    let normals = shards.ask(Query::Uncertain(&[shape.center(), shape.precision()].concat()))?;
-    let normals = normals.iter().flat_map(|own| own.chunks_exact(model.size()));
-    let mut open: Vec<_> =
-        normals.map(|normal| (normal, dot(normal, &shape.covariance_times(normal)))).collect();
-    open.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let next = || {
-        let (normal, variance) = open.pop()?;
-        let (covariance, bound) = (shape.covariance_times(normal), PARALLEL * PARALLEL * variance);
-        open.retain(|(other, variance)| dot(other, &covariance).powi(2) < bound * variance);
-        Some(normal.to_vec())
-    };
-    Ok(std::iter::from_fn(next).take(most).collect())
+    distinct(&variances, (0..normals.len()).collect(), size + FURTHER_WALLS, visit)
+}
+
+/// Visits up to `most` of the `open` variables, the least certain first, of which no two point the
+/// same way. A visit writes the variable's covariance with each of the others.
+fn distinct<T>(
+    variances: &[f64],
+    mut open: Vec<usize>,
+    most: usize,
+    mut visit: impl FnMut(usize, &mut [f64]) -> Result<T>,
+) -> Result<Vec<T>> {
+    let (mut found, mut covariances) = (Vec::new(), Vec::new());
+    while found.len() < most {
+        let by_variance = |a: &&usize, b: &&usize| variances[**a].total_cmp(&variances[**b]);
+        let Some(&index) = open.iter().max_by(by_variance) else { break };
+        covariances.resize(variances.len(), 0.0);
+        found.push(visit(index, &mut covariances)?);
+        let bound = PARALLEL * PARALLEL * variances[index];
+        open.retain(|&other| covariances[other].powi(2) < bound * variances[other]);
+    }
+    Ok(found)
 }
 
 /// The posterior variance of each row's linear predictors, one predictor after another. If there
@@ -69,13 +83,18 @@ impl<'a> Leverage<'a> {
         let (mut variances, mut changes) = (vec![0.0; length], vec![0.0; length]);
         for axis in 0..size {
             job.check()?;
-            let (mut standard, mut step) = (vec![0.0; size], vec![0.0; size]);
-            standard[axis] = 1.0;
-            shape.displace(&mut standard, &mut step);
-            change_by(model, &step, &mut changes);
+            change_by(model, &shape.axis(axis), &mut changes);
             variances.iter_mut().zip(&changes).for_each(|(sum, change)| *sum += change * change);
         }
         Ok(Self { model, shape, variances })
+    }
+
+    /// The normals of the distinct linear predictors that are uncertain enough to have a wall.
+    pub fn uncertain(&self, job: &Job) -> Result<Vec<Vec<f64>>> {
+        let least = (LEAST_SPREAD * self.model.unit(self.shape.center())).powi(2);
+        let most = self.model.size() + FURTHER_WALLS;
+        let rows = self.distinct(most, |_, variance| variance > least, job)?;
+        Ok(rows.into_iter().map(|row| row.normal).collect())
     }
 
     /// Up to `most` predictors that are `eligible` by their index and variance, the least certain
@@ -88,12 +107,9 @@ impl<'a> Leverage<'a> {
     ) -> Result<Vec<Influence>> {
         let (rows, variances) = (&self.model.rows, &self.variances);
         let is_open = |&index: &usize| variances[index] > 0.0 && eligible(index, variances[index]);
-        let mut open: Vec<usize> = (0..variances.len()).filter(is_open).collect();
-        let (mut found, mut covariances) = (Vec::new(), Vec::new());
-        while found.len() < most {
+        let open = (0..variances.len()).filter(is_open).collect();
+        distinct(variances, open, most, |index, covariances| {
             job.check()?;
-            let by_variance = |a: &&usize, b: &&usize| variances[**a].total_cmp(&variances[**b]);
-            let Some(&index) = open.iter().max_by(by_variance) else { break };
             let (chosen, row) = (index / rows.count(), index % rows.count());
             let mut normal = vec![0.0; self.model.size()];
             for predictor in
@@ -103,13 +119,9 @@ impl<'a> Leverage<'a> {
                 entries.for_each(|(column, entry)| *entry = rows.design.entry(row, column));
             }
             let covariance = self.shape.covariance_times(&normal);
-            covariances.resize(variances.len(), 0.0);
-            change_by(self.model, &covariance, &mut covariances);
-            let bound = PARALLEL * PARALLEL * variances[index];
-            open.retain(|&other| covariances[other].powi(2) < bound * variances[other]);
-            found.push(Influence { index, normal, covariance });
-        }
-        Ok(found)
+            change_by(self.model, &covariance, covariances);
+            Ok(Influence { index, normal, covariance })
+        })
     }
 }
 

@@ -7,8 +7,7 @@
 use super::chain::{Kernel, Recipe, FREE_STREAM};
 use super::landscape::Landscape;
 use super::model::WorkingModel;
-use super::posterior::{Posterior, ROW_WORK};
-use super::rows::Kink;
+use super::posterior::Posterior;
 use crate::chain::{Iteration, State};
 use crate::job::Job;
 use crate::moves::{Metropolis, Proposal};
@@ -24,13 +23,15 @@ const DA_STREAM: u64 = 0;
 pub struct Mixture {
     /// Warm-up picks it unless it is given.
     proposal: Option<Proposal>,
+    /// The operations in a Metropolis decision.
+    work: usize,
     da: Option<Box<dyn Recipe>>,
     da_chance: f64,
 }
 
 impl Mixture {
-    pub fn new(proposal: Option<Proposal>) -> Self {
-        Self { proposal, da: None, da_chance: 0.0 }
+    pub fn new(proposal: Option<Proposal>, work: usize) -> Self {
+        Self { proposal, work, da: None, da_chance: 0.0 }
     }
 
     /// Mixes in the steps of `da`, whose latent draw takes `latent_work` operations.
@@ -42,7 +43,7 @@ impl Mixture {
         da: impl Recipe + 'static,
     ) -> Self {
         let da_work = latent_work as f64 + (model.rows.columns() as f64).powi(3) / 6.0;
-        let da_chance = DA_SHARE * (model.rows.work(ROW_WORK) as f64 / da_work).min(1.0);
+        let da_chance = DA_SHARE * (self.work as f64 / da_work).min(1.0);
         if da_chance < LEAST_DA_CHANCE {
             return self;
         }
@@ -57,11 +58,10 @@ impl Recipe for Mixture {
         landscape: &'a Landscape,
     ) -> Box<dyn Kernel + 'a> {
         Box::new(MixtureKernel {
-            posterior: Posterior::new(model),
+            posterior: Posterior::in_landscape(model, landscape),
             metropolis: Metropolis::new(&landscape.modes, &landscape.walls, self.proposal),
             da: self.da.as_ref().map(|da| da.kernel(model, landscape)),
             da_chance: self.da_chance,
-            kink: landscape.kink,
         })
     }
 }
@@ -71,14 +71,12 @@ struct MixtureKernel<'a> {
     metropolis: Metropolis<'a>,
     da: Option<Box<dyn Kernel + 'a>>,
     da_chance: f64,
-    kink: Option<Kink>,
 }
 
 impl Kernel for MixtureKernel<'_> {
     fn advance(&mut self, point: &mut [f64], at: &Iteration) -> Result<()> {
         let rng = &mut at.stream.child(FREE_STREAM).generator();
         let target = &mut self.posterior.target(at.job, at.parallel);
-        target.kink = self.kink;
         self.metropolis.prepare(target, at, rng)?;
         if let Some(da) = self.da.as_mut().filter(|_| variates::uniform(rng) < self.da_chance) {
             da.advance(point, &Iteration { stream: at.stream.child(DA_STREAM), ..*at })?;

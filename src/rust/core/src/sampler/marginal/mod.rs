@@ -16,6 +16,7 @@ mod leverage;
 mod merge;
 mod metropolis;
 mod model;
+mod outline;
 mod posterior;
 mod quantile;
 mod query;
@@ -26,6 +27,8 @@ mod rows;
 mod samplers;
 mod search;
 mod sharded;
+mod sketch;
+mod taylor;
 #[cfg(test)]
 mod tests;
 

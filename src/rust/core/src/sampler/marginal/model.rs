@@ -55,6 +55,18 @@ impl WorkingModel {
         })
     }
 
+    /// The same model on other `rows`.
+    pub(super) fn with_rows(&self, rows: Rows) -> Self {
+        Self {
+            rows,
+            shards: None,
+            prior: self.prior.clone(),
+            scaling: self.scaling.clone(),
+            guess: self.guess.clone(),
+            ..*self
+        }
+    }
+
     /// The length of a point.
     pub fn size(&self) -> usize {
         self.guess.len()

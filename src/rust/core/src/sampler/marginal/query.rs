@@ -16,6 +16,8 @@ pub enum Query<'a> {
     Smoothed { point: &'a [f64], loss: [f64; 3] },
     /// The least certain linear predictors under a normal law: its centre, then its precision.
     Uncertain(&'a [f64]),
+    /// The sums behind bounds on the log likelihood, around the centre of such a law.
+    Taylor(&'a [f64]),
     /// The modes of the posterior given the worker's rows alone.
     Modes,
 }
@@ -31,6 +33,7 @@ impl<'a> Query<'a> {
             Self::Smoothed { point, loss } => ([&[3.0], &loss[..]].concat(), point),
             Self::Uncertain(shape) => (vec![4.0], shape),
             Self::Modes => (vec![5.0], &[][..]),
+            Self::Taylor(shape) => (vec![6.0], shape),
         };
         [&head, body].concat()
     }
@@ -49,6 +52,7 @@ impl<'a> Query<'a> {
             }
             [4.0, ref shape @ ..] => Self::Uncertain(shape),
             [5.0] => Self::Modes,
+            [6.0, ref shape @ ..] => Self::Taylor(shape),
             _ => return Err(Error::input("The worker runs another version of damcmc.")),
         })
     }
@@ -62,6 +66,8 @@ pub struct Shards {
     pub courier: Courier,
     /// How many points one query should carry.
     pub batch: usize,
+    /// The operations in a pass over all of them.
+    pub work: usize,
 }
 
 impl Shards {

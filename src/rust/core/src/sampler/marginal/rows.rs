@@ -2,7 +2,7 @@
 
 use super::merge::merged;
 use crate::data::Observations;
-use crate::family::{self, stratify, Family, Responses, Wanted};
+use crate::family::{self, stratify, Family, Responses, Source, Wanted};
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::{GramScratch, Tile, Tiles};
 use std::ops::Range;
@@ -24,6 +24,12 @@ pub struct Kink {
     pub level: f64,
     /// The range of residuals over which the slope changes.
     pub width: f64,
+}
+
+impl Kink {
+    pub fn times(self, factor: f64) -> Self {
+        Self { width: factor * self.width, ..self }
+    }
 }
 
 /// Memory for the work on one tile. Each vector has room for all its linear predictors.
@@ -64,6 +70,18 @@ impl Rows {
             offset: has_offset.then(|| (0..sources.len()).map(offset).collect()),
             responses,
             predictors,
+        }
+    }
+
+    /// Some of the rows, in their order, each with a new weight.
+    pub fn select(&self, picks: &[Source]) -> Self {
+        let entry = |row: usize, column| self.design.entry(picks[row].0, column);
+        let pick = |offset: &Vec<f64>| picks.iter().map(|&(row, _)| offset[row]).collect();
+        Self {
+            design: Tiles::from_fn(picks.len(), self.columns(), entry),
+            offset: self.offset.as_ref().map(pick),
+            responses: self.responses.select(picks),
+            predictors: self.predictors,
         }
     }
 
@@ -128,6 +146,13 @@ impl Rows {
         &mut buffer[..self.predictors * height]
     }
 
+    /// The first linear predictor of every row.
+    pub fn fitted(&self, point: &[f64]) -> Vec<f64> {
+        let mut values = self.offset.clone().unwrap_or_else(|| vec![0.0; self.count()]);
+        self.design.multiply_add(point, &mut values);
+        values
+    }
+
     /// Adds X' times each linear predictor's run of `values` to that predictor's part of `sums`.
     pub fn add_transposed(&self, tile: &Tile, values: &[f64], sums: &mut [f64]) {
         let height = tile.range().len();
@@ -154,13 +179,26 @@ impl Rows {
             return self.responses.log_likelihood(tile.range(), eta, parameters, Wanted::default());
         }
         let (slopes, gradient) = gradient.split_at_mut(self.coefficients());
+        let value = self.scores(tile, (eta, parameters), kink, [score, gradient]);
+        self.add_transposed(tile, score, slopes);
+        value
+    }
+
+    /// A tile's log likelihood at the linear predictors `eta`. Writes the derivatives in those, and
+    /// adds the ones in the family's parameters to `gradient`.
+    pub fn scores(
+        &self,
+        tile: &Tile,
+        (eta, parameters): (&[f64], &[f64]),
+        kink: Option<Kink>,
+        [score, gradient]: [&mut [f64]; 2],
+    ) -> f64 {
         let wanted = Wanted { pointwise: &mut [], score: &mut score[..eta.len()], gradient };
         let value = self.responses.log_likelihood(tile.range(), eta, parameters, wanted);
         if let Some(Kink { level, width }) = kink {
             let (rows, rate) = (self.responses_of(tile), self.family().sigma(parameters).recip());
             vectorize!(|_simd| rounded_scores([level, width.recip(), rate], rows, eta, score));
         }
-        self.add_transposed(tile, score, slopes);
         value
     }
 }

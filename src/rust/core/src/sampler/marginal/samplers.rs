@@ -73,10 +73,8 @@ pub fn build(
     };
     let recipe = match metropolis(algorithm) {
         Some(proposal) => {
-            if proposal != Some(Proposal::Independence) {
-                landscape.find_walls(&model, job)?;
-            }
-            Box::new(mixture(&model, law, proposal))
+            landscape.prepare(&model, proposal != Some(Proposal::Independence), job)?;
+            Box::new(mixture(&model, law, Mixture::new(proposal, landscape.work(&model).decision)))
         }
         None => named(&model, law, algorithm, &landscape, job)?,
     };
@@ -84,8 +82,7 @@ pub fn build(
 }
 
 /// Its DA steps are those of logit's "da", of probit's and robit's "haar", and of quantile's "da".
-fn mixture(model: &Arc<WorkingModel>, law: Law, proposal: Option<Proposal>) -> Mixture {
-    let mixture = Mixture::new(proposal);
+fn mixture(model: &Arc<WorkingModel>, law: Law, mixture: Mixture) -> Mixture {
     match law {
         _ if model.shards.is_some() => mixture,
         Law::Binary(link) if model.rows.family().mixture().is_some() => {

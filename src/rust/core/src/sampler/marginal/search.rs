@@ -196,8 +196,7 @@ impl Search<'_, '_> {
     /// one's interval, or from a binary row's margin of zero.
     fn residuals(&self, point: &[f64]) -> Vec<f64> {
         let rows = &self.model.rows;
-        let mut values = rows.offset.clone().unwrap_or_else(|| vec![0.0; rows.count()]);
-        rows.design.multiply_add(point, &mut values);
+        let mut values = rows.fitted(point);
         for (span, piece) in rows.responses.pieces(0..rows.count()) {
             for (row, eta) in values[span].iter_mut().enumerate() {
                 let lower = piece.y.get(row).copied().unwrap_or(0.0);

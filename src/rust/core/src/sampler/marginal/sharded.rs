@@ -8,13 +8,14 @@
 use super::curvature::{Curvature, Variant};
 use super::entry::{law, shift};
 use super::laplace::Climber;
-use super::leverage::uncertain_normals;
+use super::leverage::Leverage;
 use super::model::WorkingModel;
 use super::posterior::{Posterior, ROW_WORK};
 use super::quantile::SmoothedLoss;
 use super::query::{Courier, Query, Shards};
 use super::samplers::{build, Law};
 use super::search::{describe_peaks, find_modes, unless_broken};
+use super::taylor::Pass;
 use crate::chain::Sampler;
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
@@ -48,10 +49,11 @@ pub fn sharded_sampler(
 ) -> Result<Box<dyn Sampler + Send>> {
     let mut model = working(stand_ins)?;
     let most_rows = sizes.iter().copied().fold(1.0, f64::max) as usize;
-    let pass = most_rows * model.rows.predictors * (model.rows.columns() + ROW_WORK);
+    let row_work = model.rows.predictors * (model.rows.columns() + ROW_WORK);
+    let (pass, work) = (most_rows * row_work, sizes.iter().sum::<f64>() as usize * row_work);
     let exchange = MESSAGE_WORK * (sizes.len() + ROUND_TRIP);
     let batch = (WORK_TO_MESSAGES * exchange / pass).clamp(BATCH, LARGEST_BATCH);
-    model.shards = Some(Shards { courier, batch });
+    model.shards = Some(Shards { courier, batch, work });
     Ok(Box::new(build(model, law(stand_ins).unwrap_or(Law::Other), algorithm, job)?))
 }
 
@@ -65,6 +67,9 @@ impl Shard {
 
     pub fn answer(&self, message: &[f64], job: &Job) -> Result<Vec<f64>> {
         let (model, size, parallel) = (&self.0, self.0.size(), rayon::current_num_threads() > 1);
+        let shape_of = |numbers: &[f64]| {
+            GaussianApproximation::new(numbers[..size].to_vec(), numbers[size..].to_vec())
+        };
         match Query::decode(message)? {
             Query::Values(points) => {
                 let (mut posterior, mut values) =
@@ -89,10 +94,9 @@ impl Shard {
                 Ok(sums)
             }
             Query::Uncertain(shape) => {
-                let (center, precision) = shape.split_at(size);
-                let shape = GaussianApproximation::new(center.to_vec(), precision.to_vec())?;
-                Ok(uncertain_normals(model, &shape, job)?.concat())
+                Ok(Leverage::new(model, &shape_of(shape)?, job)?.uncertain(job)?.concat())
             }
+            Query::Taylor(shape) => Ok(Pass::new(model, &shape_of(shape)?, false).run(job)?.0),
             Query::Modes => self.modes(job),
         }
     }

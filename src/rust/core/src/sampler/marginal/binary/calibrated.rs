@@ -76,14 +76,8 @@ impl Calibration {
         let no_data = Observations::dense(&[], &[]);
         let family = family::build(&truth.link.family(), &no_data)?;
         let responses = Responses::new(family, &no_data, &[sources]);
-        let surrogate = WorkingModel {
-            shards: None,
-            rows: Rows { design, offset: Some(offset), responses, predictors: 1 },
-            prior: model.prior.clone(),
-            scaling: model.scaling.clone(),
-            guess: model.guess.clone(),
-            ..*model
-        };
+        let surrogate =
+            model.with_rows(Rows { design, offset: Some(offset), responses, predictors: 1 });
         let (mut tilt, mut slope) = (vec![0.0; mode.len()], vec![0.0; mode.len()]);
         Posterior::new(model).log_likelihood(mode, &mut tilt, false);
         Posterior::new(&surrogate).log_likelihood(mode, &mut slope, false);

@@ -1,11 +1,11 @@
 //! Geweke's test of every regression chain, with an offset, weights and a prior that is correlated
 //! and off centre.
 
-use super::binary::Calibration;
-use super::chain::RegressionSampler;
-use super::landscape::Landscape;
-use super::model::WorkingModel;
-use super::{sampler, Binary, BinaryLink, Sandwich};
+use super::super::binary::Calibration;
+use super::super::chain::RegressionSampler;
+use super::super::landscape::Landscape;
+use super::super::model::WorkingModel;
+use super::super::{sampler, Binary, BinaryLink, Sandwich};
 use crate::chain::{Iteration, Sampler};
 use crate::data::Observations;
 use crate::family::link::Link;

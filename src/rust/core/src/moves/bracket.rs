@@ -1,0 +1,60 @@
+//! Metropolis decisions from bounds on the target.
+//!
+//! The target is evaluated only if the bounds leave the decision open. So the chain makes the very
+//! moves that it would make without them.
+
+use super::LogDensity;
+use crate::{variates, Generator, Result};
+
+/// Bounds on a log density at one point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bracket {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Bracket {
+    pub fn exactly(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    #[must_use]
+    pub fn plus(self, term: f64) -> Self {
+        Self { low: self.low + term, high: self.high + term }
+    }
+
+    /// Narrows it to the value at its `point`, and returns that.
+    pub fn settle(&mut self, point: &[f64], target: &mut impl LogDensity) -> Result<f64> {
+        if self.low < self.high {
+            *self = Self::exactly(target.at(point, &mut [])?);
+        }
+        Ok(self.high)
+    }
+}
+
+/// Moves `point` to `candidate` by the ratio of their densities times `exp(correction)`, and says
+/// whether it did.
+pub(super) fn try_move(
+    (point, held): (&mut [f64], &mut Bracket),
+    (candidate, mut reached): (&[f64], Bracket),
+    correction: f64,
+    target: &mut impl LogDensity,
+    rng: &mut Generator,
+) -> Result<bool> {
+    let needed = -variates::exponential(rng) - correction;
+    let is_open = |held: Bracket, reached: Bracket| {
+        reached.low - held.high <= needed && needed < reached.high - held.low
+    };
+    if is_open(*held, reached) {
+        reached.settle(candidate, target)?;
+    }
+    if is_open(*held, reached) {
+        held.settle(point, target)?;
+    }
+    let moves = needed < reached.low - held.high;
+    if moves {
+        point.copy_from_slice(candidate);
+        *held = reached;
+    }
+    Ok(moves)
+}

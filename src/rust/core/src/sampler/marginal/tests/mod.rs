@@ -1,0 +1,2 @@
+mod geweke;
+mod stand_ins;
