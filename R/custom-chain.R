@@ -96,10 +96,12 @@ check_steps <- function(draw_latent, draw_param, sandwich = NULL) {
 # The helpers mark their functions with the name of their algorithm.
 steps_algorithm <- function(steps) {
   names <- unlist(lapply(steps, attr, "algorithm"), use.names = FALSE)
-  if (!is.null(steps$sandwich) && is.null(attr(steps$sandwich, "algorithm"))) {
-    names <- c(names, "sandwich")
-  }
-  paste(names %||% "da", collapse = " + ")
+  paste(c(names, if (has_own_sandwich(steps)) "sandwich") %||% "da", collapse = " + ")
+}
+
+# Whether the sandwich is the user's own, and not one that a helper made.
+has_own_sandwich <- function(steps) {
+  !is.null(steps$sandwich) && is.null(attr(steps$sandwich, "algorithm"))
 }
 
 # The latent draw with its sandwich move, as function(param, previous latent data).

@@ -16,6 +16,11 @@ with_own_generator <- function(seed, code) {
   code
 }
 
+# The same for a user's `seed`, which may be NULL for the generator as it stands.
+with_optional_seed <- function(seed, code) {
+  if (is.null(seed)) code else with_own_generator(check_seed(seed), code)
+}
+
 generator_state <- function() globalenv()[[".Random.seed"]]
 
 set_generator_state <- function(state) {

@@ -29,7 +29,7 @@
 #' on Metropolis steps count their troubles after warm-up. `fit$health` has a row for each chain,
 #' with its `steps`, the `divergences` of its Hamiltonian paths, and the `longest_rejections` in a
 #' row. More than 0.5% of divergences, or 200 rejections in a row, give a warning that also has the
-#' class `damcmc_unhealthy`. Gibbs chains have nothing to count, and `fit$health` is `NULL`.
+#' class `damcmc_unhealthy`. For chains that rest on no such steps, `fit$health` is `NULL`.
 #'
 #' Robit and Student-t posteriors can have several modes, such as one that follows an outlier and
 #' one that ignores it. Under a normal or flat prior, and without random effects, the default chain

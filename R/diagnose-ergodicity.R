@@ -34,8 +34,8 @@
 #' *Its DA steps.* With a probability `a > 0`, an iteration of a binary regression is one step of
 #' the chain `K` that is logit's `"da"`, or probit's or robit's `"haar"`. `K` is reversible, so
 #' where the results below make it geometrically ergodic, its norm on functions of mean zero is
-#' below 1. The other steps have a norm of at most 1. The mixture's norm is then at most `1 - a (1 -
-#' |K|)`, which gives geometric ergodicity.
+#' below 1. The other steps have a norm of at most 1. The mixture's norm is then at most
+#' `1 - a (1 - |K|)`, which gives geometric ergodicity.
 #'
 #' Neither argument gives a useful rate: `M` is unknown, and grows quickly with the number of
 #' coefficients. The default Gaussian, Student-t, Gamma, ordinal, shrinkage and mixed chains have no

@@ -22,13 +22,13 @@ bridge_estimate <- function(posterior, proposed) {
     )
   }
   imbalance <- function(constant) {
-    means <- vapply(log_terms(constant), log_mean_exp, 0, NULL)
+    means <- vapply(log_terms(constant), log_mean_exp, 0)
     odds + means[["proposed"]] - means[["posterior"]]
   }
   start <- stats::median(posterior) + c(-1, 1)
   root <- stats::uniroot(imbalance, start, extendInt = "downX", tol = 1e-8)
   logs <- log_terms(root$root)
-  terms <- lapply(logs, function(values) exp(values - log_mean_exp(values, NULL)))
+  terms <- lapply(logs, function(values) exp(values - log_mean_exp(values)))
   variance <- stats::var(terms$proposed) / length(proposed) +
     stats::var(c(terms$posterior)) / effective_size(terms$posterior)
   list(

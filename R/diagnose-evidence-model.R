@@ -45,8 +45,7 @@ check_mixture_size <- function(size, rows) {
   if (size > most_mixed_coefficients) {
     abort(
       "The marginal likelihood cannot be estimated with ", with_commas(size),
-      " coefficients under ",
-      "this prior. Compare models by loo() or kfold()."
+      " coefficients under this prior. Compare models by loo() or kfold()."
     )
   }
   check_memory(4 * size * as.double(rows), "The centred columns", "Use loo()")

@@ -123,8 +123,7 @@ covariance_block <- function(term, index) {
   inverse <- if (is.null(term$basis)) diag(size) else solve_basis(term$basis)
   coordinates <- function(lambda) {
     lambda <- inverse %*% tcrossprod(matrix(lambda, size), inverse)
-    # A correlation may be 1 to rounding.
-    root <- t(chol(lambda + diag(1e-12 * diag(lambda), size)))
+    root <- t(covariance_root(lambda))
     c(log(diag(lambda)) / 2, asinh((root / diag(root))[below]))
   }
   invert <- function(free) {

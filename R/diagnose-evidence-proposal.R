@@ -1,9 +1,9 @@
 # A law close to the posterior whose density is known, over the points of evidence_model().
 #
 # The free parameters are normal. The labels follow their prior, tilted. Given both, the latent
-# values x are normal with their exact prior precision, and the log likelihood taken for (b'x - x'Gx
-# / 2) / sigma^2. G is fixed, and b is linear in the free parameters. So no point needs a pass over
-# the rows, and for normal errors the law of x is exact.
+# values x are normal with their exact prior precision, and the log likelihood taken for
+# (b'x - x'Gx / 2) / sigma^2. G is fixed, and b is linear in the free parameters. So no point needs
+# a pass over the rows, and for normal errors the law of x is exact.
 
 # Fitted to `points` from the posterior.
 fit_proposal <- function(model, points) {
@@ -128,7 +128,7 @@ quadratic_likelihood <- function(model, proposal, points) {
   list(gram = gram, linear = cbind(scores[1, ] + as.vector(gram %*% latent), t(slopes) / 2))
 }
 
-# From the median size of differences between points, since a posterior may have no variance.
+# From the mean size of differences between points, since a posterior may have no variance.
 predictor_spread <- function(model, points) {
   chosen <- spaced(nrow(points$free), spread_points)
   gaps <- 0

@@ -49,7 +49,7 @@ marginal_likelihood <- function(fit) {
 # At this standard error a Bayes factor is known to 3%, and more points are not worth their time.
 sufficient_error <- 0.02
 
-# The first try has this many points on each side, or as many as meet `first_work` numbers in all.
+# The first try has at least this many points on each side, and more while they cost this little.
 fewest_bridge_points <- 250
 first_bridge_work <- 2e6
 
@@ -88,8 +88,7 @@ check_enough_draws <- function(count, model) {
   if (count < needed) {
     abort(
       "The marginal likelihood of this model needs at least ", with_commas(needed),
-      " draws, and the ",
-      "fit has ", with_commas(count), ". Call extend(), or compare models by loo()."
+      " draws, and the fit has ", with_commas(count), ". Call extend(), or compare models by loo()."
     )
   }
 }

@@ -9,12 +9,13 @@ custom_spectral_chain <- function(fit, algorithm, options) {
   if (is.null(options$log_conditional)) {
     no_estimate("The estimators need `log_conditional`, the log density of `draw_param`.")
   }
-  own_move <- !is.null(steps$sandwich) && is.null(attr(steps$sandwich, "algorithm"))
   list(
     draws = fit$draws, simulate = custom_simulation(steps, fit$variables, options),
     samples = 1e4, order = 300,
     no_matrix = if (is.null(options$log_target)) "The eigenvalues need `log_target`.",
-    notes = if (own_move) "The sandwich is presumed reversible, with no negative eigenvalue."
+    notes = if (has_own_sandwich(steps)) {
+      "The sandwich is presumed reversible, with no negative eigenvalue."
+    }
   )
 }
 

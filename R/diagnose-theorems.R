@@ -32,8 +32,6 @@ da_theorems <- function(fit, algorithm = fit$algorithm) {
   )
 }
 
-in_shards <- function(fit) !is.null(fit$design$shards)
-
 # Whether the fit's engine ever went on without some workers' latent data.
 is_asynchronous <- function(fit) !is.null(fit[["engine"]]) && !is_synchronous(fit[["engine"]])
 
@@ -110,8 +108,6 @@ information_ratios <- function(fit) {
   eigen(crossprod(inverse, crossprod(x) %*% inverse), symmetric = TRUE, only.values = TRUE)$values
 }
 
-count_observations <- function(design) sum(row_counts(design) %||% NROW(design$x))
-
 with_haar_move <- function(rows) {
   strong <- rows$property[1] == "trace class"
   transfer <- if (strong) "Khare and Hobert (2011)" else "Hobert and Marchev (2008)"
@@ -140,7 +136,7 @@ shrinkage_conditions <- function(fit) {
   c(
     "fixed penalties" = !samples_penalty(fit),
     "an intercept" = fit$design$intercept,
-    "at least 3 observations" = count_observations(fit$design) >= 3
+    "at least 3 observations" = sum(counts_by_row(fit$design)) >= 3
   )
 }
 

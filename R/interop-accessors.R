@@ -12,20 +12,6 @@ model_data <- function(fit, method) {
   new_frame(columns[order], .row_names_info(design$frame, 0L))
 }
 
-# new_prediction() with the names by which brms and tidybayes choose draws.
-outside_prediction <- function(fit, method, newdata = NULL, draws = NULL, offset = NULL, ...,
-                               ndraws = NULL, draw_ids = NULL, response = FALSE) {
-  draws <- one_name(draws, "draws", ndraws = ndraws)
-  if (!is.null(draw_ids)) {
-    check_has_design(fit, method)
-    usable <- usable_draws(fit, ...)
-    wanted <- paste("numbers of draws, from 1 to", length(usable))
-    check_numbers(draw_ids, "draw_ids", wanted, function(ids) ids %in% seq_along(usable))
-    fit <- pick_draws(fit, usable[draw_ids])
-  }
-  new_prediction(fit, method, newdata, draws, offset, response = response, ...)
-}
-
 # Draws by rows, and by categories if the `type` has them.
 predicted_draws <- function(fit, type, newdata = NULL, ...) {
   quantities <- list(response = fitted_values, link = link_values, prediction = simulated_values)
@@ -65,19 +51,8 @@ observed_values <- function(fit, rows = seq_len(nrow(fit$design$x))) {
   values
 }
 
-# Runs `code` under R's generator with a `seed` of its own, if one is given.
-with_optional_seed <- function(seed, code) {
-  if (is.null(seed)) code else with_own_generator(check_seed(seed), code)
-}
-
 # One column of summary(), named by variable.
 named_statistic <- function(fit, name, ...) {
   table <- summary(fit, ..., importance = FALSE)
   stats::setNames(table[[name]], row.names(table))
-}
-
-# The fit without the NA that na.exclude() puts in place of the rows that were dropped.
-without_padding <- function(fit) {
-  fit$design$na.action <- NULL
-  fit
 }

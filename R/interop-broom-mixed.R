@@ -30,9 +30,8 @@ sigma_column <- function(fit) {
 
 tidy_covariances <- function(fit, estimates) {
   labels <- do.call(rbind, lapply(all_terms(fit), function(term) {
-    pairs <- which(lower.tri(diag(length(term$columns))), arr.ind = TRUE)
-    both <- paste(term$columns[pairs[, 2]], term$columns[pairs[, 1]], sep = ".")
-    names <- c(paste0("sd__", term$columns), paste0("cor__", both, recycle0 = TRUE))
+    pairs <- correlated_columns(term, ".")
+    names <- c(paste0("sd__", term$columns), paste0("cor__", pairs, recycle0 = TRUE))
     data.frame(group = term$group, term = names)
   }))
   sigma <- sigma_column(fit)

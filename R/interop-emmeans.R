@@ -7,7 +7,7 @@ recover_data.damcmc_fit <- function(object, data = NULL, params = NULL, ...) {
     return("emmeans needs a regression model whose coefficients were sampled.")
   }
   design <- object$design
-  if (is.null(data) && !is.null(design$shards)) {
+  if (is.null(data) && in_shards(object)) {
     return("A fit to sharded data does not hold its rows: give emmeans some as `data`.")
   }
   terms <- stats::delete.response(stats::terms(object))

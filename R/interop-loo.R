@@ -60,10 +60,7 @@ waic.damcmc_fit <- function(x, ...) {
 
 # The prediction for the rows that stand for at least one observation.
 counted_prediction <- function(fit, method, ...) {
-  check_has_rows(fit, method)
-  if (isTRUE(fit$settings$prior_only)) {
-    abort(method, "() needs a posterior, and this fit has `prior_only = TRUE`.")
-  }
+  check_posterior(fit, method)
   prediction <- new_prediction(fit, method, NULL, NULL, NULL, response = TRUE, ...)
   rows <- counted_rows(fit$design)
   if (length(rows) < nrow(fit$design$x)) prediction$design <- design_rows(prediction$design, rows)
@@ -127,9 +124,8 @@ spell_out <- function(result, design) {
     return(repeat_entries(result, rep(seq_along(rows), counts)))
   }
   warn(
-    "The ", with_commas(sum(counts)),
-    " observations are too many to list, so `pointwise` has each ",
-    "row's total. The estimates are right, but loo_compare() will overstate `se_diff`."
+    "The ", with_commas(sum(counts)), " observations are too many to list, so `pointwise` has ",
+    "each row's total. The estimates are right, but loo_compare() will overstate `se_diff`."
   )
   result$pointwise[, totals] <- values * counts
   result

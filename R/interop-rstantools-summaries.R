@@ -74,7 +74,7 @@ bayes_R2.damcmc_fit <- function(object, ..., re.form = NULL, re_formula = NULL) 
   re.form <- one_name(re.form, "re.form", re_formula = re_formula)
   prediction <- outside_prediction(object, "bayes_R2", ..., re.form = re.form, response = TRUE)
   design <- prediction$design
-  counts <- row_counts(design) %||% rep(1, nrow(design$x))
+  counts <- counts_by_row(design)
   # Sums of squares about one of the responses lose no digits.
   center <- c(Filter(is.finite, observed_means(design)), 0)[[1]]
   variance <- prediction$law$variance %||% function(fitted, parameters) Inf

@@ -37,9 +37,11 @@ weights.damcmc_fit <- function(object, ...) {
   warn_unused(...)
   check_has_rows(object, "weights")
   design <- object$design
-  counts <- row_counts(design) %||% rep(1, nrow(design$x))
-  stats::naresid(design$na.action, stats::setNames(counts, row.names(design$frame)))
+  stats::naresid(design$na.action, stats::setNames(counts_by_row(design), row.names(design$frame)))
 }
+
+# row_counts(), with the ones spelt out.
+counts_by_row <- function(design) row_counts(design) %||% rep(1, nrow(design$x))
 
 #' @rdname model_parts
 #' @export

@@ -32,7 +32,7 @@ plot_calibration <- function(fit, level, ...) {
 
 # A row for each bin of about equally many trials. Rows with one fitted chance share a bin.
 calibration_table <- function(chances, design, level) {
-  trials <- row_counts(design) %||% rep(1, length(chances))
+  trials <- counts_by_row(design)
   totals <- cbind(trials, events = design$y * (design$weights %||% 1), expected = trials * chances)
   totals <- rowsum(totals[trials > 0, , drop = FALSE], signif(chances[trials > 0], 12))
   count <- max(1, min(calibration_bins, sum(trials) %/% fewest_in_bin))

@@ -140,16 +140,20 @@ residuals.damcmc_fit <- function(object, type = "response", ...) {
   law <- response_law(object)
   type <- match_choice(type, "type", c("response", names(law$residuals)))
   design <- object$design
-  object$design$na.action <- NULL
-  fitted <- stats::predict(object, newdata = NULL, type = "response", ...)
+  fitted <- stats::predict(without_padding(object), newdata = NULL, type = "response", ...)
   # Medians, since a size or the degrees of freedom may have no mean.
   parameters <- lapply(family_draws(object), stats::median)
   observed <- law$observed(design, fitted, parameters)
   residuals <- if (type == "response") {
     observed - fitted
   } else {
-    counts <- row_counts(design) %||% rep(1, NROW(fitted))
-    law$residuals[[type]](observed, fitted, counts, parameters)
+    law$residuals[[type]](observed, fitted, counts_by_row(design), parameters)
   }
   stats::naresid(design$na.action, residuals)
+}
+
+# The fit without the NA that na.exclude() puts in place of the rows that were dropped.
+without_padding <- function(fit) {
+  fit$design$na.action <- NULL
+  fit
 }

@@ -8,10 +8,12 @@ check_has_design <- function(fit, method) {
   }
 }
 
+in_shards <- function(fit) !is.null(fit$design$shards)
+
 # Refuses a fit whose rows stayed on its workers, for a method that needs them.
 check_has_rows <- function(fit, method, remedy = "") {
   check_has_design(fit, method)
-  if (!is.null(fit$design$shards)) {
+  if (in_shards(fit)) {
     abort(
       method, "() needs the rows, and a fit to sharded data does not hold them: ",
       "they stayed on the workers.", remedy
@@ -42,6 +44,20 @@ new_prediction <- function(fit, method, newdata, draws, offset, response = FALSE
     law = response_law(fit), parameters = family_draws(fit, usable),
     predictor = function(rows) linear_predictor(fit, rows, usable, ...)
   )
+}
+
+# new_prediction() with the names by which brms and tidybayes choose draws.
+outside_prediction <- function(fit, method, newdata = NULL, draws = NULL, offset = NULL, ...,
+                               ndraws = NULL, draw_ids = NULL, response = FALSE) {
+  draws <- one_name(draws, "draws", ndraws = ndraws)
+  if (!is.null(draw_ids)) {
+    check_has_design(fit, method)
+    usable <- usable_draws(fit, ...)
+    wanted <- paste("numbers of draws, from 1 to", length(usable))
+    check_numbers(draw_ids, "draw_ids", wanted, function(ids) ids %in% seq_along(usable))
+    fit <- pick_draws(fit, usable[draw_ids])
+  }
+  new_prediction(fit, method, newdata, draws, offset, response = response, ...)
 }
 
 # Pieces of rows small enough that an array of draws by rows by categories takes a few megabytes.

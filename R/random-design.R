@@ -116,9 +116,14 @@ deviation_names <- function(term) paste0("sd[", term$group, ",", term$columns, "
 
 # A term's columns in the draws: the standard deviations, then the correlations below the diagonal.
 covariance_names <- function(term) {
+  pairs <- correlated_columns(term, ",")
+  c(deviation_names(term), paste0("cor[", term$group, ",", pairs, "]", recycle0 = TRUE))
+}
+
+# For each of a term's correlations, the names of its two columns with `sep` between them.
+correlated_columns <- function(term, sep) {
   pairs <- which(lower.tri(diag(length(term$columns))), arr.ind = TRUE)
-  both <- paste(term$columns[pairs[, 2]], term$columns[pairs[, 1]], sep = ",")
-  c(deviation_names(term), paste0("cor[", term$group, ",", both, "]", recycle0 = TRUE))
+  paste(term$columns[pairs[, 2]], term$columns[pairs[, 1]], sep = sep)
 }
 
 parameter_names <- function(design) {

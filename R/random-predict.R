@@ -35,14 +35,15 @@ covariance_draws <- function(fit, index, draws = seq_len(count_draws(fit))) {
   array(entries, c(length(draws), size, size))
 }
 
+# The Cholesky factor of one draw of Lambda, in which a correlation may be 1 to rounding.
+covariance_root <- function(lambda) chol(lambda + diag(1e-12 * diag(lambda), nrow(lambda)))
+
 # An array of draws by `count` new levels by components, each level normal with that draw's Lambda.
 simulate_effects <- function(covariances, count) {
   shape <- dim(covariances)
   effects <- array(stats::rnorm(shape[1] * count * shape[2]), c(shape[1], count, shape[2]))
   for (draw in seq_len(if (count > 0) shape[1] else 0)) {
-    lambda <- matrix(covariances[draw, , ], shape[2])
-    # A correlation may be 1 to rounding.
-    root <- chol(lambda + diag(1e-12 * diag(lambda), shape[2]))
+    root <- covariance_root(matrix(covariances[draw, , ], shape[2]))
     effects[draw, , ] <- matrix(effects[draw, , ], count) %*% root
   }
   effects

@@ -81,8 +81,7 @@ sparse_precision <- function(value, name, marked) {
   value <- Matrix::forceSymmetric(Matrix::drop0(value), "L")
   factor <- sparse_factor(value, name)
   if (marked) {
-    columns <- rep(seq_len(ncol(value)), diff(value@p))
-    return(list(row = value@i + 1L, column = columns, value = value@x))
+    return(list(row = value@i + 1L, column = entry_columns(value), value = value@x))
   }
   invert_by_columns(factor, Matrix::diag(value), name)
 }
