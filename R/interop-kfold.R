@@ -90,7 +90,8 @@ named_variable <- function(group, design) {
   if (!is.null(term)) {
     return(term_level(term, design$frame))
   }
-  design$frame[[group]] %||% design$sources[[group]] %||% abort(
+  values <- design$frame[[group]] %||% design$sources[[group]]
+  values %||% follower_columns(design)[[group]] %||% abort(
     "`group` names ", quoted(group), ", which the formula lacks. Give its values, one for each row."
   )
 }

@@ -119,3 +119,9 @@ test_that("folds follow the data's rows, and bad ones are refused", {
   flat <- brief_glm(amount ~ arm, prior = prior_flat())
   expect_refused(loo::kfold(flat, group = "arm", cores = 1), "Without fold", "improper")
 })
+
+test_that("any numeric predictor can name the groups", {
+  fit <- brief_glm(amount ~ dose + count)
+  folds <- attr(quietly(loo::kfold(fit, group = "count", cores = 1)), "folds")
+  expect_identical(match(folds, folds), match(survey()$count, survey()$count))
+})
