@@ -13,7 +13,7 @@
 #'   larger, and that row's exact value replaces the estimate.
 #' @param save_psis Passed to `loo::loo()`.
 #' @param cores Cores to use.
-#' @param ... As for [posterior_draws].
+#' @param ... The choice of draws and of random effects, as for [posterior_draws].
 #' @return An object of class `psis_loo` or `waic`.
 #' @examples
 #' if (requireNamespace("loo", quietly = TRUE)) {
@@ -58,10 +58,16 @@ waic.damcmc_fit <- function(x, ...) {
   as_comparable(spell_out(result, x$design), x, brief_name(substitute(x), "model"))
 }
 
+# A `method` that leaves out the fit's own rows takes a choice of draws and effects, and no more.
+check_leaving_out <- function(fit, method, ...) {
+  check_posterior(fit, method)
+  check_no_dots(..., .used = c("draws", "ndraws", "draw_ids", effect_options))
+}
+
 # The prediction for the rows that stand for at least one observation.
 counted_prediction <- function(fit, method, ...) {
-  check_posterior(fit, method)
-  prediction <- new_prediction(fit, method, NULL, NULL, NULL, response = TRUE, ...)
+  check_leaving_out(fit, method, ...)
+  prediction <- outside_prediction(fit, method, ..., response = TRUE)
   rows <- counted_rows(fit$design)
   if (length(rows) < nrow(fit$design$x)) prediction$design <- design_rows(prediction$design, rows)
   prediction

@@ -112,6 +112,7 @@ spread_within <- function(rows) {
 #' @exportS3Method rstantools::loo_R2
 loo_R2.damcmc_fit <- function(object, ...) {
   check_numeric_response(object, "loo_R2")
+  check_leaving_out(object, "loo_R2", ...)
   design <- object$design
   check_uncensored(design, "loo_R2")
   rows <- counted_rows(design)
@@ -153,6 +154,8 @@ loo_predictive_interval.damcmc_fit <- function(object, prob = 0.9, ...) {
 
 loo_expectation <- function(fit, method, quantity, type, probs, ...) {
   check_numeric_response(fit, method)
+  # A fit to sharded data can be given one of its shards as `newdata`.
+  if (!in_shards(fit)) check_posterior(fit, method)
   type <- match_choice(type, "type", c("mean", "variance", "quantile"))
   if (type != "quantile") probs <- NULL
   prediction <- outside_prediction(fit, method, ..., response = TRUE)

@@ -69,3 +69,24 @@ test_that("loo_compare names the models, and warns of different responses", {
   expect_match(printed(table), "large.*small|small.*large")
   expect_warning(loo::loo_compare(results[[2]], results[[3]]), "same y")
 })
+
+test_that("loo and waic take a choice of draws, but no other rows", {
+  skip_without("loo", "rstantools")
+  fit <- fit_model("pg_logit", survey(20), draws = 100)
+  for (choice in list(list(draws = 120), list(ndraws = 120), list(draw_ids = 51:170))) {
+    with_choice <- function(method) suppressWarnings(do.call(method, c(list(fit), choice)))
+    expected <- suppressWarnings(loo::waic(with_choice(rstantools::log_lik)))
+    expect_equal(with_choice(loo::waic)$estimates, expected$estimates)
+    expect_equal(dim(with_choice(loo::loo)), c(120, 20))
+  }
+  expect_refused(loo::loo(fit, newdata = survey(20)), "`newdata`")
+  expect_refused(rstantools::loo_R2(fit, newdata = survey(20)), "`newdata`")
+})
+
+test_that("no row can be left out of a prior", {
+  skip_without("loo", "rstantools")
+  prior <- brief_glm(amount ~ dose, prior_only = TRUE)
+  for (method in c(loo::loo, rstantools::loo_predict, rstantools::loo_R2)) {
+    expect_refused(method(prior), "`prior_only = TRUE`")
+  }
+})
