@@ -141,6 +141,12 @@ residuals.damcmc_fit <- function(object, type = "response", ...) {
   type <- match_choice(type, "type", c("response", names(law$residuals)))
   design <- object$design
   fitted <- stats::predict(without_padding(object), newdata = NULL, type = "response", ...)
+  if (is.list(fitted) || length(fitted) != nrow(design$x) * max(1, length(law$categories))) {
+    abort(
+      "residuals() has no `interval`, `se.fit` or `summary = FALSE`: ",
+      "rstantools::predictive_error() gives draws."
+    )
+  }
   # Medians, since a size or the degrees of freedom may have no mean.
   parameters <- lapply(family_draws(object), stats::median)
   observed <- law$observed(design, fitted, parameters)

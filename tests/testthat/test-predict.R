@@ -64,3 +64,11 @@ test_that("pieces of rows join up, and a result too large is refused", {
   expect_refused(predict(fit, summary = FALSE), "GB", "`draws`")
   expect_equal(fitted(fit), colMeans(expected))
 })
+
+test_that("residuals refuse the arguments that change the shape of a prediction", {
+  fit <- brief_glm(amount ~ dose)
+  expect_refused(residuals(fit, summary = FALSE), "`summary = FALSE`")
+  expect_refused(residuals(fit, interval = "credible"), "`interval`")
+  expect_refused(residuals(fit, se.fit = TRUE), "`se.fit`")
+  expect_equal(residuals(fit, draws = 5), survey()$amount - fitted(fit, draws = 5))
+})
