@@ -6,7 +6,7 @@
 #'
 #' @param object,x A result of [bayes_quantreg()].
 #' @param adjusted Whether to use the sandwich covariance of the coefficients, and normal intervals
-#'   from it.
+#'   and quantiles from it.
 #' @param parm,variables Names or numbers of the columns to use.
 #' @param level,prob The probability inside each interval.
 #' @param ... Passed to the method for one fit, or for `plot()` as in [plot.damcmc_fit()].
@@ -37,12 +37,12 @@ sandwich_covariance <- function(fit) {
   total * level * (1 - level) / stats::sigma(fit)^2
 }
 
-# `table` with the interval `ends` of its coefficients adjusted.
-adjust_intervals <- function(table, ends, fit, level) {
+# `table` with its coefficients' quantiles at `probs`, which are in the columns `ends`, adjusted.
+adjust_intervals <- function(table, ends, fit, probs) {
   columns <- match(rownames(table), fit$variables)
   rows <- which(columns %in% coefficient_columns(fit))
   errors <- sqrt(diag(sandwich_covariance(fit)))[columns[rows]]
-  margins <- outer(errors, stats::qnorm(interval_probs(level)))
+  margins <- outer(errors, stats::qnorm(probs))
   table[rows, ends] <- stats::coef(fit)[columns[rows]] + margins
   table
 }
@@ -57,8 +57,10 @@ summary.damcmc_quantreg <- function(object, level = 0.95, variables = NULL, adju
       "`adjusted = TRUE` in summary() gives sandwich-adjusted ones."
     )))
   }
+  probs <- unique(as.double(list(...)[["probs"]]))
+  ends <- c("lower", "upper", percent_labels(probs))
   structure(
-    adjust_intervals(table, c("lower", "upper"), object, level),
+    adjust_intervals(table, ends, object, c(interval_probs(level), probs)),
     note = "The coefficients' intervals are sandwich-adjusted; `sd` is the posterior's."
   )
 }
@@ -69,7 +71,10 @@ confint.damcmc_quantreg <- function(object, parm = NULL, level = 0.95, adjusted 
                                     prob = NULL) {
   level <- one_name(if (!missing(level)) level, "level", prob = prob) %||% level
   ends <- confint.damcmc_fit(object, parm, level, ...)
-  if (check_flag(adjusted, "adjusted")) adjust_intervals(ends, 1:2, object, level) else ends
+  if (!check_flag(adjusted, "adjusted")) {
+    return(ends)
+  }
+  adjust_intervals(ends, 1:2, object, interval_probs(level))
 }
 
 #' @rdname quantile_methods

@@ -31,6 +31,8 @@ test_that("a summary says which intervals it shows", {
   errors <- sqrt(diag(vcov(fit, adjusted = TRUE)))
   expect_equal(adjusted$upper[1:2], unname(coef(fit) + qnorm(0.975) * errors))
   expect_identical(adjusted["sigma", "upper"], summary(fit)["sigma", "upper"])
+  printed_ends <- summary(fit, adjusted = TRUE, probs = c(0.975, 0.5, 0.975))
+  expect_equal(printed_ends[["97.5%"]], adjusted$upper)
 })
 
 test_that("weights count as repeated rows in the adjusted covariance", {
