@@ -25,7 +25,8 @@
 #' @section emmeans:
 #' The draws of each marginal mean are summarised, with the random effects at zero.
 #' `bias.adjust = TRUE` takes as `sigma` the standard deviation of the random effects and the errors
-#' together, for an average row.
+#' together, for an average row. Here and in `icc()`, a term with a known `structure` has the mean
+#' variance of its levels, or of 1,000 evenly spaced ones.
 #'
 #' An ordinal fit has the `mode`s that emmeans gives `MASS::polr()`: `"latent"`, the default,
 #' `"linear.predictor"`, `"cum.prob"`, `"exc.prob"`, `"prob"` and `"mean.class"`. A multinomial one

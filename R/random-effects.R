@@ -125,6 +125,9 @@ warn_unused_sigma <- function() {
   )
 }
 
+# The variances of this many levels give a known structure's mean well enough for a summary.
+most_structure_levels <- 1000
+
 # For each term, the variance that it adds to the linear predictor of an average row.
 effect_variances <- function(fit) {
   design <- fit$design
@@ -133,6 +136,7 @@ effect_variances <- function(fit) {
   terms <- rep_len(design$random, length(covariances))
   mapply(function(covariance, term) {
     z <- term_columns(term, design$frame)
+    covariance <- structure_variance(term, most_structure_levels) * covariance
     sum(covariance * crossprod(z, weights * z)) / sum(weights)
   }, covariances, terms)
 }

@@ -115,32 +115,37 @@ invert_by_columns <- function(factor, variances, name) {
   })
 }
 
-# A function that multiplies a matrix by a square root of a term's known covariance between levels.
-structure_root <- function(term) {
+# A function that multiplies a matrix by a square root of a term's known covariance between levels,
+# or by that root's `transpose`.
+structure_root <- function(term, transpose = FALSE) {
   entries <- term$precision
   size <- length(term$levels)
   if (!has_sparse_support() || length(entries$value) > size^2 / 10) {
     root <- chol(replace(matrix(0, size, size), cbind(entries$column, entries$row), entries$value))
-    return(function(values) backsolve(root, values))
+    return(function(values) backsolve(root, values, transpose = transpose))
   }
   lower <- Matrix::sparseMatrix(entries$row, entries$column, x = entries$value, symmetric = TRUE)
   factor <- Matrix::Cholesky(lower, LDL = FALSE)
+  systems <- if (transpose) c("P", "L") else c("Lt", "Pt")
   function(values) {
-    as.matrix(Matrix::solve(factor, Matrix::solve(factor, values, system = "Lt"), system = "Pt"))
+    for (system in systems) values <- Matrix::solve(factor, values, system = system)
+    as.matrix(values)
   }
 }
 
-# The mean variance of a term's levels, as a multiple of Lambda.
-structure_variance <- function(term) {
+# The mean variance of a term's levels, as a multiple of Lambda. Of more than `most` levels, each of
+# which costs a solve, evenly spaced ones stand for all.
+structure_variance <- function(term, most = Inf) {
   if (is.null(term$precision)) {
     return(1)
   }
   size <- length(term$levels)
-  root <- structure_root(term)
-  squares <- vapply(index_pieces(size, size), function(columns) {
-    sum(root(unit_columns(size, columns))^2)
+  levels <- spaced(size, most)
+  root <- structure_root(term, transpose = TRUE)
+  squares <- vapply(index_pieces(length(levels), size), function(piece) {
+    sum(root(unit_columns(size, levels[piece]))^2)
   }, 0)
-  sum(squares) / size
+  sum(squares) / length(levels)
 }
 
 # These `columns` of the identity matrix.

@@ -55,6 +55,15 @@ test_that("bias.adjust averages over the random effects, unless it is given a si
   expect_equal(adjusted(sigma = 1), chance + curvature, tolerance = 1e-4)
 })
 
+test_that("bias.adjust allows for the variance that a known structure gives the levels", {
+  skip_without("emmeans")
+  data <- mixed_data(40, 2)
+  spreads <- rep(c(1, 3), 20)
+  known <- outer(spreads, spreads) * autoregression(unique(data$g))
+  fit <- short_glmm(y ~ f + (1 | g), data, structure = list(g = known))
+  expect_equal(emmeans::ref_grid(fit)@misc$sigma^2, 5 * c(VarCorr(fit)$g))
+})
+
 test_that("emmeans of glmm_mle() is that of glmer", {
   skip_without("emmeans", "lme4")
   means <- summary(emmeans::emmeans(clinic_fit("mle"), "arm", type = "response"))

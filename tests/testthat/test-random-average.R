@@ -63,3 +63,13 @@ test_that("counts and categories are averaged as simulated effects would average
     }
   }
 })
+
+test_that("a structure's mean variance is that of its diagonal, sparse or dense", {
+  skip_if_not_installed("Matrix")
+  for (size in c(5, 41)) {
+    known <- outer(1:size, 1:size) * autoregression(paste0("g", 1:size))
+    term <- read_structure(known, "known")
+    expect_equal(structure_variance(term), mean(diag(known)))
+    expect_equal(structure_variance(term, 3), mean(diag(known)[spaced(size, 3)]))
+  }
+})
