@@ -50,15 +50,17 @@ screen_counts <- function(design) {
 read_count <- function(response, values, name, frame) {
   if (is_interval(values)) refuse_censored(name)
   counts <- numeric_variable(frame, name)
-  rule <- "counts, which are whole and not negative"
-  if (any(counts %% 1 != 0, na.rm = TRUE)) {
-    rule <- paste(rule, "(for a rate, model the count with offset(log(exposure)))")
-  }
-  refuse_rows(!is_count(counts), counts, name, rule, frame)
+  refuse_rows(!is_count(counts), counts, name, count_rule(counts), frame)
   for (offset in grep("^offset[(]|^[(]offset[)]$", names(frame), value = TRUE)) {
     rule <- "finite, so rows with an exposure of 0 must be left out"
     refuse_rows(frame[[offset]] == -Inf, frame[[offset]], shown_name(offset), rule, frame)
   }
   response$y <- round(counts)
   response
+}
+
+count_rule <- function(counts) {
+  paste0("counts, which are whole and not negative", if (any(counts %% 1 != 0, na.rm = TRUE)) {
+    " (for a rate, model the count with offset(log(exposure)))"
+  })
 }

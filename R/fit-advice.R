@@ -32,14 +32,15 @@ argument_advice <- local({
 # Refuses whatever is in the dots of `frame`, that of a fitting function, without evaluating it.
 # Its own `advice` goes before the usual.
 refuse_unknown_arguments <- function(frame, advice = NULL) {
-  if (!exists("...", frame, inherits = FALSE)) {
+  has_dots <- exists("...", frame, inherits = FALSE)
+  names <- if (has_dots) unique(eval(as.call(list(dots_names, quote(...))), frame))
+  if (length(names) == 0) {
     return(invisible())
   }
-  names <- unique(eval(as.call(list(dots_names, quote(...))), frame))
   running <- Position(function(other) identical(other, frame), sys.frames())
   known <- setdiff(names(formals(sys.function(running))), "...")
   problems <- vapply(names, unknown_argument_problem, "", known, c(advice, argument_advice))
-  if (length(problems) > 0) abort(paste(problems, collapse = " "))
+  abort(paste(problems, collapse = " "))
 }
 
 unknown_argument_problem <- function(name, known, advice) {

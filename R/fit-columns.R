@@ -56,7 +56,7 @@ hyperparameter_columns <- function(fit) {
 # names for predictors, which keep them.
 variable_names <- function(fit, law, own) {
   coefficients <- coefficient_names(fit$design, law)
-  unique <- utils::tail(make.unique(c(coefficients, own)), length(own))
+  unique <- make.unique(c(coefficients, own))[length(coefficients) + seq_along(own)]
   if (any(unique != own)) {
     inform(
       "The parameter ", quoted(own[unique != own]), " is reported as ",

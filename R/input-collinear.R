@@ -110,18 +110,3 @@ iterated_dependent_columns <- function(design, rows, columns) {
   }
   integer()
 }
-
-# The columns that a pivoted Cholesky factor leaves over, with those that reproduce them.
-dependent_columns <- function(gram) {
-  norms <- sqrt(pmax(diag(gram), .Machine$double.xmin))
-  root <- suppressWarnings(chol(gram / outer(norms, norms), pivot = TRUE, tol = 1e-11))
-  basis <- seq_len(attr(root, "rank"))
-  if (length(basis) == ncol(gram)) {
-    return(integer())
-  }
-  if (length(basis) == 0) {
-    return(seq_len(ncol(gram)))
-  }
-  loadings <- backsolve(root[basis, basis, drop = FALSE], root[basis, -basis, drop = FALSE])
-  sort(attr(root, "pivot")[c(rowSums(abs(loadings)) > 1e-5, rep(TRUE, ncol(loadings)))])
-}

@@ -121,9 +121,9 @@ read_model <- function(source, extra, calls) {
   variables[names(calls)] <- calls
   model <- evaluate_variables(variables[!duplicated(names(variables))], source$data, env)
   model$values <- c(model$values, alone[!names(alone) %in% names(variables)])
-  bare <- function(variables) vapply(Filter(is.name, variables), as.character, "")
+  bare <- function(variables) vapply(variables[vapply(variables, is.name, NA)], as.character, "")
   groups <- intersect(attr(extra, "groups"), bare(extra))
-  for (name in setdiff(groups, c(names(fixed), layout$plain, names(variables)[1]))) {
+  for (name in groups[!groups %in% c(names(fixed), layout$plain, names(variables)[1])]) {
     model$values[[name]] <- exact_group(model$values[[name]], name, source$data, env)
   }
   c(model, list(layout = layout, predictors = bare(fixed), slopes = setdiff(bare(extra), groups)))
@@ -131,7 +131,7 @@ read_model <- function(source, extra, calls) {
 
 read_matrix_model <- function(source) {
   plain <- rep(TRUE, length(source$x_names))
-  summands <- list(parts = lapply(source$x_names, as.name), added = plain, alone = source$x_names)
+  summands <- list(parts = vector("list", length(plain)), added = plain, alone = source$x_names)
   response <- lapply(stats::setNames(nm = names(source$data)), as.name)
   model <- evaluate_variables(response, source$data, emptyenv())
   model$values[["(x)"]] <- source$x

@@ -5,7 +5,7 @@
 # columns are spliced in after the leader's, which gives glm()'s order.
 
 is_call_to <- function(expression, names) {
-  is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% names
+  is.call(expression) && is.name(expression[[1]]) && any(as.character(expression[[1]]) == names)
 }
 
 # A two-sided formula, from a formula or from the one string that spells it.
@@ -22,7 +22,9 @@ as_model_formula <- function(formula, env) {
 }
 
 new_formula <- function(left, right, env = globalenv()) {
-  structure(as.call(c(as.name("~"), left, right)), class = "formula", .Environment = env)
+  formula <- as.call(c(as.name("~"), left, right))
+  attributes(formula) <- list(class = "formula", .Environment = env)
+  formula
 }
 
 # The name of a variable in a model frame.
@@ -68,7 +70,7 @@ dot_columns <- function(formula, data) {
 }
 
 # The summands of the right side with the dot expanded. `alone` is the name of each summand that is
-# a variable found in no compound term, and NA for the others.
+# a variable found in no compound term, and NA for the others. `parts` has the code of those others.
 formula_summands <- function(formula, data) {
   sum <- split_sum(formula[[3]])
   parts <- sum$parts
@@ -94,9 +96,10 @@ formula_summands <- function(formula, data) {
   }
   origin <- rep(seq_along(parts), lengths(names))
   names <- as.character(unlist(names))
-  parts <- parts[origin]
-  parts[is_dot[origin]] <- lapply(names[is_dot[origin]], as.name)
-  list(parts = parts, added = sum$added[origin], alone = replace(names, names %in% compound, NA))
+  shared <- names %in% compound
+  parts <- replace(parts, is_name, list(NULL))[origin]
+  parts[shared] <- lapply(names[shared], as.name)
+  list(parts = parts, added = sum$added[origin], alone = replace(names, shared, NA))
 }
 
 is_bar <- function(expression) is_call_to(expression, c("|", "||"))
@@ -160,8 +163,11 @@ formula_layout <- function(summands, plain) {
   follows <- plain & c(FALSE, plain)[seq_along(plain)]
   names <- summands$alone[plain]
   leads <- !follows[plain]
+  parts <- summands$parts
+  named <- !follows & !is.na(summands$alone)
+  parts[named] <- lapply(summands$alone[named], as.name)
   list(
-    terms = general_terms(summands$parts[!follows], summands$added[!follows]),
+    terms = general_terms(parts[!follows], summands$added[!follows]),
     plain = names, leader = names[leads][cumsum(leads)]
   )
 }

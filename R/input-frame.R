@@ -1,7 +1,9 @@
 # The model frame: variables evaluated, rows chosen, factors settled.
 
 new_frame <- function(columns, row_names) {
-  structure(columns, class = "data.frame", row.names = row_names)
+  attr(columns, "row.names") <- row_names
+  class(columns) <- "data.frame"
+  columns
 }
 
 frame_rows <- function(frame, rows) {
@@ -12,7 +14,7 @@ frame_rows <- function(frame, rows) {
 
 # The variables called `names`, from `data` or else from `env`.
 fetch_variables <- function(names, data, env) {
-  repeated <- intersect(names, names(data)[duplicated(names(data))])
+  repeated <- if (anyDuplicated(names(data))) intersect(names, names(data)[duplicated(names(data))])
   if (length(repeated) > 0) abort("`data` has more than one column called ", quoted(repeated), ".")
   position <- match(names, names(data))
   values <- stats::setNames(vector("list", length(names)), names)
@@ -27,8 +29,9 @@ fetch_variables <- function(names, data, env) {
     }
     values[[name]] <- value
   }
-  dressed <- which(!vapply(values, is_bare_number, NA))
-  values[dressed] <- Map(plain_variable, values[dressed], names[dressed])
+  for (index in which(!vapply(values, is_bare_number, NA))) {
+    values[[index]] <- plain_variable(values[[index]], names[index])
+  }
   values
 }
 
@@ -103,17 +106,22 @@ apply_subset <- function(frame, subset) {
 
 # Applies `change(values, name)` to the variables that `which` picks.
 change_variables <- function(frame, which, change) {
+  picked <- .subset(frame, which)
+  if (length(picked) == 0) {
+    return(frame)
+  }
   columns <- unclass(frame)
-  columns[which] <- Map(change, columns[which], names(columns[which]))
+  columns[which] <- Map(change, picked, names(picked))
   class(columns) <- "data.frame"
   columns
 }
 
 is_categorical <- function(values) is.character(values) || is.factor(values)
 
-# `predictors` and random `slopes` name variables that the user typed as they stand in the data.
-settle_text <- function(frame, predictors, slopes = NULL) {
-  change_variables(frame, vapply(frame, is_categorical, NA), function(values, name) {
+# Makes tidy factors of the variables flagged as `categorical`. `predictors` and random `slopes`
+# name variables that the user typed as they stand in the data.
+settle_text <- function(frame, categorical, predictors, slopes) {
+  change_variables(frame, categorical, function(values, name) {
     tidy <- tidy_factor(values)
     if (name %in% c(predictors, slopes)) {
       check_categories(tidy, name, is.character(values), if (name %in% predictors) abort else warn)
@@ -148,7 +156,7 @@ apply_na_action <- function(frame, na_action) {
 # Calls `select(frame)` with a stand-in for each matrix that is too large to copy: a column that is
 # NA in the matrix's incomplete rows. "(x)" comes back whole, and "(x rows)" says which to take.
 with_matrices_aside <- function(frame, select) {
-  large <- vapply(frame, is_sparse, NA) | names(frame) == "(x)" & lengths(frame) > 2^20
+  large <- vapply(frame, is_sparse, NA) | names(frame) == "(x)" & length(frame[["(x)"]]) > 2^20
   if (!any(large)) {
     return(select(frame))
   }
@@ -171,8 +179,9 @@ select_rows <- function(frame, subset, na_action, predictors, slopes = NULL) {
   if (nrow(frame) == 0) abort("The data have no rows.")
   frame <- apply_subset(frame, subset)
   if (nrow(frame) == 0) abort("No rows are left: `subset` excludes them all.")
-  frame <- apply_na_action(settle_text(frame, predictors, slopes), na_action)
-  change_variables(frame, vapply(frame, is.factor, NA) & seq_along(frame) > 1, drop_unused_levels)
+  categorical <- vapply(frame, is_categorical, NA)
+  frame <- apply_na_action(settle_text(frame, categorical, predictors, slopes), na_action)
+  change_variables(frame, names(which(categorical[-1])), drop_unused_levels)
 }
 
 # Stops at the first row that `bad` flags. `rule` says what the variable must be.
@@ -237,7 +246,7 @@ is_count <- function(values) values >= 0 & values <= 2^53 & abs(values - round(v
 frame_offset <- function(frame, terms) {
   names <- c(
     if (!is.null(attr(terms, "offset"))) names(term_variables(terms))[attr(terms, "offset")],
-    intersect("(offset)", names(frame))
+    if ("(offset)" %in% names(frame)) "(offset)"
   )
   Reduce(`+`, lapply(names, numeric_variable, frame = frame))
 }

@@ -5,10 +5,27 @@ term_matrix <- function(terms, frame, contrasts = NULL) {
   variables <- lapply(.subset(frame, names(term_variables(terms))), function(values) {
     if (is_sparse(values)) as.matrix(values) else values
   })
+  main_effects <- identical(attr(terms, "term.labels"), rownames(attr(terms, "factors")))
+  if (main_effects && all(vapply(variables, is_bare_number, NA))) {
+    return(number_matrix(terms, variables))
+  }
   frame <- new_frame(with_contrasts(variables, contrasts), .set_row_names(nrow(frame)))
   attr(frame, "terms") <- terms
   flags <- intersect(names(contrasts), names(frame)[vapply(frame, is.logical, NA)])
   stats::model.matrix(terms, frame, if (length(flags) > 0) contrasts[flags])
+}
+
+# The same where each term is one of the `variables`, and those are plain numbers.
+number_matrix <- function(terms, variables) {
+  intercept <- attr(terms, "intercept") == 1
+  ones <- if (intercept) list(rep(1, length(variables[[1]])))
+  x <- as.double(unlist(c(ones, variables), use.names = FALSE))
+  names <- c(if (intercept) "(Intercept)", attr(terms, "term.labels"))
+  attributes(x) <- list(
+    dim = c(length(variables[[1]]), length(names)), dimnames = list(NULL, names),
+    assign = seq_along(names) - intercept
+  )
+  x
 }
 
 variable_width <- function(values) max(nlevels(values), NCOL(values))
@@ -45,7 +62,7 @@ design_matrix <- function(layout, frame, contrasts = NULL, storage = NULL) {
   labels <- attr(layout$terms, "term.labels")
   assign <- general$assign
   follows <- layout$plain != layout$leader
-  leader_term <- match(term_label(layout$leader), labels)
+  leader_term <- match(term_label(layout$plain[!follows]), labels)[cumsum(!follows)]
   # order() is stable, so followers come after their leader, in their own order.
   term_order <- order(c(seq_along(labels), leader_term[follows]))
   column_order <- order(c(assign, leader_term[follows]))

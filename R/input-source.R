@@ -11,6 +11,9 @@ given_argument <- function(frame, name) {
 # failing that, where the formula was.
 row_argument <- function(name, frame, call, source, env) {
   expression <- call[[name]]
+  if (is.null(expression)) {
+    return(NULL)
+  }
   if (is.name(expression) && grepl("^[.][.][0-9]+$", as.character(expression))) {
     # The argument came through a wrapper's dots.
     typed <- do.call(substitute, list(as.name(name), frame))
@@ -20,7 +23,7 @@ row_argument <- function(name, frame, call, source, env) {
   visible <- function(place) sum(vapply(outside, exists, NA, envir = place))
   if (visible(environment(source$formula)) > visible(env)) env <- environment(source$formula)
   long <- long_names(expression, source$data, env)
-  value <- if (!is.null(expression)) evaluate_in_data(expression, name, source$data, env, long)
+  value <- evaluate_in_data(expression, name, source$data, env, long)
   if (!is.null(value)) list(value = plain_variable(value, name), call = expression, env = env)
 }
 

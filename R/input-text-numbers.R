@@ -12,9 +12,15 @@ looks_numeric <- function(text) {
 # categories, and so is a factor unless it has many levels and some of them spoil the numbers.
 # With `report = warn` it is let through.
 check_categories <- function(values, name, was_text, report = abort) {
-  levels <- trim_text(used_levels(values))
-  spoilers <- levels[is.na(suppressWarnings(as.double(levels)))]
+  levels <- used_levels(values)
   many <- length(levels) > most_plain_categories
+  # In a few rows, nearly every row has a value of its own.
+  varied <- many || length(levels) >= max(5, 0.8 * length(values))
+  if (!varied && !was_text) {
+    return(invisible())
+  }
+  levels <- trim_text(levels)
+  spoilers <- levels[is.na(suppressWarnings(as.double(levels)))]
   as_factor <- paste0("factor(", term_label(name), ")")
   otherwise <- paste0(" If these are categories, write ", as_factor, " in the formula.")
   if (sum(many, length(spoilers) > 0, was_text) >= 2 && mean(looks_numeric(levels)) > 0.5) {
@@ -23,9 +29,8 @@ check_categories <- function(values, name, was_text, report = abort) {
       date_advice(levels, name, was_text) %||% number_advice(levels, name, was_text), otherwise
     ))
   }
-  # In a few rows, nearly every row has a value of its own.
-  many <- many || length(levels) >= max(5, 0.8 * length(values))
-  found <- if (many && length(spoilers) > 0 && !is.ordered(values)) disguise(levels, name, was_text)
+  doubtful <- varied && length(spoilers) > 0 && !is.ordered(values)
+  found <- if (doubtful) disguise(levels, name, was_text)
   if (!is.null(found)) {
     warn(
       quoted(name), " holds ", found$kind, " as text, so each of its ", length(levels), " values ",

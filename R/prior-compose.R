@@ -89,7 +89,8 @@ normal_part <- function(prior, columns, design, law) {
 
 # Where the coefficients of `columns` are among those of all linear predictors.
 coefficient_places <- function(columns, design, law) {
-  c(outer(columns, (seq_len(count_predictors(law)) - 1L) * ncol(design$x), `+`))
+  before <- (seq_len(count_predictors(law)) - 1L) * ncol(design$x)
+  as.vector(columns + rep(before, each = length(columns)))
 }
 
 working_mean <- function(prior, columns, design, law) {

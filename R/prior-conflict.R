@@ -96,14 +96,14 @@ find_conflict <- function(fit, priors, draws, cores) {
     reference <- add_draws(reference, count, origins, cores, progress = FALSE)
     origins <- reference$state
     latest <- stacked_draws(reference, nrow(reference$draws) - count + seq_len(count))
-    moved <- do.call(rbind, lapply(priors, moved_variables, draws, latest))
+    moved <- Reduce(rbind, lapply(priors, moved_variables, draws, latest))
     if (is.null(moved)) {
       return(NULL)
     }
     if (max(moved$excess) > plain_excess) break
   }
-  moved <- moved[order(-moved$distance), names(moved) != "excess"]
-  `rownames<-`(moved, NULL)
+  columns <- lapply(.subset(moved, names(moved) != "excess"), `[`, order(-moved$distance))
+  new_frame(columns, .set_row_names(nrow(moved)))
 }
 
 # Were the prior right, the two means would differ by a normal error whose variance is the

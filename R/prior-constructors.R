@@ -109,10 +109,10 @@ check_positive_or_infinite <- function(value, name) {
 
 check_prior <- function(prior, name, kinds) {
   refuse_foreign_prior(prior, name)
-  wanted <- paste("made by", paste0("prior_", kinds, "()", collapse = " or "))
-  if (!inherits(prior, "damcmc_prior")) refuse(name, wanted, prior)
+  wanted <- function() paste("made by", paste0("prior_", kinds, "()", collapse = " or "))
+  if (!inherits(prior, "damcmc_prior")) refuse(name, wanted(), prior)
   if (!prior$kind %in% kinds) {
-    abort(quoted(name), " must be ", wanted, ", not by prior_", prior$kind, "().")
+    abort(quoted(name), " must be ", wanted(), ", not by prior_", prior$kind, "().")
   }
   prior
 }
@@ -130,7 +130,8 @@ prior_label <- function(prior) {
     fused_lasso = "fused lasso", spike_slab = "spike and slab"
   )
   family <- if (prior$kind %in% names(spelt)) spelt[[prior$kind]] else prior$kind
-  given <- Filter(Negate(is.null), unclass(prior)[setdiff(names(prior), c("kind", "label"))])
+  given <- unclass(prior)
+  given <- given[!names(given) %in% c("kind", "label") & !vapply(given, is.null, NA)]
   values <- vapply(given, function(value) {
     if (is.list(value)) prior_label(value) else brief_numbers(value)
   }, "")

@@ -3,10 +3,13 @@
 # The columns of the formula's terms, in groups that differ only in the levels of factors. A group
 # has its `columns`, the names of its `factors` and numeric `variables`, the `powers` to which it
 # raises each number, their sum as its `degree`, and the groups that are its `parents`: those that a
-# shift of the numbers would mix into it. Parents come first. Plain numeric columns may be left out.
+# shift of the numbers would mix into it. Parents come first.
+#
+# Plain numeric columns are in no other term, so they are left out.
 column_groups <- function(design, columns) {
   labels <- attr(design$terms, "term.labels")
-  if (length(labels) == 0) {
+  labels[labels %in% term_label(unique(design$leader))] <- NA
+  if (all(is.na(labels))) {
     return(list())
   }
   expressions <- term_variables(design$terms)
@@ -100,8 +103,9 @@ polynomial_powers <- function(expression, suffix) {
 
 with_parents <- function(groups) {
   degrees <- vapply(groups, function(group) sum(group$powers), 0)
-  groups <- groups[order(degrees)]
-  degrees <- sort(degrees)
+  rising <- order(degrees)
+  groups <- groups[rising]
+  degrees <- degrees[rising]
   # A factor is like a number of the first power.
   powers <- lapply(groups, function(group) {
     c(group$powers, stats::setNames(rep(1, length(group$factors)), group$factors))

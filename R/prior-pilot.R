@@ -113,24 +113,3 @@ newton_fit <- function(sums, model) {
   bounded <- !aliased & !solved$aliased & solved$variances < unbounded_growth * before
   c(now, solved, list(theta = theta + move, bounded = bounded))
 }
-
-# The `inverse` of the part of `information` that has full `rank`, padded with zeros; its diagonal,
-# the `variances`; and which coefficients are `aliased`: free to move together at no loss.
-partial_inverse <- function(information) {
-  size <- round(sqrt(length(information)))
-  diagonal <- seq_len(size) * (size + 1) - size
-  scales <- tcrossprod(sqrt(pmax.int(information[diagonal], .Machine$double.xmin)))
-  root <- suppressWarnings(chol.default(information / scales, pivot = TRUE, tol = 1e-13))
-  rank <- attr(root, "rank")
-  leading <- seq_len(rank)
-  kept <- attr(root, "pivot")[leading]
-  inverse <- 0 * scales
-  aliased <- rep(rank < size, size)
-  if (rank > 0) inverse[kept, kept] <- chol2inv(root, rank)
-  if (rank > 0 && rank < size) {
-    loadings <- backsolve(root, root[leading, -leading, drop = FALSE], rank)
-    aliased[kept] <- rowSums(abs(loadings)) > 1e-5
-  }
-  inverse <- inverse / scales
-  list(inverse = inverse, variances = inverse[diagonal], rank = rank, aliased = aliased)
-}
