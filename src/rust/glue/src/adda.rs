@@ -14,7 +14,7 @@ use crate::value::Value;
 use damcmc_core::engine::adda::{Distributed, Manager, Policy, Threads, Workers, PATIENCE};
 use damcmc_core::engine::{Origin, Span};
 use damcmc_core::sampler::marginal::Shard;
-use damcmc_core::{Result, Stream};
+use damcmc_core::Result;
 use extendr_api::prelude::{extendr, extendr_module, list, Robj};
 use extendr_api::Conversions;
 use handle::{handle_of, Handle};
@@ -122,8 +122,8 @@ fn advance<M: Distributed>(
         (Manager::new(model, policy(request.get("engine"))?)?, span(request)?);
     let (spread, variables) = (request.number("spread")?, request.count("variables")?);
     let mut chains = Vec::new();
-    for (chain, origin) in (0..).zip(origins(request)?) {
-        let stream = Stream::new(span.seed).child(chain).prelude();
+    for (chain, origin) in origins(request)?.into_iter().enumerate() {
+        let stream = span.stream(chain).prelude();
         chains.push(match origin {
             Origin::Dispersed => manager.start(model.start(None, spread, stream)?),
             Origin::Init(values) => manager.start(model.start(Some(values), spread, stream)?),

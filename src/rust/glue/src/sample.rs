@@ -13,14 +13,14 @@ use damcmc_core::Result;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 
 /// Builds the sampler that `model_spec()` describes.
-pub fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
+fn sampler<'a>(spec: &Fields<'a>, job: &Job) -> Result<Box<dyn Sampler + 'a>> {
     if spec.has("lambda") {
         return Ok(Box::new(mixed::conditional(spec, job)?));
     }
     choose(model(spec)?, spec.text("algorithm")?, job)
 }
 
-pub fn schedule(request: &Fields) -> Result<Schedule> {
+fn schedule(request: &Fields) -> Result<Schedule> {
     let count = |name: &str| request.count(name).map(|value| value as u64);
     Ok(Schedule {
         seed: request.seed()?,

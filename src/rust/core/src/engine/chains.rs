@@ -1,6 +1,7 @@
 //! Runs several chains side by side and stores their draws.
 
 use super::turns::take_turns;
+use super::Schedule;
 use crate::chain::{Chain, Iteration, Sampler, State};
 use crate::job::Job;
 use crate::{Error, Result, Stream};
@@ -11,39 +12,6 @@ use std::time::{Duration, Instant};
 /// Chains advance together in rounds, so that cancelling leaves them all at the same iteration.
 /// The clock sets the length of a round and has no effect on the draws.
 const ROUND: Duration = Duration::from_millis(100);
-
-/// Which iterations to run and which to keep.
-#[derive(Clone, Copy, Debug)]
-pub struct Schedule {
-    pub seed: u64,
-    pub warmup: u64,
-    pub thin: u64,
-    /// Draws that each chain made in earlier runs.
-    pub earlier: u64,
-    /// Draws to make now.
-    pub draws: u64,
-    /// [`Chain::record_extra`] is stored for draws 0, `extra_every`, 2 `extra_every` and so on.
-    pub extra_every: u64,
-}
-
-impl Schedule {
-    /// How many extras a chain stores in this run.
-    pub fn extras(&self) -> u64 {
-        (self.earlier + self.draws).div_ceil(self.extra_every)
-            - self.earlier.div_ceil(self.extra_every)
-    }
-
-    fn iterations(&self) -> Range<u64> {
-        let end_of = |draws: u64| self.warmup + draws * self.thin;
-        let start = if self.earlier == 0 { 0 } else { end_of(self.earlier) };
-        start..end_of(self.earlier + self.draws)
-    }
-
-    /// Draws kept, in all runs, after `iterations` transitions.
-    fn kept_after(&self, iterations: u64) -> u64 {
-        iterations.saturating_sub(self.warmup) / self.thin
-    }
-}
 
 /// Where one chain begins.
 pub enum Origin<'a> {
@@ -130,18 +98,19 @@ struct Runner<'a> {
 impl Runner<'_> {
     fn advance(
         &mut self,
-        span: Range<u64>,
+        iterations: Range<u64>,
         schedule: &Schedule,
         parallel: bool,
         job: &Job,
     ) -> Result<()> {
         let Schedule { warmup, earlier, extra_every, .. } = *schedule;
-        for index in span {
+        let span = schedule.span();
+        for index in iterations {
             job.check()?;
             let stream = self.stream.child(index);
             self.chain.step(&Iteration { stream, index, warmup, parallel, job })?;
-            let draw = schedule.kept_after(index);
-            if schedule.kept_after(index + 1) > draw {
+            if span.keeps(index) {
+                let draw = span.kept_after(index);
                 self.draws.store(draw - earlier, |row| self.chain.record(row))?;
                 if draw % extra_every == 0 {
                     let position = draw / extra_every - earlier.div_ceil(extra_every);
@@ -164,19 +133,19 @@ pub fn run_chains(
     output: Output,
     job: &Job,
 ) -> Result<Outcome> {
-    let chains = origins.len();
+    let (chains, span) = (origins.len(), schedule.span());
     let draws = Columns::split(output.draws, schedule.draws, chains);
     let extra = Columns::split(output.extra, schedule.extras(), chains);
     let begin = |(number, (origin, draws, extra)): (usize, (&Origin, _, _))| {
         job.check()?;
-        let stream = Stream::new(schedule.seed).child(number as u64);
+        let stream = span.stream(number);
         Ok(Runner { chain: origin.begin(sampler, stream)?, stream, draws, extra })
     };
     let begun: Vec<_> = (origins, draws, extra).into_par_iter().enumerate().map(begin).collect();
     let mut runners = begun.into_iter().collect::<Result<Vec<_>>>()?;
 
     let parallel = rayon::current_num_threads() > chains;
-    let all = schedule.iterations();
+    let all = &span.iterations;
     let (mut done, mut length, mut outcome) = (all.start, 16, None);
     while done < all.end {
         let mut end = (done + length).min(all.end);
@@ -184,7 +153,7 @@ pub fn run_chains(
             end = schedule.warmup + (end - schedule.warmup).next_multiple_of(schedule.thin);
         }
         let clock = Instant::now();
-        let advance = |runner: &mut Runner, span| runner.advance(span, schedule, parallel, job);
+        let advance = |runner: &mut Runner, part| runner.advance(part, schedule, parallel, job);
         match take_turns(&mut runners, done..end, advance) {
             Err(Error::Cancelled) => break,
             result => result?,
@@ -195,7 +164,7 @@ pub fn run_chains(
         job.report((done - all.start) as f64 / (all.end - all.start) as f64);
         if done > schedule.warmup {
             outcome = Some(Outcome {
-                completed: schedule.kept_after(done) - schedule.earlier,
+                completed: span.kept_after(done) - schedule.earlier,
                 states: runners.iter().map(|runner| runner.chain.save()).collect(),
                 algorithms: runners.iter().map(|runner| runner.chain.algorithm()).collect(),
             });

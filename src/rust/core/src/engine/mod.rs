@@ -2,10 +2,12 @@
 
 pub mod adda;
 mod chains;
+mod schedule;
 mod stretch;
 #[cfg(test)]
 mod tests;
 mod turns;
 
-pub use chains::{run_chains, Origin, Outcome, Output, Schedule};
-pub use stretch::{run_stretch, Span, Stretch};
+pub use chains::{run_chains, Origin, Outcome, Output};
+pub use schedule::{Schedule, Span};
+pub use stretch::{run_stretch, Stretch};

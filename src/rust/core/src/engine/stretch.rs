@@ -1,27 +1,11 @@
 //! Takes chains through a stretch of iterations, for a host that saves them between stretches.
 
 use super::chains::{check_finite, Origin};
+use super::Span;
 use crate::chain::{Iteration, Sampler, State};
 use crate::job::Job;
-use crate::{Result, Stream};
+use crate::Result;
 use rayon::prelude::*;
-use std::ops::Range;
-
-/// The iterations to run, and which of them to keep.
-#[derive(Clone, Debug)]
-pub struct Span {
-    pub seed: u64,
-    pub warmup: u64,
-    pub thin: u64,
-    pub iterations: Range<u64>,
-}
-
-impl Span {
-    /// Whether the point after iteration `index` is a draw.
-    pub fn keeps(&self, index: u64) -> bool {
-        index >= self.warmup && (index + 1 - self.warmup) % self.thin == 0
-    }
-}
 
 /// What one chain did.
 pub struct Stretch {
@@ -40,7 +24,7 @@ pub fn run_stretch(
     job: &Job,
 ) -> Result<Vec<Stretch>> {
     let run = |(number, origin): (usize, &Origin)| {
-        let own = Stream::new(span.seed).child(number as u64);
+        let own = span.stream(number);
         let (mut chain, mut draws) = (origin.begin(sampler, own)?, Vec::new());
         let mut draw = vec![0.0; variables];
         for index in span.iterations.clone() {
