@@ -132,18 +132,11 @@ fn covariance_prior(prior: &Fields) -> Result<CovariancePrior> {
 
 fn random_term<'a>(term: &Fields<'a>, rows: usize) -> Result<RandomTerm<'a>> {
     let (level, levels, z) = (term.indices("level")?, term.count("levels")?, term.reals("z")?);
-    let (size, basis) = (z.len() / rows.max(1), term.optional_reals("basis")?);
-    let fits = level.len() == rows
-        && level.iter().all(|&level| level < levels)
-        && z.len() == size * rows
-        && basis.is_none_or(|basis| basis.len() == size * size);
-    if !fits {
-        return Err(malformed("terms"));
-    }
     let structure = match term.get("precision") {
         Fields::Missing => Structure::independent(levels),
         entries => Structure::from_entries(levels, &triangle(entries, levels)?),
     };
     let prior = term.has("prior").then(|| covariance_prior(term.get("prior"))).transpose()?;
-    Ok(RandomTerm { level, z, basis, structure, prior })
+    let term = RandomTerm { level, z, basis: term.optional_reals("basis")?, structure, prior };
+    term.fits(rows).then_some(term).ok_or_else(|| malformed("terms"))
 }
