@@ -1,7 +1,7 @@
 //! Least squares with positive multipliers on a changing set of vectors (Lawson and Hanson's inner
 //! loop), through a QR factorisation that is updated in place.
 
-use super::observations::Case;
+use super::scaled_rows::Case;
 use crate::linalg::{axpy, dot, norm, rotation, split_along};
 
 /// A vector whose sine with the span of the others is below this lies in that span.

@@ -6,8 +6,8 @@
 
 mod active;
 mod basis;
-mod observations;
 mod programme;
+mod scaled_rows;
 mod tails;
 #[cfg(test)]
 mod tests;
@@ -15,8 +15,8 @@ mod tests;
 use crate::job::Job;
 use crate::Result;
 use basis::Basis;
-use observations::{contributions, Moments, Observations};
 use programme::{Programme, Solution};
+use scaled_rows::{contributions, Moments, ScaledRows};
 
 /// The rows a column in the sample that is tried first.
 const SAMPLE_PER_COLUMN: usize = 200;
@@ -80,19 +80,17 @@ impl Data<'_> {
     }
 
     fn judge(&self, rows: &[usize], df: f64, explain: bool, job: &Job) -> Result<Verdict> {
-        let observations = &Observations::new(self, rows, job)?;
-        let moments = &observations.moments(&observations.counts, job)?;
+        let scaled = &ScaledRows::new(self, rows, job)?;
+        let moments = &scaled.moments(&scaled.counts, job)?;
         let all: Vec<usize> = (0..self.columns).collect();
         let basis = Basis::new(&moments.gram, &all, job)?;
         if !basis.relations.is_empty() {
-            return Ok(Verdict::Collinear(
-                observations.related_columns(&basis.relations, &moments.gram),
-            ));
+            return Ok(Verdict::Collinear(scaled.related_columns(&basis.relations, &moments.gram)));
         }
         if self.successes.is_none() {
             return Ok(Verdict::Proper);
         }
-        let programme = Programme { observations, counts: &observations.counts, job };
+        let programme = Programme { scaled, counts: &scaled.counts, job };
         if let Solution::Separation(direction) = programme.solve(moments, &basis)? {
             let search = Search { programme, moments, intercept: self.intercept };
             return Ok(Verdict::Separated(if explain { search.culprits(direction)? } else { all }));
@@ -100,7 +98,7 @@ impl Data<'_> {
         if df > self.columns as f64 {
             return Ok(Verdict::Proper);
         }
-        Ok(tails::thin_columns(observations, df, job)?.map_or(Verdict::Proper, Verdict::Unproven))
+        Ok(tails::thin_columns(scaled, df, job)?.map_or(Verdict::Proper, Verdict::Unproven))
     }
 }
 

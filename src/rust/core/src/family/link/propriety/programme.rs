@@ -11,7 +11,7 @@
 
 use super::active::ActiveSet;
 use super::basis::Basis;
-use super::observations::{Case, Counts, Moments, Observations};
+use super::scaled_rows::{Case, Counts, Moments, ScaledRows};
 use crate::job::Job;
 use crate::linalg::{norm, Tiles};
 use crate::{Error, Result};
@@ -32,7 +32,7 @@ pub enum Solution {
 
 /// The programme over the cases that have a count.
 pub struct Programme<'a> {
-    pub observations: &'a Observations,
+    pub scaled: &'a ScaledRows,
     pub counts: &'a Counts,
     pub job: &'a Job,
 }
@@ -64,7 +64,7 @@ impl Programme<'_> {
             let Some(case) = self.contradiction(&direction, &refused, &mut next_tile)? else {
                 return Ok(Solution::Separation(direction));
             };
-            let row = basis.whiten(&self.observations.signed_row(case, &basis.columns));
+            let row = basis.whiten(&self.scaled.signed_row(case, &basis.columns));
             if active.admit(case, row) {
                 refused.clear();
             } else {
@@ -81,7 +81,7 @@ impl Programme<'_> {
         refused: &[Case],
         next_tile: &mut usize,
     ) -> Result<Option<Case>> {
-        let matrix = &self.observations.matrix;
+        let matrix = &self.scaled.matrix;
         let (mut worst, mut found) = (-TIE, None);
         for read in 0..matrix.count() {
             if read >= WINDOW && found.is_some() {

@@ -8,23 +8,23 @@
 //! the first sets use up, only costs its own dimension.
 
 use super::basis::Basis;
-use super::observations::{Case, Counts, Observations};
 use super::programme::{Programme, Solution, TIE};
+use super::scaled_rows::{Case, Counts, ScaledRows};
 use crate::job::Job;
 use crate::linalg::{dot, norm, split_along};
 use crate::Result;
 
 /// `None` if the condition holds for cases that overlap; otherwise the columns along which too few
 /// cases were left.
-pub fn thin_columns(observations: &Observations, df: f64, job: &Job) -> Result<Option<Vec<usize>>> {
-    let all: Vec<usize> = (0..observations.matrix.columns()).collect();
-    let mut peeling = Peeling { observations, counts: observations.counts.clone(), all, job };
+pub fn thin_columns(scaled: &ScaledRows, df: f64, job: &Job) -> Result<Option<Vec<usize>>> {
+    let all: Vec<usize> = (0..scaled.matrix.columns()).collect();
+    let mut peeling = Peeling { scaled, counts: scaled.counts.clone(), all, job };
     let (size, mut sets) = (peeling.all.len() as f64, 0.0);
     loop {
         let (basis, gram) = peeling.keep_overlap()?;
         let free = basis.relations.len() as f64;
         if free > 0.0 && free >= sets * df {
-            return Ok(Some(observations.related_columns(&basis.relations, &gram)));
+            return Ok(Some(scaled.related_columns(&basis.relations, &gram)));
         }
         if (sets + 1.0) * df > size {
             return Ok(None);
@@ -40,7 +40,7 @@ pub fn thin_columns(observations: &Observations, df: f64, job: &Job) -> Result<O
 }
 
 struct Peeling<'a> {
-    observations: &'a Observations,
+    scaled: &'a ScaledRows,
     /// The cases that no set has taken.
     counts: Counts,
     all: Vec<usize>,
@@ -49,19 +49,19 @@ struct Peeling<'a> {
 
 impl Peeling<'_> {
     fn programme(&self) -> Programme<'_> {
-        Programme { observations: self.observations, counts: &self.counts, job: self.job }
+        Programme { scaled: self.scaled, counts: &self.counts, job: self.job }
     }
 
     /// Discards cases, which can only raise the likelihood, until the rest overlap on their span.
     fn keep_overlap(&mut self) -> Result<(Basis, nalgebra::DMatrix<f64>)> {
         loop {
-            let moments = self.observations.moments(&self.counts, self.job)?;
+            let moments = self.scaled.moments(&self.counts, self.job)?;
             let basis = Basis::new(&moments.gram, &self.all, self.job)?;
             let Solution::Separation(direction) = self.programme().solve(&moments, &basis)? else {
                 return Ok((basis, moments.gram));
             };
             let mut predictors = vec![0.0; self.counts.len()];
-            self.observations.matrix.multiply_add(&direction, &mut predictors);
+            self.scaled.matrix.multiply_add(&direction, &mut predictors);
             for (counts, predictor) in self.counts.iter_mut().zip(predictors) {
                 if predictor.abs() > TIE {
                     *counts = [0.0; 2];
@@ -81,7 +81,7 @@ impl Peeling<'_> {
         let mut cases = self.spanning_cases(basis)?;
         let mut chosen = vec![[0.0; 2]; self.counts.len()];
         cases.iter().for_each(|case| chosen[case.row][case.outcome] = 1.0);
-        let anchors = self.observations.moments(&chosen, self.job)?;
+        let anchors = self.scaled.moments(&chosen, self.job)?;
         let own = Basis::new(&anchors.gram, &basis.columns, self.job)?;
         match self.programme().solve(&anchors, &own)? {
             Solution::Overlap(others) if own.relations.is_empty() => cases.extend(others),
@@ -109,7 +109,7 @@ impl Peeling<'_> {
                 continue;
             }
             let case = Case { row, outcome: usize::from(successes > failures) };
-            let vector = basis.whiten(&self.observations.signed_row(case, &basis.columns));
+            let vector = basis.whiten(&self.scaled.signed_row(case, &basis.columns));
             let rest = split_along(&axes, &vector).1;
             let length = norm(&rest);
             if 2.0 * rank as f64 * length * length > dot(&vector, &vector) {

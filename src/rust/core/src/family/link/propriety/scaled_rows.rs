@@ -26,14 +26,14 @@ const SIGNS: [f64; 2] = [-1.0, 1.0];
 
 /// Columns are centred and scaled by medians, and then each row is divided by its largest entry.
 /// So neither units nor outliers make the other rows look alike.
-pub struct Observations {
+pub struct ScaledRows {
     pub matrix: Tiles,
     pub counts: Counts,
     /// The multiple of the intercept that centring took from each column.
     shifts: Vec<f64>,
 }
 
-impl Observations {
+impl ScaledRows {
     pub fn new(data: &Data, rows: &[usize], job: &Job) -> Result<Self> {
         let mut largest = vec![f64::MIN_POSITIVE; rows.len()];
         let mut units = Vec::with_capacity(data.columns);
