@@ -133,7 +133,7 @@ def bayesbridge_runner(problem: Problem) -> Runner:
 def serve(peer: str, folder: Path) -> None:
     answers, runners = sys.stdout, {"nutpie": nutpie_runner, "bayesbridge": bayesbridge_runner}
     with contextlib.redirect_stdout(sys.stderr):
-        run = runners[peer](read_problem(folder))
+        run, kept = runners[peer](read_problem(folder)), None
         print("ready", file=answers, flush=True)
         for line in sys.stdin:
             answer, words = "done", line.rstrip().split(",")

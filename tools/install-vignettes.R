@@ -10,9 +10,8 @@ for (file in file.path(docs, basename(sources))) {
   rmarkdown::render(file, envir = new.env(), quiet = TRUE)
 }
 index <- data.frame(
-  File = basename(sources), Title = vapply(
-    sources, function(file) tools::vignetteInfo(file)$title, ""
-  ),
+  File = basename(sources),
+  Title = vapply(sources, function(file) tools::vignetteInfo(file)$title, ""),
   PDF = sub("Rmd$", "html", basename(sources)), R = "", row.names = NULL
 )
 index$Depends <- index$Keywords <- rep(list(character()), nrow(index))

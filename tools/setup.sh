@@ -101,6 +101,7 @@ need() {
   need_command xz xz-utils
   need_command pandoc pandoc
   need_command qpdf qpdf
+  need_command flake8 flake8
   need_command checkbashisms devscripts
   need_command mpirun openmpi-bin
   # Rmpi loads libmpi.so, a link that comes with the development files.
