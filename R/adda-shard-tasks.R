@@ -90,12 +90,6 @@ without_rows <- function(design) {
   design
 }
 
-# The Gram matrix of the working `columns` on at `most` so many rows.
-worker_gram <- function(worker, scaling, columns, most) {
-  rows <- counted_rows(worker$shard)
-  working_gram(c(worker$shard, scaling), rows[spaced(length(rows), most)], columns)
-}
-
 # NULL if this shard alone gives a proper posterior under a flat prior, and otherwise the reason.
 worker_propriety <- function(worker, family, settings) {
   tryCatch(

@@ -185,18 +185,6 @@ check_pooled_categories <- function(design, model) {
   read_response(frame, design$coding[names(design$coding) != "values"])
 }
 
-# As collinear_columns(), while the fitting call's workers have the shards.
-sharded_collinear_columns <- function(design, columns) {
-  if (length(columns) < 2 || length(columns) > design$shards$rows) {
-    return(integer())
-  }
-  dependent <- function(most) {
-    scaling <- design[c("center", "scale")]
-    dependent_columns(add_up(ask(live$workers, "gram", scaling, columns, most)))
-  }
-  if (length(dependent(2 * length(columns) + 50)) == 0) integer() else columns[dependent(Inf)]
-}
-
 # The other shards' likelihood is bounded, so a posterior that one shard makes proper stays proper.
 check_sharded_propriety <- function(design, family, settings) {
   doubts <- ask(live$workers, "propriety", family, settings)

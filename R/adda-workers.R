@@ -57,10 +57,6 @@ perform <- function(worker, task, arguments) {
 
 worker_failed <- function(number, cause) abort("Worker ", number, " failed: ", cause)
 
-add_up <- function(results) Reduce(`+`, results)
-
-field <- function(results, name) lapply(results, `[[`, name)
-
 row_fields <- c("x", "y", "trials", "weights", "offset")
 
 spec_rows <- function(spec, rows) {

@@ -29,53 +29,31 @@ constant_values <- function(design) {
 # Those of `columns` that take part in a linear dependence. None are named when they outnumber the
 # rows, since then all do.
 collinear_columns <- function(design, columns) {
-  if (!is.null(design$shards)) {
-    return(sharded_collinear_columns(design, columns))
-  }
-  rows <- counted_rows(design)
-  if (length(columns) < 2 || length(columns) > length(rows)) {
+  count <- count_rows(design)
+  if (length(columns) < 2 || length(columns) > count) {
     return(integer())
   }
   if (is_sparse(design$x)) {
-    return(columns[iterated_dependent_columns(design, rows, columns)])
+    return(columns[iterated_dependent_columns(design, counted_rows(design), columns)])
+  }
+  dependent <- function(most) {
+    grams <- by_shard(design, "working_gram", design[c("center", "scale")], columns, most)
+    columns[dependent_columns(add_up(grams))]
   }
   # Columns that are independent on a few rows are independent on all.
   few <- 2 * length(columns) + 50
-  if (length(rows) > 2 * few) {
-    sample <- rows[spaced(length(rows), few)]
-    if (length(dependent_columns(working_gram(design, sample, columns))) == 0) {
-      return(integer())
-    }
-  }
-  columns[dependent_columns(working_gram(design, rows, columns))]
+  if (count > 2 * few && length(dependent(few)) == 0) integer() else dependent(count)
 }
 
-working_gram <- function(design, rows, columns) {
-  if (is_sparse(design$x)) {
-    return(sparse_gram(design, rows, columns))
-  }
+# The Gram matrix of the working `columns` of dense `rows`, on at `most` so many of them.
+working_gram <- function(rows, scaling, columns, most) {
+  chosen <- spaced_rows(rows, most)
   gram <- 0
-  for (piece in index_pieces(length(rows), length(columns), max(2^16, 256 * length(columns)))) {
-    block <- t(as_numbers(design$x[rows[piece], columns, drop = FALSE]))
-    gram <- gram + tcrossprod((block - design$center[columns]) / design$scale[columns])
+  for (piece in index_pieces(length(chosen), length(columns), max(2^16, 256 * length(columns)))) {
+    block <- t(as_numbers(rows$x[chosen[piece], columns, drop = FALSE]))
+    gram <- gram + tcrossprod((block - scaling$center[columns]) / scaling$scale[columns])
   }
   gram
-}
-
-# Centring after the product loses digits only where a column has few zeros, and such a column is
-# centred before it.
-sparse_gram <- function(design, rows, columns) {
-  x <- as_numbers(design$x[rows, columns, drop = FALSE])
-  center <- design$center[columns]
-  full <- diff(x@p) > length(rows) / 2 & center != 0
-  if (any(full)) {
-    ones <- as_sparse_columns(matrix(1, length(rows)))
-    x <- x - ones %*% as_sparse_columns(t(center * full))
-    center[full] <- 0
-  }
-  sums <- Matrix::colSums(x) - length(rows) * center / 2
-  gram <- as.matrix(Matrix::crossprod(x)) - outer(sums, center) - outer(center, sums)
-  gram / outer(design$scale[columns], design$scale[columns])
 }
 
 # Conjugate gradients give up after this many steps, and then name no column.

@@ -236,10 +236,6 @@ whole_weights <- function(frame) {
   weights
 }
 
-has_fractional_weights <- function(design) {
-  any(design$weights %% 1 != 0, design$shards[["fractional"]])
-}
-
 is_count <- function(values) values >= 0 & values <= 2^53 & abs(values - round(values)) < 1e-7
 
 # The sum of the `offset` argument and the formula's offset() terms, or NULL.

@@ -1,7 +1,4 @@
-# A fit's design on new rows, and on some of its rows.
-
-# What a family's reader may give for each row.
-response_fields <- c("y", "upper", "trials", "weights")
+# A fit's design on new rows.
 
 # Rows with missing values stay, and give NA. `response` asks for `y` too. `extra` says which of
 # build_design()'s extra variables are wanted: TRUE, FALSE or their names.
@@ -25,7 +22,7 @@ new_design <- function(design, newdata, response = FALSE, extra = TRUE) {
   plain[odd] <- Map(conform_variable, plain[odd], list(0), followers[odd])
   plain[["(x)"]] <- newdata[["(x)"]]
   frame <- bind_variables(c(values, plain), nrow(newdata), newdata)
-  design[c(response_fields, "offset", "na.action", "by_row", "sources")] <- NULL
+  design[c(row_value_fields, "na.action", "by_row", "sources")] <- NULL
   design$x <- design_matrix(design, frame, design$contrasts, storage_of(design$x))$x
   check_finite_columns(design$x, frame)
   design$offset <- frame_offset(frame, design$terms)
@@ -179,13 +176,4 @@ conform_factor <- function(values, model, name, unseen) {
     levels = c(levels, new), class = class(model),
     contrasts = if (length(new) == 0) attr(model, "contrasts")
   )
-}
-
-design_rows <- function(design, rows) {
-  for (name in c("x", response_fields, "offset")) {
-    design[[name]] <- take_rows(design[[name]], rows)
-  }
-  design$frame <- structure(frame_rows(design$frame, rows), terms = design$terms)
-  if (!is.null(design$by_row)) design$by_row <- lapply(design$by_row, take_rows, rows)
-  design
 }

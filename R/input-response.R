@@ -115,29 +115,3 @@ read_proportions <- function(response, values, name, frame) {
   response$coding$proportions <- TRUE
   response
 }
-
-# The number of observations that each row stands for, or NULL if it is one throughout.
-row_counts <- function(design) {
-  if (is.null(design$trials)) design$weights else design$trials * (design$weights %||% 1)
-}
-
-# The rows that stand for at least one observation.
-counted_rows <- function(design) {
-  counts <- row_counts(design)
-  if (is.null(counts)) seq_len(nrow(design$x)) else which(counts > 0)
-}
-
-# Whether each row stands for as many rows as its weight.
-has_frequencies <- function(design) !is.null(design$weights) && !has_fractional_weights(design)
-
-# For each observation, its row of the design. Of more than `most`, evenly spaced ones.
-loo_units <- function(design, most = Inf) {
-  rows <- counted_rows(design)
-  if (!has_frequencies(design)) {
-    return(rows)
-  }
-  ends <- cumsum(design$weights[rows])
-  total <- ends[length(ends)]
-  units <- round(seq(1, total, length.out = min(total, max(most, length(rows)))))
-  rows[findInterval(units - 1, ends) + 1]
-}

@@ -94,7 +94,7 @@ add_derived <- function(basis, design, group, parents, main, constant, anchor) {
   limits <- list(column = trimmed, origin = basis$origin[trimmed], reach = basis$reach[trimmed])
   width <- length(c(below, own))
   affordable <- width <= most_regression_columns &&
-    (design$shards$rows %||% nrow(design$x)) * width^2 <= most_regression_work
+    count_rows(design) * width^2 <= most_regression_work
   fits <- if (affordable) {
     lower_order_fits(design, group, below, limits, constant)
   } else {

@@ -99,7 +99,7 @@ check_errors_remain <- function(fit) {
 # In words, why the linear predictor can equal `link(y)` in every row; NULL if it cannot.
 exact_fit_cause <- function(design, link) {
   ends <- range(unlist(by_shard(design, "response_range", link)))
-  count <- design$shards$rows %||% length(counted_rows(design))
+  count <- count_rows(design)
   name <- quoted(design$response_name)
   if (count < 2) {
     NULL
@@ -116,8 +116,7 @@ response_range <- function(rows, link) range(linked_response(rows, link, counted
 
 # At `most` so many rows, with the response as their first column.
 rows_with_response <- function(rows, link, most) {
-  chosen <- counted_rows(rows)
-  chosen <- chosen[spaced(length(chosen), most)]
+  chosen <- spaced_rows(rows, most)
   cbind(linked_response(rows, link, chosen), dense_block(rows$x, chosen))
 }
 

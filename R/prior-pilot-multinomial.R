@@ -4,10 +4,10 @@
 # What pilot_fit() gives, for one linear predictor after another; NULL if it would cost too much.
 multinomial_pilot <- function(design, predictors, columns, transform) {
   size <- ncol(transform) * predictors
-  if (((design$shards$rows %||% nrow(design$x)) + size) * size^2 > most_pilot_work / 10) {
+  if ((count_rows(design) + size) * size^2 > most_pilot_work / 10) {
     return(NULL)
   }
-  sums <- function(task, theta, ...) sums_by_shard(design, task, columns, transform, theta, ...)
+  sums <- prepared_sums(design, "multinomial_rows", list(columns, transform))
   fit <- newton_fit(function(theta = numeric(size)) sums("multinomial_sums", theta), "logistic")
   if (!is.null(fit)) {
     list(
@@ -20,21 +20,27 @@ multinomial_pilot <- function(design, predictors, columns, transform) {
   }
 }
 
-# The pilot's columns `z`, and at `theta` the `logs` of the chances of all categories, and the
-# `chances` of all but the first.
-multinomial_chances <- function(rows, columns, transform, theta) {
-  z <- cbind(1, dense_block(rows$x, columns = columns)) %*% transform
-  eta <- z %*% matrix(theta, ncol(z)) + (rows$offset %||% 0)
-  logs <- do.call(cbind, log_softmax(array(eta, c(nrow(z), 1, ncol(eta)))))
-  list(z = z, logs = logs, chances = exp(logs[, -1, drop = FALSE]))
+# The rows with the pilot's columns `z`.
+multinomial_rows <- function(rows, columns, transform) {
+  list(
+    z = cbind(1, dense_block(rows$x, columns = columns)) %*% transform, y = rows$y,
+    weights = rows$weights %||% 1, offset = rows$offset %||% 0
+  )
+}
+
+# At `theta`, the `logs` of the chances of all categories, and the `chances` of all but the first.
+multinomial_chances <- function(rows, theta) {
+  eta <- rows$z %*% matrix(theta, ncol(rows$z)) + rows$offset
+  logs <- do.call(cbind, log_softmax(array(eta, c(nrow(eta), 1, ncol(eta)))))
+  list(logs = logs, chances = exp(logs[, -1, drop = FALSE]))
 }
 
 # What newton_fit() asks for.
-multinomial_sums <- function(rows, ...) {
-  at <- multinomial_chances(rows, ...)
-  z <- at$z
+multinomial_sums <- function(rows, theta) {
+  at <- multinomial_chances(rows, theta)
+  z <- rows$z
   chances <- at$chances
-  weights <- rows$weights %||% 1
+  weights <- rows$weights
   predictors <- seq_len(ncol(chances))
   spread <- do.call(cbind, lapply(predictors, function(one) sqrt(weights) * chances[, one] * z))
   information <- -crossprod(spread)
@@ -51,10 +57,9 @@ multinomial_sums <- function(rows, ...) {
 }
 
 # The gradient, in the coefficients, of the trace of `covariance` times the information.
-multinomial_skewness <- function(rows, columns, transform, theta, covariance) {
-  at <- multinomial_chances(rows, columns, transform, theta)
-  z <- at$z
-  chances <- at$chances
+multinomial_skewness <- function(rows, theta, covariance) {
+  z <- rows$z
+  chances <- multinomial_chances(rows, theta)$chances
   own <- function(one) (one - 1) * ncol(z) + seq_len(ncol(z))
   variances <- pulls <- 0 * chances
   for (first in seq_len(ncol(chances))) {
@@ -65,5 +70,5 @@ multinomial_skewness <- function(rows, columns, transform, theta, covariance) {
     }
   }
   excess <- variances - 2 * pulls
-  list(c(crossprod(z, (rows$weights %||% 1) * chances * (excess - rowSums(chances * excess)))))
+  list(c(crossprod(z, rows$weights * chances * (excess - rowSums(chances * excess)))))
 }

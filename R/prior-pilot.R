@@ -39,9 +39,7 @@ pilot_request <- function(rows, plan) {
   c(rows_request(rows$x, response$y, response$weights), offset, plan)
 }
 
-shard_pilot_sums <- function(rows, plan, ...) {
-  checked(.Call(wrap__pilot_sums, c(pilot_request(rows, plan), list(...))))
-}
+pilot_sums <- function(request, ...) checked(.Call(wrap__pilot_sums, c(request, list(...))))
 
 # Fits the model whose linear predictor is the offset + `level` + (1, x[, columns]) `transform`
 # theta. Gives NULL if there is no answer, and otherwise: the `estimate` of theta, its `information`
@@ -58,12 +56,8 @@ pilot_fit <- function(design, law, columns, transform, level) {
     transform = unit * transform, level = unit * level,
     cut = if (kind == "ordered") median_category(design)
   )
-  sums <- if (is.null(design$shards)) {
-    request <- pilot_request(design, plan)
-    function(...) checked(.Call(wrap__pilot_sums, c(request, list(...))))
-  } else {
-    function(...) sums_by_shard(design, "shard_pilot_sums", plan, ...)
-  }
+  totals <- prepared_sums(design, "pilot_request", list(plan))
+  sums <- function(...) totals("pilot_sums", ...)
   fit <- newton_fit(sums, model)
   spare <- fit$count - fit$rank
   dispersion <- switch(model,

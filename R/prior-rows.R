@@ -1,18 +1,6 @@
 # The default prior's passes over the rows of a design. Their results add over shards, so that
 # sharded data get the prior that the same rows would get in one place.
 
-# A list of what the function called `task` gives for each shard; local rows are one shard.
-by_shard <- function(design, task, ...) {
-  if (is.null(design$shards)) list(get(task)(design, ...)) else ask(live$workers, "rows", task, ...)
-}
-
-# For a `task` that gives a list of sums, their totals.
-sums_by_shard <- function(design, task, ...) {
-  Reduce(function(first, second) Map(`+`, first, second), by_shard(design, task, ...))
-}
-
-worker_rows <- function(worker, task, ...) get(task)(worker$shard, ...)
-
 # The start of a request to Rust. A row counts `weights` times.
 rows_request <- function(x, y, weights) {
   size <- ncol(x)

@@ -60,7 +60,7 @@ widening <- function(design, law, basis, sd, columns, center) {
 
 # A design too large for the pilot is tried without the columns of its factors.
 pilot_columns <- function(design, basis, columns) {
-  rows <- design$shards$rows %||% nrow(design$x)
+  rows <- count_rows(design)
   most <- min(most_pilot_columns, max(most_pilot_columns / 3, sqrt(most_pilot_work / rows)))
   if (length(columns) > most) {
     columns <- setdiff(columns, c(which(basis$levels), basis$column[basis$levels[basis$row]]))

@@ -81,7 +81,6 @@ test_that("a sparse x stays sparse through subset, missing values and weights", 
   same_numbers(design, read(as.matrix(x)))
   expect_identical(which(design$constant), c(1L, 4L, 5L))
   expect_equal(new_design(design, x[50:48, ])$x, design$x[1:3, ])
-  expect_equal(working_gram(design, 1:40, 2:9), working_gram(read(as.matrix(x)), 1:40, 2:9))
   x[7, 1] <- NaN
   expect_refused(read(x), "`x1`", "row 7")
 })
