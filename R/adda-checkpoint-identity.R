@@ -63,31 +63,27 @@ shrinkage_identity <- function(fit, algorithm) {
   )
 }
 
-# A run that another release began goes on with that release's default chain and default prior.
-as_checkpointed <- function(fit) {
-  contents <- read_checkpoint(fit[["engine"]]$checkpoint)
-  suits <- function(fit) all(checkpoint_identity(fit) == contents$identity)
-  if (is.null(contents)) {
-    return(fit)
-  }
+# The fit whose runs the `contents` of its checkpoint hold. That is `fit` itself, or if it `is_new`
+# the one with the default chain and default prior of the release that began the file.
+as_checkpointed <- function(fit, contents, is_new) {
+  differences <- function(fit) names(which(checkpoint_identity(fit) != contents$identity))
   earlier <- fit
   has_adda <- fit$settings$algorithm == "auto" && !is.null(supported(fit, "adda"))
-  if (has_adda && !isTRUE(contents$default_chain)) earlier$engine$default_chain <- NULL
-  if (suits(earlier)) {
+  if (is_new && has_adda && !isTRUE(contents$default_chain)) earlier$engine$default_chain <- NULL
+  if (length(differences(earlier)) == 0) {
     return(earlier)
   }
-  if (!is_default(fit$prior$coefficients)) {
-    return(fit)
+  if (is_new && is_default(fit$prior$coefficients)) {
+    earlier$prior$coefficients <- contents$prior$coefficients %||% first_default_prior(fit)
+    if (is_default(earlier$prior$coefficients) && length(differences(earlier)) == 0) {
+      warn(
+        "The `checkpoint` was begun under the default prior of an earlier damcmc, which this fit ",
+        "keeps. Delete the file to start afresh under the present default."
+      )
+      return(earlier)
+    }
   }
-  earlier$prior$coefficients <- contents$prior$coefficients %||% first_default_prior(fit)
-  if (!is_default(earlier$prior$coefficients) || !suits(earlier)) {
-    return(fit)
-  }
-  warn(
-    "The `checkpoint` was begun under the default prior of an earlier damcmc, which this fit ",
-    "keeps. Delete the file to start afresh under the present default."
-  )
-  earlier
+  refuse_checkpoint(fit$engine$checkpoint, "was written for ", differences(fit)[1])
 }
 
 # The default of version 0.2.0, whose checkpoints hold only a digest of their prior.

@@ -18,20 +18,22 @@ check_checkpoint_path <- function(path) {
   file.path(normalizePath(dirname(path), mustWork = FALSE), basename(path))
 }
 
-# An environment with the file's `contents`, this run's `key` in them and its `saved` record, if
-# any; NULL for an engine without a checkpoint.
+# An environment with the file's `contents`, the `fit` as the file has it, this run's `key` and its
+# `saved` record, if any; NULL for an engine without a checkpoint.
 open_checkpoint <- function(fit, request) {
   path <- fit$engine$checkpoint
   if (is.null(path)) {
     return(NULL)
   }
-  identity <- checkpoint_identity(fit)
-  contents <- read_checkpoint(path) %||% list(
-    format = checkpoint_format, identity = unname(identity), runs = list(), prior = fit$prior,
-    default_chain = runs_default_chain(fit$engine)
-  )
-  differs <- names(identity)[identity != contents$identity]
-  if (length(differs) > 0) refuse_checkpoint(path, "was written for ", differs[1])
+  contents <- read_checkpoint(path)
+  if (is.null(contents)) {
+    contents <- list(
+      format = checkpoint_format, identity = unname(checkpoint_identity(fit)), runs = list(),
+      prior = fit$prior, default_chain = runs_default_chain(fit$engine)
+    )
+  } else {
+    fit <- as_checkpointed(fit, contents, is_new = request$earlier == 0)
+  }
   seed <- if (request$earlier > 0 || isTRUE(fit$engine$seeded)) request$seed
   key <- fingerprint(fit$settings$quantile, request$earlier, request$origins, seed)
   saved <- contents$runs[[key]]
@@ -45,12 +47,12 @@ open_checkpoint <- function(fit, request) {
     inform("Resuming from ", quoted(path), " after iteration ", done, ".")
   }
   due <- now() + fewest_seconds_between_checkpoints
-  list2env(list(path = path, contents = contents, key = key, saved = saved, due = due))
+  list2env(list(path = path, contents = contents, fit = fit, key = key, saved = saved, due = due))
 }
 
 # NULL if there is no such file yet.
 read_checkpoint <- function(path) {
-  if (is.null(path) || !isTRUE(file.size(path) > 0)) {
+  if (!isTRUE(file.size(path) > 0)) {
     return(NULL)
   }
   contents <- tryCatch(readRDS(path), error = function(error) NULL, warning = function(note) NULL)

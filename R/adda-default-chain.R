@@ -6,13 +6,12 @@ runs_default_chain <- function(engine) isTRUE(engine[["default_chain"]])
 # As adda_stepper(), for that chain.
 default_chain_stepper <- function(workers, fit, request, frame) {
   spec <- model_spec(fit)
-  stand_ins <- fit$design$shards$stand_ins
-  if (!is.null(response_law(fit)$thresholds)) {
-    spec$family$vectors$counts <- category_counts(pooled_responses(fit$design))
-  }
+  pooled <- pooled_responses(fit$design)
+  if (!is.null(response_law(fit)$thresholds)) spec$family$vectors$counts <- category_counts(pooled)
   ask(workers, "pack", spec = spec)
-  spec[names(stand_ins)] <- stand_ins
-  spec$x <- matrix(spec$center, length(stand_ins$y), length(spec$center), byrow = TRUE)
+  # The manager's own rows are the stand-ins, at the centre of the columns.
+  pooled$x[] <- rep(spec$center, each = nrow(pooled$x))
+  spec <- with_rows_of(pooled, spec)
   tally <- new_tally(workers$count)
   exchange <- function(queries) {
     tryCatch(exchange_queries(workers, queries, tally), error = as_relayed_failure)
@@ -41,11 +40,10 @@ exchange_queries <- function(workers, queries, tally) {
   field(replies, "answers")
 }
 
+# Makes the worker's `block`, which answers the manager's queries from its shard.
 worker_pack <- function(worker, spec) {
-  fields <- c(row_fields, "upper")
-  spec[fields] <- lapply(fields, function(name) worker$shard[[name]])
   release(worker$block)
-  worker$block <- checked(.Call(wrap__shard_new, list(spec = spec)))
+  worker$block <- checked(.Call(wrap__shard_new, list(spec = with_rows_of(worker$shard, spec))))
   NULL
 }
 

@@ -6,12 +6,15 @@ stretch_seconds <- 0.25
 # The engine behind adda(); see absorb_run() for its result.
 run_adda <- function(fit, request) {
   checkpoint <- open_checkpoint(fit, request)
+  fit <- checkpoint$fit %||% fit
   workers <- workers_for(fit, request, environment())
   stepper <- if (runs_default_chain(fit$engine)) default_chain_stepper else adda_stepper
   step <- stepper(workers, fit, request, environment())
   settings <- c(request[c("warmup", "thin")], variables = length(fit$variables))
   run <- run_stretches(fit, request, function(stretch) step(c(settings, stretch)), checkpoint)
   run$algorithms <- run$algorithms %||% engine_algorithm(fit)
+  run$resumed <- fit[c("prior", "engine")]
+  run$resumed$control <- replace(fit$control, "seed", run$seed)
   run$engine_report <- data.frame(
     worker = seq_len(workers$count), size = diff(block_ends(fit, workers$count)),
     updates = run$updates, share = run$updates / sum(run$updates), waiting = run$waiting

@@ -34,7 +34,7 @@ worker_read <- function(worker, plan) {
     values <- kept[[name]]
     list(
       declared = tidy_factor(worker$read$model$values[[name]])[0],
-      used = levels(values)[tabulate(values, nlevels(values)) > 0],
+      used = used_levels(values),
       is_text = is.character(worker$read$model$values[[name]]), is_response = name == names(kept)[1]
     )
   }
@@ -55,9 +55,7 @@ worker_settle <- function(worker, plan, max_gb) {
     codes <- match(text_key(levels(values)), text_key(levels(model)))[values]
     structure(codes, levels = levels(model), class = "factor")
   })
-  if (isTRUE(plan$thresholds)) {
-    read$model$layout <- suppressWarnings(layout_for_thresholds(read$model$layout))
-  }
+  if (isTRUE(plan$thresholds)) read$model$layout <- layout_for_thresholds(read$model$layout)
   values <- if (has_categories(plan$response)) levels(plan$factors[[1]])
   design <- assemble_design(read, plan$response, plan[["takes"]], values = values)
   kept <- c(row_fields, "intercept", if (!is.null(design[["upper"]])) "upper")
@@ -76,7 +74,6 @@ describe_shard <- function(design, shard, with_design) {
     counted = as.double(length(counted_rows(shard))),
     dropped = as.double(length(design$na.action)), proportions = design$coding$proportions,
     moments = moments(shard$x), fractional = has_fractional_weights(design),
-    stand_ins = stand_ins(shard, design$coding$kind),
     response = if (design$coding$kind %in% c("continuous", "censored") && is.null(shard$upper)) {
       moments(cbind(1, shard$y - (shard$offset %||% 0)))
     }

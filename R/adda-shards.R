@@ -22,7 +22,7 @@ sharded_design <- function(frame, call, env, response, formula, takes, threshold
   )
   columns <- agreed_columns(ask(workers, "load", data = plan$data), plan)
   plan$arguments <- Filter(function(typed) !is_absent(typed, columns, env), plan$arguments)
-  if (thresholds) layout_for_thresholds(list(terms = stats::terms(formula, allowDotAsName = TRUE)))
+  if (thresholds) warn_removed_intercept(stats::terms(formula, allowDotAsName = TRUE))
   computed <- computed_variables(formula, columns, plan$arguments)
   plan$scope <- shard_scope(computed, columns, environment(formula))
   plan$argument_scope <- c(
@@ -170,9 +170,9 @@ pool_design <- function(parts, plan) {
     plan = plan, fingerprints = fingerprints, ends = cumsum(unlist(field(parts, "rows"))),
     rows = rows, observations = if (moments$count != rows) moments$count,
     dropped = add_up(field(parts, "dropped")), means = moments$mean,
-    fractional = any(unlist(field(parts, "fractional"))),
-    stand_ins = pool_stand_ins(field(parts, "stand_ins"), design$coding$kind)
+    fractional = any(unlist(field(parts, "fractional")))
   )
+  design$shards$stand_ins <- pool_stand_ins(design)
   if (has_categories(plan$response)) check_pooled_categories(design, plan$factors[[1]])
   design
 }
@@ -186,7 +186,7 @@ check_pooled_categories <- function(design, model) {
 }
 
 # The other shards' likelihood is bounded, so a posterior that one shard makes proper stays proper.
-check_sharded_propriety <- function(design, family, settings) {
+check_sharded_propriety <- function(family, settings) {
   doubts <- ask(live$workers, "propriety", family, settings)
   if (all(lengths(doubts) > 0)) {
     abort(

@@ -4,12 +4,10 @@
 # They keep the weight of each count, category and kind of censoring, the mean logarithm of positive
 # responses, and the means that a law's `location` takes. Those of stand-ins are stand-ins again.
 
-stand_in_fields <- c("y", "upper", "trials", "weights", "offset")
-
 # `rows` have responses of the `kind` that a coding names.
 stand_ins <- function(rows, kind) {
   counted <- counted_rows(rows)
-  rows <- lapply(stats::setNames(nm = stand_in_fields), function(name) rows[[name]][counted])
+  rows <- lapply(stats::setNames(nm = row_value_fields), function(name) rows[[name]][counted])
   rows$weights <- rows$weights %||% rep(1, length(counted))
   few <- switch(kind,
     binomial = {
@@ -28,7 +26,7 @@ stand_ins <- function(rows, kind) {
     },
     sampled_responses(rows)
   )
-  lapply(stats::setNames(nm = stand_in_fields), function(name) few[[name]])
+  lapply(stats::setNames(nm = row_value_fields), function(name) few[[name]])
 }
 
 tabled_responses <- function(rows, offset) {
@@ -38,21 +36,21 @@ tabled_responses <- function(rows, offset) {
 }
 
 # The stand-ins of all shards together, from those of each.
-pool_stand_ins <- function(parts, kind) {
-  join <- function(value) unlist(lapply(parts, value))
-  stand_ins(kind = kind, list(
-    x = cbind(join(function(part) part$y)), y = join(function(part) part$y),
-    weights = join(function(part) part$weights), offset = join(function(part) part$offset),
-    upper = if (any(lengths(field(parts, "upper")) > 0)) join(function(it) it$upper %||% it$y)
-  ))
+pool_stand_ins <- function(design) {
+  parts <- by_shard(design, "stand_ins", design$coding$kind)
+  join <- function(name) unlist(field(parts, name))
+  upper <- if (!is.null(join("upper"))) unlist(lapply(parts, function(it) it$upper %||% it$y))
+  rows <- list(y = join("y"), upper = upper, weights = join("weights"), offset = join("offset"))
+  stand_ins(c(rows, list(x = cbind(rows$y))), design$coding$kind)
 }
 
-# A design whose responses are those of all rows, or their stand-ins if the rows are in shards.
+# A design whose responses are those of all rows. If the rows are in shards it has their stand-ins,
+# beside columns of zeros.
 pooled_responses <- function(design) {
   stand_ins <- design$shards[["stand_ins"]]
   if (!is.null(stand_ins)) {
     design[names(stand_ins)] <- stand_ins
-    design$x <- matrix(0, length(stand_ins$y), 0)
+    design$x <- matrix(0, length(stand_ins$y), ncol(design$x), dimnames = dimnames(design$x))
   }
   design
 }

@@ -57,7 +57,14 @@ perform <- function(worker, task, arguments) {
 
 worker_failed <- function(number, cause) abort("Worker ", number, " failed: ", cause)
 
+# The rows of a model that ADDA runs. Fingerprints see this order.
 row_fields <- c("x", "y", "trials", "weights", "offset")
+
+# `spec` with the rows of a `design` in place of its own.
+with_rows_of <- function(design, spec) {
+  rows <- rows_spec(design)
+  replace(spec, names(rows), rows)
+}
 
 spec_rows <- function(spec, rows) {
   spec[row_fields] <- lapply(spec[row_fields], take_rows, rows)
@@ -76,7 +83,7 @@ release <- function(handle) if (!is.null(handle)) checked(.Call(wrap__adda_relea
 # Makes the worker's `block`: its shard, or `rows` or `units` of `spec`, each given as
 # a start from zero and an end. A thread may share the manager's `model`.
 worker_prepare <- function(worker, spec, slowdown, rows = NULL, units = NULL, model = NULL) {
-  if (!is.null(worker$shard)) spec[row_fields] <- worker$shard[row_fields]
+  if (!is.null(worker$shard)) spec <- with_rows_of(worker$shard, spec)
   if (is.null(model)) {
     model <- build_model(spec = spec, rows = rows)
     on.exit(release(model$handle))

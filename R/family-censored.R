@@ -101,7 +101,6 @@ judge_censored <- function(design, errors) {
 }
 
 screen_censored <- function(design) {
-  design <- pooled_responses(design)
   if (is.null(design[["upper"]])) {
     return()
   }

@@ -30,7 +30,8 @@ family_law <- local({
 # parameters   a named list of family_parameter(), in the order of their columns in the draws
 # residuals    a named list of function(observed, fitted, counts, parameters), beside "response"
 # propriety    function(design): a verdict on a flat prior; see judge_columns()
-# screen       function(design): warns of, or refuses, responses that cannot determine the model
+# screen       function(design): warns of, or refuses, responses that cannot determine the model.
+#              This and `location` are given pooled_responses()
 # location     function(design): the `center` and `scale` of the linear predictor's default prior
 # noise        function(design): the standard deviation of a normal response that would say as much
 #              about the linear predictor as an average one does, in units of sigma if there is one

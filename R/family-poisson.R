@@ -38,7 +38,6 @@ judge_counts <- function(design) {
 }
 
 screen_counts <- function(design) {
-  design <- pooled_responses(design)
   if (all(design$y[counted_rows(design)] == 0)) {
     warn(
       "Every count in ", quoted(design$response_name), " is 0. The data bound the mean only from ",

@@ -36,7 +36,6 @@ new_fit <- function(model, family, title, call, design, prior, settings,
 sample_fit <- function(fit, control, required = ncol(fit$design$x)) {
   fit$control <- control[c("warmup", "thin", "chains", "seed")]
   fit$engine <- control$engine
-  fit <- as_checkpointed(fit)
   origins <- chain_origins(control$init, control$chains, fit$variables, required)
   fit <- add_draws(fit, control$draws, origins, control$cores, control$progress)
   warn_unconverged(fit, control$cores)
@@ -60,8 +59,8 @@ add_draws <- function(fit, draws, origins, cores, progress) {
 }
 
 # Adds to a fit what an engine returned: the arrays `draws` and `extra`, of which `completed` draws
-# are filled, the chains' `states` and `algorithms`, and optionally an `engine_report` and the
-# `seed` of a checkpoint that it resumed.
+# are filled, the chains' `states` and `algorithms`, and optionally an `engine_report` and, as
+# `resumed`, the parts of the fit that a checkpoint may have decided.
 absorb_run <- function(fit, run) {
   extras <- count_extras(fit, NROW(fit$draws), run$completed)
   fit$draws <- append_rows(fit$draws, run$draws, run$completed)
@@ -71,7 +70,7 @@ absorb_run <- function(fit, run) {
   fit$modes <- chain_modes(run$states)
   fit$algorithm <- unique(run$algorithms)
   fit$engine_report <- run$engine_report
-  if (!is.null(run$seed)) fit$control$seed <- run$seed
+  fit[names(run$resumed)] <- run$resumed
   fit
 }
 

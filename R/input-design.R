@@ -29,17 +29,23 @@ build_design <- function(frame, call, env, response, formula = given_argument(fr
     return(sharded_design(frame, call, env, response, formula, takes, drop_intercept))
   }
   read <- read_rows(frame, call, env, formula, data, extra)
-  if (drop_intercept) read$model$layout <- layout_for_thresholds(read$model$layout)
+  if (drop_intercept) {
+    warn_removed_intercept(read$model$layout$terms)
+    read$model$layout <- layout_for_thresholds(read$model$layout)
+  }
   design <- assemble_design(read, response, takes, contrasts)
   design$recipes <- settle_recipes(design$recipes, read)
   design
 }
 
-layout_for_thresholds <- function(layout) {
-  if (attr(layout$terms, "intercept") == 0) {
+warn_removed_intercept <- function(terms) {
+  if (attr(terms, "intercept") == 0) {
     warn("The thresholds stand for the intercept, so `formula` cannot remove it.")
-    attr(layout$terms, "intercept") <- 1L
   }
+}
+
+layout_for_thresholds <- function(layout) {
+  attr(layout$terms, "intercept") <- 1L
   c(layout, dropped_intercept = TRUE)
 }
 

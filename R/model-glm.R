@@ -80,8 +80,9 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   if (asked$prior_only) {
     check_proper_prior(fit, asked)
   } else {
-    check_errors_remain(fit)
-    response_law(fit)$screen(design)
+    responses <- pooled_responses(design)
+    check_errors_remain(responses, fit$prior[["sigma"]])
+    response_law(fit)$screen(responses)
   }
   sample_glm(fit, control, keep_effects)
 }

@@ -2,22 +2,25 @@
 
 # Checks whichever of the coefficients and the intercept were `asked` to have a flat prior.
 check_flat_parts <- function(fit, asked, law) {
-  design <- fit$design
   flat <- function(prior) identical(prior$kind, "flat")
   if (asked$prior_only || !(flat(asked$prior) || flat(asked$prior_intercept))) {
     return()
   }
+  design <- pooled_responses(fit$design)
   if (!is.null(law$thresholds) && flat(asked$prior_intercept)) check_flat_thresholds(design, law)
   # The width of the intercept's likelihood can grow with the slopes, which then need a mean.
   if (!flat(asked$prior) && (has_sigma(law) || has_prior_mean(asked$prior))) {
-    if (has_sigma(law) && is.null(pooled_responses(design)[["upper"]]) || !design$intercept) {
+    if (has_sigma(law) && is.null(design[["upper"]]) || !design$intercept) {
       return()
     }
     design$x <- design$x[, 1, drop = FALSE]
   }
   if (ncol(design$x) > 0) {
-    check <- if (is.null(design$shards)) check_propriety else check_sharded_propriety
-    check(design, fit$family, fit$settings)
+    if (is.null(design$shards)) {
+      check_propriety(design, fit$family, fit$settings)
+    } else {
+      check_sharded_propriety(fit$family, fit$settings)
+    }
     if (law$discrete) check_flat_with_effects(fit, ncol(design$x))
   }
 }
@@ -25,7 +28,7 @@ check_flat_parts <- function(fit, asked, law) {
 has_prior_mean <- function(prior) !any(prior[["df"]] <= 1) && !identical(prior[["slab"]], Inf)
 
 check_flat_thresholds <- function(design, law) {
-  seen <- category_counts(pooled_responses(design))
+  seen <- category_counts(design)
   if (any(seen == 0)) {
     abort(
       "A flat `prior_intercept` needs every category, and no response is ",
@@ -79,14 +82,12 @@ check_proper_prior <- function(fit, asked) {
 }
 
 # With errors that are all zero the likelihood grows without bound as sigma falls, and only an
-# inverse gamma prior with a positive scale holds it back.
-check_errors_remain <- function(fit) {
-  design <- fit$design
-  prior <- fit$prior[["sigma"]]
+# inverse gamma prior with a positive scale holds it back. `design` has pooled responses.
+check_errors_remain <- function(design, prior) {
   if (is.null(prior) || prior$kind == "inv_gamma" && prior$scale > 0) {
     return()
   }
-  cause <- if (is.null(pooled_responses(design)[["upper"]])) exact_fit_cause(design, identity)
+  cause <- if (is.null(design[["upper"]])) exact_fit_cause(design, identity)
   if (!is.null(cause)) {
     abort(
       cause, ", so the posterior of sigma is improper. `prior_sigma = prior_inv_gamma()` with a ",
