@@ -57,8 +57,9 @@
 #'
 #' Factor levels, the default prior's scales and terms made by [scale()], [poly()], [splines::ns()]
 #' or [splines::bs()] are pooled over the shards. Any other term that depends on more than its own
-#' row, such as `I(x - mean(x))` or `cut(x, 3)`, is refused. A flat prior is accepted if some shard
-#' alone makes the posterior proper. Such a fit predicts for `newdata` only.
+#' row, such as `I(x - mean(x))` or `cut(x, 3)`, is refused. A flat `prior` is accepted if some
+#' shard alone makes the posterior proper; a flat `prior_intercept` is judged on all responses. A
+#' sharded fit predicts for `newdata` only.
 #'
 #' @section MPI:
 #' From the console the workers are spawned for the call and end with it. Under `mpirun` or a batch

@@ -13,7 +13,9 @@ check_flat_parts <- function(fit, asked, law) {
     if (has_sigma(law) && is.null(design[["upper"]]) || !design$intercept) {
       return()
     }
-    design$x <- design$x[, 1, drop = FALSE]
+    # The intercept alone asks only for the responses, so stand-ins serve in place of shards.
+    design$x <- matrix(1, nrow(design$x), dimnames = list(NULL, colnames(design$x)[1]))
+    design$shards <- NULL
   }
   if (ncol(design$x) > 0) {
     if (is.null(design$shards)) {

@@ -94,8 +94,9 @@ objects that it uses, for \code{\link[=extend]{extend()}}, which refuses a shard
 
 Factor levels, the default prior's scales and terms made by \code{\link[=scale]{scale()}}, \code{\link[=poly]{poly()}}, \code{\link[splines:ns]{splines::ns()}}
 or \code{\link[splines:bs]{splines::bs()}} are pooled over the shards. Any other term that depends on more than its own
-row, such as \code{I(x - mean(x))} or \code{cut(x, 3)}, is refused. A flat prior is accepted if some shard
-alone makes the posterior proper. Such a fit predicts for \code{newdata} only.
+row, such as \code{I(x - mean(x))} or \code{cut(x, 3)}, is refused. A flat \code{prior} is accepted if some
+shard alone makes the posterior proper; a flat \code{prior_intercept} is judged on all responses. A
+sharded fit predicts for \code{newdata} only.
 }
 
 \section{MPI}{

@@ -131,6 +131,23 @@ test_that("categories are pooled and judged as in one place", {
   expect_refused(sharded_glm(I(2 * age) ~ age, rows, gaussian()), "exactly")
 })
 
+test_that("a flat intercept is judged by the responses of all shards", {
+  rows <- sorted_shards(glm_data(100))
+  flat_intercept <- function(formula, family) {
+    quietly(sharded_glm(
+      formula, rows, family,
+      prior = prior_normal(), prior_intercept = prior_flat(), draws = 5, warmup = 5
+    ))
+  }
+  expect_s3_class(flat_intercept(I(shard > 1) ~ age, binomial()), "damcmc_fit")
+  expect_s3_class(flat_intercept(I(shard > 1) ~ age, family_robit()), "damcmc_fit")
+  expect_s3_class(flat_intercept(factor(shard) ~ age, family_multinomial()), "damcmc_fit")
+  expect_s3_class(flat_intercept(visits ~ age + I(2 * age), poisson()), "damcmc_fit")
+  expect_s3_class(flat_intercept(exp(amount) ~ age + I(2 * age), Gamma("log")), "damcmc_fit")
+  expect_error(flat_intercept(I(shard > 0) ~ age, binomial()), class = "damcmc_improper")
+  expect_error(flat_intercept(I(0 * visits) ~ age, poisson()), class = "damcmc_improper")
+})
+
 test_that("a time limit or a worker's error ends the run, and no draw comes of it", {
   endless <- function() {
     sharded_glm(visits ~ age, sorted_shards(glm_data(100)), poisson(), warmup = 1e9, chains = 2)
