@@ -129,11 +129,6 @@ test_families <- function(description, check) {
   }
 }
 
-data_of <- function(name, package) {
-  testthat::skip_if_not_installed(package)
-  sweep_data(name, package)
-}
-
 # A fit with all defaults but the seed and the cores. It must not warn.
 default_fit <- function(...) {
   arguments <- list(..., cores = 1, seed = 1)

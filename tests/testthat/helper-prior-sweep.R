@@ -1,6 +1,7 @@
 # Default fits beside their maximum-likelihood peers. tools/sweep-priors.R runs many more.
 
 sweep_data <- function(name, package = "datasets") {
+  testthat::skip_if_not_installed(package)
   found <- new.env()
   utils::data(list = name, package = package, envir = found)
   as.data.frame(found[[name]])

@@ -1,5 +1,5 @@
 test_that("the complementary log-log link agrees with glm()", {
-  girls <- data_of("menarche", "MASS")
+  girls <- sweep_data("menarche", "MASS")
   formula <- cbind(Menarche, Total - Menarche) ~ Age
   fit <- default_fit(formula, girls, binomial("cloglog"))
   peer <- suppressWarnings(glm(formula, binomial("cloglog"), girls))

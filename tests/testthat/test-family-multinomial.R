@@ -1,6 +1,6 @@
 test_that("satisfaction with housing agrees with multinom()", {
   skip_if_not_installed("nnet")
-  housing <- data_of("housing", "MASS")
+  housing <- sweep_data("housing", "MASS")
   formula <- Sat ~ Infl + Type + Cont
   fit <- default_fit(formula, housing, family_multinomial(), weights = housing$Freq)
   peer <- nnet::multinom(formula, housing, Freq, trace = FALSE, Hess = TRUE)
@@ -47,7 +47,7 @@ test_that("an empty baseline is doubted", {
 
 test_that("the default prior gives way to strong effects of nearly collinear columns", {
   skip_if_not_installed("nnet")
-  vehicles <- data_of("Vehicle", "mlbench")
+  vehicles <- sweep_data("Vehicle", "mlbench")
   fit <- default_fit(Class ~ ., vehicles, family_multinomial())
   # On the raw columns multinom() stops short of the maximum. The classes are nearly separated, so
   # the posterior is skewed: under a flat prior this mean lies three standard errors beyond.

@@ -1,6 +1,6 @@
 test_that("visits to a doctor agree with glm.nb()", {
   skip_if_not_installed("MASS")
-  people <- data_of("NMES1988", "AER")[1:1500, ]
+  people <- sweep_data("NMES1988", "AER")[1:1500, ]
   formula <- visits ~ hospital + health + chronic + gender
   fit <- default_fit(formula, people, family_negbin())
   peer <- MASS::glm.nb(formula, people)

@@ -4,7 +4,7 @@ ordinal_fit <- function(y, formula = y ~ x, ...) {
 }
 
 test_that("satisfaction with housing agrees with polr() under both links", {
-  housing <- data_of("housing", "MASS")
+  housing <- sweep_data("housing", "MASS")
   formula <- Sat ~ Infl + Type + Cont
   for (link in c("logistic", "probit")) {
     fit <- default_fit(formula, housing, family_ordinal(link), weights = housing$Freq)
@@ -20,7 +20,7 @@ test_that("satisfaction with housing agrees with polr() under both links", {
 })
 
 test_that("soup with an effect for each taster agrees with clmm()", {
-  soup <- data_of("soup", "ordinal")
+  soup <- sweep_data("soup", "ordinal")
   soup <- droplevels(soup[as.integer(soup$RESP) <= 80, ])
   formula <- SURENESS ~ PROD + (1 | RESP)
   fit <- default_fit(formula, soup, family_ordinal("probit"))

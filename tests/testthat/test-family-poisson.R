@@ -3,7 +3,7 @@ count_fit <- function(formula, data, family = poisson(), ...) {
 }
 
 test_that("claims per policy holder agree with glm()", {
-  claims <- data_of("Insurance", "MASS")
+  claims <- sweep_data("Insurance", "MASS")
   formula <- Claims ~ District + Group + Age + offset(log(Holders))
   fit <- default_fit(formula, claims, poisson())
   peer <- glm(formula, poisson, claims)
@@ -17,7 +17,7 @@ test_that("claims per policy holder agree with glm()", {
 
 test_that("seizures with an effect for each patient agree with glmer()", {
   skip_if_not_installed("lme4")
-  seizures <- data_of("epil", "MASS")
+  seizures <- sweep_data("epil", "MASS")
   formula <- y ~ lbase + trt + V4 + (1 | subject)
   fit <- default_fit(formula, seizures, poisson())
   peer <- lme4::glmer(formula, seizures, poisson, nAGQ = 9)

@@ -4,7 +4,7 @@ conflicted <- function(code) {
 }
 
 test_that("a prior that overrules the data is named, with where the data would go", {
-  pima <- data_of("Pima.te", "MASS")
+  pima <- sweep_data("Pima.te", "MASS")
   fit <- conflicted(pg_logit(type ~ glu + bmi, pima, prior_normal(0, c(20, 0.003, 1)), seed = 1))
   peer <- coef(summary(glm(type ~ glu + bmi, binomial, pima)))
   expect_identical(fit$conflict$variable[1], "glu")

@@ -1,7 +1,7 @@
 # The default priors let the data speak. tools/sweep-priors.R runs many more data sets.
 
 test_that("a square or an interaction of an uncentred predictor gets the likelihood's estimate", {
-  women <- transform(data_of("Contraception", "mlmRev"), born = 1959 - age)
+  women <- transform(sweep_data("Contraception", "mlmRev"), born = 1959 - age)
   for (link in c("logit", "probit")) {
     expect_lt(largest_gap(use ~ born + I(born^2) + urban, women, link), 1 / 3)
   }
@@ -73,7 +73,7 @@ test_that("separated responses get finite estimates, and no warning of their pri
   data <- data.frame(x = c(-20:-1, 1:20), y = rep(0:1, each = 20))
   fit <- expect_no_warning(bayes_probit(y ~ x, data, cores = 1, seed = 1))
   expect_true(coef(fit)[["x"]] > 0.2 && coef(fit)[["x"]] < 2)
-  sonar <- data_of("Sonar", "mlbench")
+  sonar <- sweep_data("Sonar", "mlbench")
   fit <- expect_no_warning(bayes_probit(Class ~ ., sonar, chains = 2, seed = 1))
   expect_match(printed(fit), "separate the responses")
 })
