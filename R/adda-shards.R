@@ -7,9 +7,7 @@ sharded_design <- function(frame, call, env, response, formula, takes, threshold
   if (is.null(frame$engine)) {
     abort("`data` is a function, which only `engine = adda()` can use. Give a data frame.")
   }
-  if (!is.null(frame$x) || !is.null(frame$y)) {
-    abort("Give either `formula` and `data`, or both `x` and `y`.")
-  }
+  if (!is.null(frame$x) || !is.null(frame$y)) refuse_mixed_sources()
   formula <- as_model_formula(formula, env)
   workers <- start_workers(frame$engine, frame)
   workers$outer <- live$workers

@@ -15,6 +15,9 @@ sigma_parameter <- function() {
   )
 }
 
+# A weak prior on sigma to the `power`, for the named models, whose chains need an inverse gamma.
+weak_inv_gamma <- function(location, power = 1) prior_inv_gamma(0.01, (1e-6 * location$scale)^power)
+
 # A size or a shape. By default one over its root, a coefficient of variation, is half-normal with
 # variance 10.
 precision_parameter <- function(given = NULL) {
@@ -26,10 +29,11 @@ has_sigma <- function(law) "sigma" %in% names(law$parameters)
 # Checks an argument that is a positive number, a prior of one of the `kinds`, or NULL.
 check_parameter <- function(value, name, kinds = c("gamma", "inv_gamma", "half_t")) {
   if (inherits(value, "damcmc_prior")) {
-    if (identical(value$kind, "inv_gamma") && value$shape * value$scale == 0) {
+    check_prior(value, name, kinds)
+    if (value$kind == "inv_gamma" && value$shape * value$scale == 0) {
       abort(quoted(name), " needs a proper prior: give prior_inv_gamma() two numbers above 0.")
     }
-    return(check_prior(value, name, kinds))
+    return(value)
   }
   if (!is.null(value) && !(is_number(value) && value > 1e-50 && value < 1e50)) {
     makers <- paste0("prior_", kinds, "()", collapse = ", ")
@@ -47,7 +51,7 @@ family_priors <- function(law, location, prior_sigma = NULL) {
   parameters <- sampled_parameters(law)
   if (!is.null(prior_sigma)) {
     if (!has_sigma(law)) abort("`prior_sigma` has no use: this `family` has no sigma.")
-    parameters$sigma$given <- check_prior(prior_sigma, "prior_sigma", c("half_t", "inv_gamma"))
+    parameters$sigma$given <- prior_sigma
   }
   lapply(parameters, function(parameter) {
     labelled_prior(parameter$given, parameter$default(location))

@@ -21,13 +21,14 @@ check_format <- function(fit) {
 # prior      a named list of resolved priors, each with a `label` for printing
 # settings   the family's, the `algorithm` that the user asked for, and whatever else the spec needs
 # variables  the columns of the draws: the design's columns first, unless those are held fixed
-# extra      NULL, or list(size, every): bulky quantities kept for every `every`-th draw
+#
+# Its `extra_layout` is the `size` of the bulky quantities kept for `every` so many draws: none yet.
 new_fit <- function(model, family, title, call, design, prior, settings,
-                    variables = colnames(design$x), extra = NULL, parents = NULL) {
+                    variables = colnames(design$x), parents = NULL) {
   fit <- list(
     format = fit_format, model = model, family = family, title = title, call = lean_call(call),
     design = design, prior = prior, settings = settings, variables = variables,
-    extra_layout = extra %||% list(size = 0, every = 1)
+    extra_layout = list(size = 0, every = 1)
   )
   structure(fit, class = paste0("damcmc_", c(model, parents, "fit")))
 }

@@ -98,8 +98,7 @@ predict_held_out <- function(fit, parts, cores, keep_fits = FALSE) {
   if (length(doubtful) > 0) {
     warn(
       "The chains have not converged without ", quoted(doubtful, mark = ""),
-      ". Refits run as long ",
-      "as the fit, so extend() that first.",
+      ". Refits run as long as the fit, so extend() that first.",
       class = "damcmc_unconverged"
     )
   }

@@ -80,10 +80,10 @@ iterated_dependent_columns <- function(design, rows, columns) {
     }
     image <- times_gram(direction)
     before <- sum(residual^2)
-    length <- before / sum(direction * image)
-    if (!is.finite(length)) break
-    left <- left - length * direction
-    residual <- residual - length * image
+    step_size <- before / sum(direction * image)
+    if (!is.finite(step_size)) break
+    left <- left - step_size * direction
+    residual <- residual - step_size * image
     direction <- residual + sum(residual^2) / before * direction
   }
   integer()

@@ -2,13 +2,17 @@
 
 # The design of any model: with `random` terms if the formula has any. `...` is for build_design().
 model_design <- function(frame, call, env, response, ...) {
-  formula <- given_argument(frame, "formula")
   structure <- given_argument(frame, "structure")
-  if (!is.null(formula) && has_bar(as_model_formula(formula, env)[[3]])) {
+  if (has_random_terms(frame, env)) {
     return(mixed_design(frame, call, env, structure, response, ...))
   }
   if (!is.null(structure)) abort("`structure` needs random effects such as (1 | g) in `formula`.")
   build_design(frame, call, env, response, ...)
+}
+
+has_random_terms <- function(frame, env) {
+  formula <- given_argument(frame, "formula")
+  !is.null(formula) && has_bar(as_model_formula(formula, env)[[3]])
 }
 
 # frame           the frame of the fitting function; `call` is its call and `env` its caller
@@ -146,7 +150,7 @@ read_matrix_model <- function(source) {
 
 # The numbers that a sampler needs, from the rows that were kept.
 frame_design <- function(frame, layout, coding, takes, contrasts) {
-  if (!"fractional" %in% takes) whole_weights(frame)
+  if (!"fractional" %in% takes) check_whole_weights(frame)
   response <- read_response(frame, coding)
   counts <- row_counts(response)
   if (!is.null(counts) && sum(counts) == 0) {

@@ -227,13 +227,12 @@ frame_weights <- function(frame) {
   if (whole) round(weights) else weights
 }
 
-whole_weights <- function(frame) {
+check_whole_weights <- function(frame) {
   weights <- frame_weights(frame)
   if (!is.null(weights)) {
     rule <- "whole numbers here, where they count rows or trials"
     refuse_rows(weights != round(weights), weights, "weights", rule, frame)
   }
-  weights
 }
 
 is_count <- function(values) values >= 0 & values <= 2^53 & abs(values - round(values)) < 1e-7

@@ -32,11 +32,11 @@ model_source <- function(formula, data, x, y, env) {
   if (is.null(x) && is.null(y)) {
     return(list(formula = as_model_formula(formula, env), data = as_columns(data, "data")))
   }
-  if (any(is.null(x), is.null(y), !is.null(formula), !is.null(data))) {
-    abort("Give either `formula` and `data`, or both `x` and `y`.")
-  }
+  if (any(is.null(x), is.null(y), !is.null(formula), !is.null(data))) refuse_mixed_sources()
   matrix_source(x, y, env)
 }
+
+refuse_mixed_sources <- function() abort("Give either `formula` and `data`, or both `x` and `y`.")
 
 matrix_source <- function(x, y, env) {
   if (!is.data.frame(x)) x <- as_predictor_matrix(x, "x")

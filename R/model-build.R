@@ -33,7 +33,7 @@ asked_normal_prior <- function(frame) {
 }
 
 # The design, with the response as the family reads it. `frame`, `call` and `env` are those of the
-# fitting function, and `takes` is as in model_design().
+# fitting function, and `takes` is as in build_design().
 family_design <- function(family, frame, call, env, takes, build = model_design) {
   law <- family_law(family$name, family$settings)
   build(frame, call, env, law$response, takes = takes, drop_intercept = !is.null(law$thresholds))

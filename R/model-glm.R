@@ -87,11 +87,6 @@ bayes_glm <- function(formula, data, family = gaussian(), prior = NULL, prior_in
   sample_glm(fit, control, keep_effects)
 }
 
-has_random_terms <- function(frame, env) {
-  formula <- given_argument(frame, "formula")
-  !is.null(formula) && has_bar(as_model_formula(formula, env)[[3]])
-}
-
 # ADDA, and the chains that only a named model has, draw latent data for each copy of a row.
 check_takes_fractions <- function(fit, engine, tuned_only) {
   algorithm <- fit$settings$algorithm

@@ -60,8 +60,7 @@ bayes_quantreg <- function(formula, data, quantile = 0.5, prior = NULL, prior_si
   family <- family_quantile(quantile[1])
   design <- family_design(family, frame, call, parent.frame(), character(), build_design)
   fit <- new_glm("quantreg", family, design, asked, algorithm, call)
-  spread <- default_location(response_law(fit), design)$scale
-  fit$prior$sigma <- labelled_prior(prior_sigma, prior_inv_gamma(0.01, 1e-6 * spread))
+  fit$prior$sigma <- labelled_prior(prior_sigma, weak_inv_gamma(response_moments(design)))
   fit_level <- function(level, number) {
     fit$call$quantile <- fit$settings$quantile <- level
     fit$title <- paste("Bayesian", response_law(fit)$title)

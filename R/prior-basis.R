@@ -175,10 +175,8 @@ addition_spread <- function(design, own, fits, limits, anchor) {
   columns <- c(own, unlist(field(fits, "columns")))
   multipliers <- c(rep(1, length(own)), -unlist(field(fits, "slopes")))
   blend <- list(
-    columns = unique(columns), multipliers = as.vector(
-      rowsum(multipliers, columns, reorder = FALSE)
-    ),
-    limits = limits
+    columns = unique(columns), limits = limits,
+    multipliers = as.vector(rowsum(multipliers, columns, reorder = FALSE))
   )
   spread <- typical_values(design, 1, sum(unlist(field(fits, "constant"))), anchor, blend)$spread
   if (isTRUE(spread > 1e-13 * max(unlist(field(fits, "size"))))) spread

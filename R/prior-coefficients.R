@@ -97,6 +97,10 @@ working_prior <- function(moments, design) {
     precision <- precision - outer(design$center, precision[1, ])
   }
   precision <- precision / outer(design$scale, design$scale)
-  if (!all(is.finite(precision))) abort("`prior` is too narrow for the scale of the predictors.")
+  check_working_precision(precision)
   list(mean = mean * design$scale, precision = (precision + t(precision)) / 2)
+}
+
+check_working_precision <- function(values) {
+  if (!all(is.finite(values))) abort("`prior` is too narrow for the scale of the predictors.")
 }

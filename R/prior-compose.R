@@ -77,9 +77,7 @@ normal_part <- function(prior, columns, design, law) {
     inverse <- c(prior$precision) %||% (1 / values(prior$sd, "sd")^2)
     list(row = seq_along(places), column = seq_along(places), value = inverse / scale^2)
   }
-  if (!all(is.finite(precision$value))) {
-    abort("`prior` is too narrow for the scale of the predictors.")
-  }
+  check_working_precision(precision$value)
   precision[c("row", "column")] <- list(places[precision$row], places[precision$column])
   list(
     mean = working_mean(prior, columns, design, law), precision = precision,

@@ -121,9 +121,8 @@ judged_parameters <- function(fit, law) {
     of_errors <- names(parameters)[index] == "sigma"
     weaken <- function(priors) {
       location <- default_location(law, fit$design)
-      # The chains of the named models need an inverse gamma.
       priors[[name]] <- if (of_errors && prior$kind == "inv_gamma") {
-        prior_inv_gamma(0.01, (1e-6 * location$scale)^(1 + reports_variance(fit)))
+        weak_inv_gamma(location, 1 + reports_variance(fit))
       } else {
         parameters[[index]]$default(location)
       }

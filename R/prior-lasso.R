@@ -36,8 +36,10 @@
 #' bayes_glm(am ~ wt + hp + qsec + drat, mtcars, binomial, prior_lasso(), seed = 1)
 #'
 #' # The treatment's effect is not shrunk.
-#' bayes_glm(yield ~ N + block + P * K, npk, prior = prior_group_lasso(), unpenalised = ~N, seed =
-#' 1)
+#' bayes_glm(
+#'   yield ~ N + block + P * K, npk,
+#'   prior = prior_group_lasso(), unpenalised = ~N, seed = 1
+#' )
 #' @name penalty_priors
 NULL
 

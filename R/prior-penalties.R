@@ -66,9 +66,7 @@ complete_term <- function(term, variances) {
     groups = sqrt(sum(variances * ((tabulate(term$groups) + 1) / term$weights^2)[term$groups])),
     sqrt(2 * sum(variances))
   )
-  if (!(term$value > 1e-50 && term$value < 1e50)) {
-    abort("The predictors are too large or small for `standardize = FALSE`: rescale them.")
-  }
+  if (!(term$value > 1e-50 && term$value < 1e50)) refuse_unscaled()
   if (term$how == "sampled" && is.null(term$prior)) {
     term$prior <- if (term$power == 2) {
       prior_gamma(1, 1 / (5 * term$value^2))

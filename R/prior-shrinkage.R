@@ -64,9 +64,7 @@ expected_signals <- 10
 shrunk_scales <- function(columns, standardize, design, law) {
   noise <- law$noise(design)
   variances <- if (standardize) rep(1, length(columns)) else design$scale[columns]^2
-  if (!(sum(variances) > 1e-90 && sum(variances) < 1e90)) {
-    abort("The predictors are too large or small for `standardize = FALSE`: rescale them.")
-  }
+  if (!(sum(variances) > 1e-90 && sum(variances) < 1e90)) refuse_unscaled()
   sizes <- if (has_sigma(law)) c(0, Inf) else link_effect_sizes
   list(
     columns = columns, variances = variances, noise = noise, relative = has_sigma(law),
@@ -74,6 +72,10 @@ shrunk_scales <- function(columns, standardize, design, law) {
     effect = min(max(noise, sizes[1]), sizes[2]),
     signals = min(length(columns) / 2, expected_signals)
   )
+}
+
+refuse_unscaled <- function() {
+  abort("The predictors are too large or small for `standardize = FALSE`: rescale them.")
 }
 
 # Flags the columns that `unpenalised` names, by their term or by their own name.

@@ -69,8 +69,10 @@ prior described in \link{priors}. The levels of a multinomial response share the
 bayes_glm(am ~ wt + hp + qsec + drat, mtcars, binomial, prior_lasso(), seed = 1)
 
 # The treatment's effect is not shrunk.
-bayes_glm(yield ~ N + block + P * K, npk, prior = prior_group_lasso(), unpenalised = ~N, seed =
-1)
+bayes_glm(
+  yield ~ N + block + P * K, npk,
+  prior = prior_group_lasso(), unpenalised = ~N, seed = 1
+)
 }
 \seealso{
 Other shrinkage priors: 
