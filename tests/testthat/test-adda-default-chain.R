@@ -134,10 +134,10 @@ test_that("categories are pooled and judged as in one place", {
 test_that("a flat intercept is judged by the responses of all shards", {
   rows <- sorted_shards(glm_data(100))
   flat_intercept <- function(formula, family) {
-    quietly(sharded_glm(
+    suppressMessages(quietly(sharded_glm(
       formula, rows, family,
       prior = prior_normal(), prior_intercept = prior_flat(), draws = 5, warmup = 5
-    ))
+    )))
   }
   expect_s3_class(flat_intercept(I(shard > 1) ~ age, binomial()), "damcmc_fit")
   expect_s3_class(flat_intercept(I(shard > 1) ~ age, family_robit()), "damcmc_fit")
