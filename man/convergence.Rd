@@ -34,7 +34,7 @@ Chains can agree with each other and all miss the same part of the posterior. So
 on Metropolis steps count their troubles after warm-up. \code{fit$health} has a row for each chain,
 with its \code{steps}, the \code{divergences} of its Hamiltonian paths, and the \code{longest_rejections} in a
 row. More than 0.5\% of divergences, or 200 rejections in a row, give a warning that also has the
-class \code{damcmc_unhealthy}. Gibbs chains have nothing to count, and \code{fit$health} is \code{NULL}.
+class \code{damcmc_unhealthy}. For chains that rest on no such steps, \code{fit$health} is \code{NULL}.
 
 Robit and Student-t posteriors can have several modes, such as one that follows an outlier and
 one that ignores it. Under a normal or flat prior, and without random effects, the default chain

@@ -53,7 +53,8 @@ multinomial), since a log-concave density has exponential tails.
 \emph{Its DA steps.} With a probability \code{a > 0}, an iteration of a binary regression is one step of
 the chain \code{K} that is logit's \code{"da"}, or probit's or robit's \code{"haar"}. \code{K} is reversible, so
 where the results below make it geometrically ergodic, its norm on functions of mean zero is
-below 1. The other steps have a norm of at most 1. The mixture's norm is then at most \verb{1 - a (1 - |K|)}, which gives geometric ergodicity.
+below 1. The other steps have a norm of at most 1. The mixture's norm is then at most
+\verb{1 - a (1 - |K|)}, which gives geometric ergodicity.
 
 Neither argument gives a useful rate: \code{M} is unknown, and grows quickly with the number of
 coefficients. The default Gaussian, Student-t, Gamma, ordinal, shrinkage and mixed chains have no

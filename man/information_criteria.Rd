@@ -19,7 +19,7 @@ waic.damcmc_fit(x, ...)
 \arguments{
 \item{x}{A fit.}
 
-\item{...}{As for \link{posterior_draws}.}
+\item{...}{The choice of draws and of random effects, as for \link{posterior_draws}.}
 
 \item{save_psis}{Passed to \code{loo::loo()}.}
 

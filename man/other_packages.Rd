@@ -33,7 +33,8 @@ take a fit of \code{\link[=glmm_mle]{glmm_mle()}}.
 
 The draws of each marginal mean are summarised, with the random effects at zero.
 \code{bias.adjust = TRUE} takes as \code{sigma} the standard deviation of the random effects and the errors
-together, for an average row.
+together, for an average row. Here and in \code{icc()}, a term with a known \code{structure} has the mean
+variance of its levels, or of 1,000 evenly spaced ones.
 
 An ordinal fit has the \code{mode}s that emmeans gives \code{MASS::polr()}: \code{"latent"}, the default,
 \code{"linear.predictor"}, \code{"cum.prob"}, \code{"exc.prob"}, \code{"prob"} and \code{"mean.class"}. A multinomial one

@@ -23,7 +23,7 @@
 \item{level, prob}{The probability inside each interval.}
 
 \item{adjusted}{Whether to use the sandwich covariance of the coefficients, and normal intervals
-from it.}
+and quantiles from it.}
 
 \item{...}{Passed to the method for one fit, or for \code{plot()} as in \code{\link[=plot.damcmc_fit]{plot.damcmc_fit()}}.}
 
