@@ -1,5 +1,8 @@
 //! The map between the user's coefficients and the working ones that the chains move.
 
+use crate::linalg::dispatch::vectorize;
+use crate::linalg::dot;
+
 /// Chains work on columns `(x - center) / scale`, which keeps their algebra well conditioned
 /// whatever the units. Centres are zero unless the family has thresholds or the first column is an
 /// intercept, whose own centre is 0 and scale 1.
@@ -26,7 +29,9 @@ impl Scaling {
 
     /// Converts the leading working coefficients of `values` to the user's, in place.
     pub fn to_user(&self, values: &mut [f64]) {
-        values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value /= scale);
+        vectorize!(|_simd| for (value, scale) in values.iter_mut().zip(&self.scale) {
+            *value /= scale;
+        });
         self.shift_intercept(values, -1.0);
     }
 
@@ -43,7 +48,7 @@ impl Scaling {
     }
 
     fn shift_intercept(&self, user: &mut [f64], sign: f64) {
-        let shift: f64 = user.iter().zip(&self.center).map(|(value, center)| value * center).sum();
+        let shift = dot(user, &self.center);
         if let Some(intercept) = user.first_mut() {
             *intercept += sign * shift;
         }

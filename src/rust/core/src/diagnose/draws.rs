@@ -1,6 +1,8 @@
 //! The kept draws, one variable at a time.
 
 use crate::job::Job;
+use crate::linalg::all_finite;
+use crate::linalg::dispatch::vectorize;
 use crate::Result;
 use rayon::prelude::*;
 
@@ -42,7 +44,7 @@ impl<'a> Draws<'a> {
         let pairs = self.values.par_chunks_exact(self.size()).zip(table.par_chunks_mut(width));
         pairs.try_for_each_init(W::default, |workspace, (variable, row)| {
             job.check()?;
-            if variable.iter().all(|value| value.is_finite()) {
+            if all_finite(variable) {
                 fill(variable, row, workspace)?;
             }
             Ok(())
@@ -63,7 +65,7 @@ fn total(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 }
 
 pub(super) fn mean(values: &[f64]) -> f64 {
-    total(values, |value| value) / values.len() as f64
+    vectorize!(|_simd| total(values, |value| value)) / values.len() as f64
 }
 
 /// The sample variance.

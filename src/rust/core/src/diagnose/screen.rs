@@ -6,6 +6,7 @@
 use super::draws::{mean, variance, Draws};
 use super::split::{Split, SHORTEST_HALF};
 use crate::job::Job;
+use crate::linalg::dispatch::vectorize;
 use crate::Result;
 
 /// Batches in all chains together: enough to know a large ESS to about a fifth.
@@ -36,11 +37,13 @@ fn screen_variable(draws: &Draws, variable: &[f64], [location, scale]: &mut Work
         return [f64::NAN; 2];
     }
     let (center, spread) = center_and_spread(variable);
-    let squash = |value: &f64| (value - center) / ((value - center).abs() + spread);
     location.clear();
-    draws.halves(variable).for_each(|half| location.extend(half.iter().map(squash)));
-    scale.clear();
-    scale.extend(location.iter().map(|value| value.abs()));
+    draws.halves(variable).for_each(|half| location.extend_from_slice(half));
+    scale.resize(location.len(), 0.0);
+    vectorize!(|_simd| for (location, scale) in location.iter_mut().zip(scale.iter_mut()) {
+        *location = (*location - center) / ((*location - center).abs() + spread);
+        *scale = location.abs();
+    });
     let (location, scale) = (judge(location, half), judge(scale, half));
     [location[0].max(scale[0]), location[1].min(scale[1])]
 }

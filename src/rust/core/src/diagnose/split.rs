@@ -4,6 +4,7 @@
 use super::autocovariance::LaggedProducts;
 use super::draws::{mean, variance};
 use crate::job::Job;
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::dot;
 use crate::Result;
 
@@ -29,7 +30,9 @@ impl<'a> Split<'a> {
         }
         let centre = |half: &mut [f64]| {
             let center = mean(half);
-            half.iter_mut().for_each(|value| *value -= center);
+            vectorize!(|_simd| for value in half {
+                *value -= center;
+            });
             center
         };
         let means: Vec<f64> = halves.chunks_exact_mut(length).map(centre).collect();

@@ -4,6 +4,7 @@ use super::turns::take_turns;
 use super::Schedule;
 use crate::chain::{Chain, Iteration, Sampler, State};
 use crate::job::Job;
+use crate::linalg::all_finite;
 use crate::{Error, Result, Stream};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -36,7 +37,7 @@ impl Origin<'_> {
 }
 
 pub(super) fn check_finite(draw: &[f64]) -> Result<()> {
-    if draw.iter().all(|value| value.is_finite()) {
+    if all_finite(draw) {
         return Ok(());
     }
     Err(Error::numerical(

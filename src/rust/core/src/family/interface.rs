@@ -175,7 +175,7 @@ pub fn report_draw(
 ) {
     let columns = scaling.columns();
     let (coefficients, rest) = draw.split_at_mut(family.predictors() * columns);
-    let shift = scaling.shift(coefficients);
+    let shift = if parameters.is_empty() { 0.0 } else { scaling.shift(coefficients) };
     for run in coefficients.chunks_exact_mut(columns.max(1)) {
         if intercept {
             scaling.to_user(run);

@@ -1,5 +1,6 @@
 //! Sums over fixed blocks of work, with the same result on any number of threads.
 
+use crate::linalg::axpy;
 use crate::Result;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -55,7 +56,7 @@ impl<W: Send> Blocks<W> {
         }
         total.fill(0.0);
         for block in &self.0 {
-            total.iter_mut().zip(&block.sum).for_each(|(total, part)| *total += part);
+            axpy(1.0, &block.sum, total);
         }
         Ok(())
     }

@@ -31,6 +31,17 @@ pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
     long_axpy(alpha, &x[..length], &mut y[..length]);
 }
 
+/// It does not stop at the first that is not, and so can take many at once.
+pub fn all_finite(values: &[f64]) -> bool {
+    vectorize!(|_simd| {
+        let mut all = true;
+        for value in values {
+            all &= value.is_finite();
+        }
+        all
+    })
+}
+
 fn long_dot(first: &[f64], second: &[f64]) -> f64 {
     vectorize!(|simd| dot_kernel(simd, first, second))
 }

@@ -136,6 +136,10 @@ impl Term {
     /// a number for each level.
     pub fn quadratic_form(&self, effects: &[f64], out: &mut [f64], scratch: &mut [f64]) {
         let Structure { pattern, values } = &self.structure;
+        if let [only] = out {
+            *only = pattern.quadratic_form(values, &effects[self.effects()]);
+            return;
+        }
         let product = &mut scratch[..self.levels()];
         for (column, out) in out.chunks_exact_mut(self.size()).enumerate() {
             product.fill(0.0);

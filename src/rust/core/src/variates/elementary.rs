@@ -15,10 +15,6 @@ pub fn standard_normal(rng: &mut Generator) -> f64 {
     rng.sample(StandardNormal)
 }
 
-pub fn fill_standard_normal(out: &mut [f64], rng: &mut Generator) {
-    out.fill_with(|| standard_normal(rng));
-}
-
 /// Exponential with rate 1.
 #[inline]
 pub fn exponential(rng: &mut Generator) -> f64 {
@@ -43,7 +39,7 @@ mod tests {
     #[test]
     fn draws_follow_their_laws() {
         let normal = exact::Normal::standard();
-        assert_law("normal", 1_000_000, fill_standard_normal, |point| normal.cdf(point));
+        assert_law("normal", 1_000_000, repeat(standard_normal), |point| normal.cdf(point));
         assert_law("uniform", 100_000, repeat(uniform), |point| point);
         assert_law("exponential", 100_000, repeat(exponential), |point| -(-point).exp_m1());
         for shape in [0.5, 1.0, 3.5, 1e4] {

@@ -1,4 +1,4 @@
-//! The normal law on a half-line.
+//! The normal law on a half-line, and in bulk on the whole line.
 //!
 //! As in Chopin (2011), one table of strips serves every bound that is not far in the right tail:
 //! a proposal comes from the strips that reach past the bound.
@@ -88,6 +88,26 @@ fn density(point: f64) -> f64 {
     (-0.5 * point * point).exp() / TAU.sqrt()
 }
 
+/// Standard normal variates. The table's common case is inlined here, and a ziggurat's is not.
+pub fn fill_standard_normal(out: &mut [f64], rng: &mut Generator) {
+    #[cold]
+    fn finish(word: u64, mut rng: Generator) -> (f64, Generator) {
+        (TABLE.draw(f64::NEG_INFINITY, word, &mut rng), rng)
+    }
+    // A local copy of the generator stays in registers.
+    let (table, mut local) = (&*TABLE, rng.clone());
+    for out in out {
+        let word = local.next_u64();
+        let proposal = table.strips.propose(0, word);
+        if proposal.is_inside() {
+            *out = proposal.point();
+        } else {
+            (*out, local) = finish(word, local);
+        }
+    }
+    *rng = local;
+}
+
 /// A standard normal variate given that it exceeds `lower`.
 #[inline]
 pub fn normal_above(lower: f64, rng: &mut Generator) -> f64 {
@@ -147,6 +167,13 @@ pub mod tests {
     #[test]
     fn the_table_brackets_the_density() {
         TABLE.strips.assert_brackets(density);
+    }
+
+    #[test]
+    fn unbounded_draws_follow_their_law() {
+        use statrs::distribution::{ContinuousCDF, Normal};
+        assert_eq!(TABLE.first_slots[0], 0, "the first slot must cover the whole line");
+        assert_law("normal", 4_000_000, fill_standard_normal, |at| Normal::standard().cdf(at));
     }
 
     #[test]

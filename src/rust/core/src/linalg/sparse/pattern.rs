@@ -8,7 +8,9 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Pattern {
     starts: Vec<usize>,
+    /// The row and the column of each entry below the diagonal.
     pub(super) rows: Vec<u32>,
+    columns: Vec<u32>,
 }
 
 impl Pattern {
@@ -21,7 +23,8 @@ impl Pattern {
         let mut starts = vec![0; size + 1];
         edges.iter().for_each(|&(column, _)| starts[column as usize + 1] += 1);
         (0..size).for_each(|column| starts[column + 1] += starts[column]);
-        Self { starts, rows: edges.into_iter().map(|(_, row)| row).collect() }
+        let (columns, rows) = edges.into_iter().unzip();
+        Self { starts, rows, columns }
     }
 
     pub fn size(&self) -> usize {
@@ -65,10 +68,17 @@ impl Pattern {
 
     /// The row and column of every slot, in order.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let below = move |column| {
-            self.rows[self.span(column)].iter().map(move |&row| (row as usize, column))
-        };
-        (0..self.size()).map(|index| (index, index)).chain((0..self.size()).flat_map(below))
+        let below = self.rows.iter().zip(&self.columns).map(|(&a, &b)| (a as usize, b as usize));
+        (0..self.size()).map(|index| (index, index)).chain(below)
+    }
+
+    /// `x'A x`.
+    pub fn quadratic_form(&self, matrix: &[f64], x: &[f64]) -> f64 {
+        let (diagonal, below) = matrix.split_at(self.size());
+        let own = sum_by(x.len(), |at| diagonal[at] * x[at] * x[at]);
+        let (rows, columns) = (&self.rows[..below.len()], &self.columns[..below.len()]);
+        let term = |at: usize| below[at] * x[rows[at] as usize] * x[columns[at] as usize];
+        own + 2.0 * sum_by(below.len(), term)
     }
 
     /// `out += A x`.
@@ -106,4 +116,14 @@ impl Pattern {
             self.column(column, below).for_each(|(row, entry)| scratch[row] += entry * value);
         }
     }
+}
+
+/// Four sums side by side, so that none waits for its last addition.
+#[inline(always)]
+fn sum_by(count: usize, term: impl Fn(usize) -> f64) -> f64 {
+    let (mut sums, whole) = ([0.0; 4], count - count % 4);
+    for start in (0..whole).step_by(4) {
+        sums.iter_mut().zip(start..).for_each(|(sum, at)| *sum += term(at));
+    }
+    sums.iter().sum::<f64>() + (whole..count).map(term).sum::<f64>()
 }

@@ -22,14 +22,37 @@ impl WithSimd for Norms<'_> {
         let (origin, origin_rest) = S::as_simd_f64s(self.origin);
         let (direction, direction_rest) = S::as_simd_f64s(self.direction);
         let step = simd.splat_f64s(self.step);
-        let [mut absolute, mut squares] = [simd.splat_f64s(0.0); 2];
-        let rest = (simd.partial_load_f64s(origin_rest), simd.partial_load_f64s(direction_rest));
-        for (&origin, &direction) in origin.iter().zip(direction).chain([(&rest.0, &rest.1)]) {
+        let add = |[absolute, squares]: [S::f64s; 2], origin, direction| {
             let value = simd.mul_add_e_f64s(step, direction, origin);
-            absolute = simd.add_f64s(absolute, simd.abs_f64s(value));
-            squares = simd.add_f64s(squares, simd.mul_f64s(value, value));
+            [
+                simd.add_f64s(absolute, simd.abs_f64s(value)),
+                simd.mul_add_e_f64s(value, value, squares),
+            ]
+        };
+        // Four sums side by side, so that none waits for its last addition.
+        let mut sums = [[simd.splat_f64s(0.0); 2]; 4];
+        let (origin, direction) = (origin.chunks_exact(4), direction.chunks_exact(4));
+        sums[0] = add(
+            sums[0],
+            simd.partial_load_f64s(origin_rest),
+            simd.partial_load_f64s(direction_rest),
+        );
+        for (&origin, &direction) in origin.remainder().iter().zip(direction.remainder()) {
+            sums[1] = add(sums[1], origin, direction);
         }
-        [simd.reduce_sum_f64s(absolute), simd.reduce_sum_f64s(squares)]
+        for (origin, direction) in origin.zip(direction) {
+            for (index, sum) in sums.iter_mut().enumerate() {
+                *sum = add(*sum, origin[index], direction[index]);
+            }
+        }
+        let total = |kind: usize| {
+            let halves = [
+                simd.add_f64s(sums[0][kind], sums[1][kind]),
+                simd.add_f64s(sums[2][kind], sums[3][kind]),
+            ];
+            simd.reduce_sum_f64s(simd.add_f64s(halves[0], halves[1]))
+        };
+        [total(0), total(1)]
     }
 }
 

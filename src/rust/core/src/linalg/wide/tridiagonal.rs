@@ -1,5 +1,6 @@
 //! A prior precision that is diagonal, or also ties each coefficient to its neighbours.
 
+use crate::linalg::dispatch::vectorize;
 use crate::variates::fill_standard_normal;
 use crate::Generator;
 use std::ops::Range;
@@ -73,9 +74,9 @@ impl Tridiagonal {
     /// Fills `out` with a draw from `N(0, spread^2 Q^-1)`.
     pub fn draw(&self, spread: f64, out: &mut [f64], rng: &mut Generator) {
         fill_standard_normal(out, rng);
-        out.iter_mut()
-            .zip(&self.variances)
-            .for_each(|(z, variance)| *z *= spread * variance.sqrt());
+        vectorize!(|_simd| for (z, variance) in out.iter_mut().zip(&self.variances) {
+            *z *= spread * variance.sqrt();
+        });
         self.solve_upper(out);
     }
 

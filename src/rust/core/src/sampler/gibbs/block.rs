@@ -6,11 +6,10 @@
 use super::coefficients::{overrelax, Coefficients};
 use super::exchangeable::Levels;
 use super::layout::{Layout, Solver};
-use super::level_sums::LevelSums;
 use super::Design;
 use crate::job::Job;
 use crate::linalg::sparse::SparseCholesky;
-use crate::linalg::{axpy, dot, Tiles};
+use crate::linalg::{axpy, dot, Aligned};
 use crate::random::Covariance;
 use crate::variates::fill_standard_normal;
 use crate::{Error, Generator, Result};
@@ -35,7 +34,7 @@ pub(crate) struct Block<'a> {
     pub effects: Vec<f64>,
     pub factor: Option<SparseCholesky<'a>>,
     /// The entries of each Lambda^-1 behind `factor`; NaN once it is out of date.
-    factored_at: Vec<f64>,
+    pub(super) factored_at: Vec<f64>,
     /// L^-1 C, or where there is no L an approximation to H^-1 C.
     pub projected: Vec<f64>,
     /// L'u - L^-1 t: standard normal, and independent of the coefficients and Lambda.
@@ -43,7 +42,7 @@ pub(crate) struct Block<'a> {
     /// S and t again, if the levels are exchangeable.
     pub(super) levels: Levels,
     /// For each term, once they are needed.
-    level_sums: Vec<LevelSums>,
+    pub(super) level_sums: Vec<Aligned>,
     pub work: [Vec<f64>; 2],
 }
 
@@ -89,85 +88,6 @@ impl<'a> Block<'a> {
             levels: Levels::default(),
             level_sums: Vec::new(),
             work: [vec![0.0; size], vec![0.0; size]],
-        }
-    }
-
-    /// Sums S and C, given `weights` for each [pair](Design::pair) of linear predictors.
-    pub fn reweigh(&mut self, design: &Design, weights: &[f64], scratch: &mut Scratch) {
-        self.factored_at.fill(f64::NAN);
-        self.information.fill(0.0);
-        let count = design.joint.columns.len() * design.predictors();
-        let count = count.min(self.cross.len() / self.effects.len());
-        let is_worthwhile = |&term: &usize| LevelSums::is_worthwhile(&design.terms[term], count);
-        let tiles = design.tiles().filter(|_| design.predictors() == 1);
-        let tiles = tiles.filter(|_| self.layout.terms.iter().any(is_worthwhile));
-        for product in &self.layout.products {
-            let [(one, first), (other, second)] = product.components;
-            let (term, partner) = (&design.terms[one], &design.terms[other]);
-            let (first, second) = (&term.components[first], &partner.components[second]);
-            let weights = weights[design.pair(term.predictor, partner.predictor)].iter();
-            let values =
-                weights.enumerate().map(|(row, w)| w * first.value(row) * second.value(row));
-            let mut add = |(slot, value): (u32, f64)| self.information[slot as usize] += value;
-            if one != other {
-                product.slots.iter().copied().zip(values).for_each(add);
-            } else if tiles.is_none() {
-                let slots = term.level.iter().map(|&level| product.slots[level as usize]);
-                slots.zip(values).for_each(&mut add);
-            }
-        }
-        match tiles {
-            Some(tiles) => self.sum_by_level(design, tiles, count, weights),
-            None => self.sum_by_column(design, count, weights, scratch),
-        }
-    }
-
-    /// Sums the first `count` columns of C.
-    fn sum_by_column(
-        &mut self,
-        design: &Design,
-        count: usize,
-        weights: &[f64],
-        scratch: &mut Scratch,
-    ) {
-        let width = design.joint.columns.len();
-        for (index, cross) in
-            self.cross.chunks_exact_mut(self.effects.len()).take(count).enumerate()
-        {
-            for own in 0..design.predictors() {
-                let weights = &weights[design.pair(own, index / width)];
-                let out = &mut scratch.by_row[design.span(own)];
-                design.joint.x.write_weighted(index % width, weights, out);
-            }
-            self.layout.sum_rows(design, &scratch.by_row, &mut scratch.by_effect, cross);
-        }
-    }
-
-    /// Sums those, and each term's own part of S.
-    fn sum_by_level(&mut self, design: &Design, x: &Tiles, count: usize, weights: &[f64]) {
-        let Self { layout, information, cross, level_sums, .. } = self;
-        let terms = layout.terms.iter().map(|&index| (index, &design.terms[index]));
-        if level_sums.is_empty() {
-            level_sums.extend(terms.clone().map(|(_, term)| LevelSums::new(term, count)));
-        }
-        for ((index, term), level_sums) in terms.zip(level_sums) {
-            level_sums.sum(term, x, count, weights);
-            for product in &layout.products {
-                let [(one, first), (other, second)] = product.components;
-                if [one, other] == [index; 2] {
-                    let sums = product.slots.iter().zip(level_sums.of(term, first, count + second));
-                    sums.for_each(|(&slot, &sum)| information[slot as usize] = sum);
-                }
-            }
-            for (column, cross) in
-                cross.chunks_exact_mut(layout.order.len()).take(count).enumerate()
-            {
-                for component in 0..term.size() {
-                    let places = layout.position[term.span(component)].iter();
-                    let sums = places.zip(level_sums.of(term, component, column));
-                    sums.for_each(|(&place, &sum)| cross[place] = sum);
-                }
-            }
         }
     }
 

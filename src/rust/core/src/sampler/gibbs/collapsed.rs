@@ -22,7 +22,7 @@ pub(super) fn update(
     (term, levels, prior): (usize, usize, &CovariancePrior),
     mut log_integral: impl FnMut(&[Covariance]) -> f64,
     covariances: &mut [Covariance],
-    widths: &mut [f64],
+    (widths, reflected): (&mut [f64], f64),
     at: &Iteration,
     rng: &mut Generator,
 ) {
@@ -34,7 +34,7 @@ pub(super) fn update(
                 - 0.5 * levels as f64 * covariances[term].log_determinant()
                 + log_integral(covariances)
         };
-        let value = line::step(current, width, log_density, at, rng);
+        let value = line::step(current, (width, reflected), log_density, at, rng);
         covariances[term].edit(|coordinates| coordinates[index] = value);
     }
 }

@@ -3,6 +3,7 @@
 //! A vector "by row" holds the first linear predictor's rows, then the second's and so on.
 
 use super::columns::Columns;
+use super::level_sums::LevelRows;
 use crate::data::{Observations, Scaling};
 use crate::family::{stratify, Family, Responses, Source};
 use crate::linalg::Tiles;
@@ -10,6 +11,7 @@ use crate::random::{Component, RandomTerm, Term};
 use crate::{Error, Result, Stream};
 use rand::seq::SliceRandom;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Rows are shuffled within stretches of this length. A sum by level then seldom waits for its own
 /// last addition, while a pass still meets only a part of the levels at a time.
@@ -26,6 +28,8 @@ pub struct Design {
     pub offset: Option<Vec<f64>>,
     /// The first linear predictor's terms, then the second's and so on.
     pub terms: Vec<Term>,
+    /// For each term, once a chain has asked.
+    by_level: Vec<OnceLock<LevelRows>>,
 }
 
 /// Some columns of X. The methods take and fill vectors over all coefficients and all rows.
@@ -128,8 +132,14 @@ impl Design {
             scaling: data.scaling.clone(),
             intercept: data.intercept,
             offset: data.offset.map(pick),
+            by_level: terms.iter().map(|_| OnceLock::new()).collect(),
             terms,
         })
+    }
+
+    /// The rows in the order of a term's levels. `x` is [`Self::tiles`].
+    pub(super) fn by_level(&self, term: usize, x: &Tiles) -> &LevelRows {
+        self.by_level[term].get_or_init(|| LevelRows::new(&self.terms[term], x))
     }
 
     pub fn family(&self) -> &dyn Family {

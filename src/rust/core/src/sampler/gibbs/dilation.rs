@@ -42,7 +42,7 @@ pub(super) fn dilate(
         }
         total + likelihood.along(by_row, scale - 1.0, &position.parameters)
     };
-    let log_scale = line::step(0.0, width, log_density, at, rng);
+    let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
     let scale = log_scale.exp();
     for term in terms {
         position.covariances[term].rescale(log_scale);

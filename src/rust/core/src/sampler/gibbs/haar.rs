@@ -5,13 +5,14 @@
 //! priors, g then has the density g^(power - 1) exp(-quadratic g^2 / 2 + linear g).
 
 use super::block::Block;
+use super::line;
 use super::position::Position;
 use super::precision::Precision;
 use super::setup::Priors;
 use super::sweep::Sweep;
+use crate::chain::Iteration;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
-use crate::moves::accepts;
 use crate::variates::modified_half_normal;
 use crate::{Generator, Result};
 
@@ -67,26 +68,30 @@ impl Sweep<'_> {
     }
 
     /// The move that also takes Lambda to g^2 Lambda, which leaves the density of the standardised
-    /// effects alone. The priors on Lambda decide whether it is accepted.
+    /// effects alone. It is an over-relaxed slice step on log g.
     pub fn haar_with_covariances(
         &mut self,
         position: &mut Position,
-        priors: &Priors,
-        prior: Option<&Precision>,
+        (priors, prior): (&Priors, Option<&Precision>),
+        at: &Iteration,
         rng: &mut Generator,
     ) {
-        let scale = self.scale_law(position, prior).draw(rng);
-        let mut log_ratio = 0.0;
-        for (covariance, prior) in position.covariances.iter_mut().zip(&priors.covariances) {
-            log_ratio -= prior.log_density(covariance);
-            covariance.rescale(scale.ln());
-            log_ratio += prior.log_density(covariance);
-        }
-        if accepts(log_ratio, rng) {
-            self.rescale(position, scale);
-        } else {
-            position.covariances.iter_mut().for_each(|lambda| lambda.rescale(-scale.ln()));
-        }
+        let ScaleLaw { power, quadratic, linear } = self.scale_law(position, prior);
+        let mut moved = position.covariances.clone();
+        let log_density = |log_scale: f64| {
+            let scale = log_scale.exp();
+            let mut total = power * log_scale + scale * (linear - 0.5 * quadratic * scale);
+            for (term, moved) in moved.iter_mut().enumerate() {
+                moved.copy_from(&position.covariances[term]);
+                moved.rescale(log_scale);
+                total += priors.covariances[term].log_density(moved);
+            }
+            total
+        };
+        let width = &mut (2.0 * power).sqrt().recip();
+        let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
+        position.covariances.iter_mut().for_each(|lambda| lambda.rescale(log_scale));
+        self.rescale(position, log_scale.exp());
     }
 
     /// Whether Lambda is drawn with g integrated out as well as the effects. Where each effect has

@@ -1,16 +1,21 @@
 //! The centred and non-centred updates of Lambda, which interweaving (Yu and Meng 2011) alternates.
 
 use super::block::Block;
+use super::line;
+use crate::chain::Iteration;
 use crate::linalg::dot;
 use crate::moves::slice_step;
 use crate::random::{Covariance, CovariancePrior, Term};
 use crate::Generator;
 
+/// The widths of over-relaxed steps for each coordinate, or `None` for plain slice steps.
+pub(super) type Relaxation<'a> = Option<(&'a mut [f64], &'a Iteration<'a>)>;
+
 /// One slice step on each coordinate of Lambda.
 fn update_coordinates(
-    covariance: &mut Covariance,
-    prior: &CovariancePrior,
+    (covariance, prior): (&mut Covariance, &CovariancePrior),
     mut log_likelihood: impl FnMut(&Covariance) -> f64,
+    mut relaxation: Relaxation,
     rng: &mut Generator,
 ) {
     for index in 0..covariance.coordinates().len() {
@@ -19,22 +24,36 @@ fn update_coordinates(
             covariance.edit(|coordinates| coordinates[index] = value);
             prior.log_density(covariance) + log_likelihood(covariance)
         };
-        let value = slice_step(current, 1.0, log_density, rng);
+        let value = match &mut relaxation {
+            Some((widths, at)) => {
+                line::step(current, (&mut widths[index], line::HELD_BACK), log_density, at, rng)
+            }
+            None => slice_step(current, 1.0, log_density, rng),
+        };
         covariance.edit(|coordinates| coordinates[index] = value);
     }
 }
 
-/// Lambda given the effects. `scratch` needs a number for each level.
+/// Lambda given the effects, over-relaxed if the iteration is given. `scratch` needs a number for
+/// each level.
 pub(super) fn update_centred(
     (term, prior): (&Term, &CovariancePrior),
     effects: &[f64],
     covariance: &mut Covariance,
-    scratch: &mut [f64],
+    (scratch, relaxed): (&mut [f64], Option<&Iteration>),
     rng: &mut Generator,
 ) {
     let mut form = vec![0.0; term.size().pow(2)];
     term.quadratic_form(effects, &mut form, scratch);
-    update_coordinates(covariance, prior, |at| at.log_likelihood(&form, term.levels()), rng);
+    // Given the effects, a coordinate's spread depends on little but their number.
+    let mut widths = vec![0.7 / (term.levels() as f64).sqrt(); covariance.coordinates().len()];
+    let log_likelihood = |at: &Covariance| at.log_likelihood(&form, term.levels());
+    update_coordinates(
+        (covariance, prior),
+        log_likelihood,
+        Some(&mut widths[..]).zip(relaxed),
+        rng,
+    );
 }
 
 /// The memory for one term's updates.
@@ -70,13 +89,19 @@ impl<'a> Interweaver<'a> {
         &mut self,
         block: &mut Block,
         covariance: &mut Covariance,
-        by_effect: &mut [f64],
+        (by_effect, relaxed): (&mut [f64], Option<&Iteration>),
         rng: &mut Generator,
     ) {
         for effect in self.term.effects() {
             by_effect[effect] = block.effects[block.layout.position[effect]];
         }
-        update_centred((self.term, self.prior), by_effect, covariance, &mut block.work[0], rng);
+        update_centred(
+            (self.term, self.prior),
+            by_effect,
+            covariance,
+            (&mut block.work[0], relaxed),
+            rng,
+        );
     }
 
     /// Lambda = LL' given L^-1 u. Each level's effects are multiplied by T = L_new L^-1, and the
@@ -85,6 +110,7 @@ impl<'a> Interweaver<'a> {
         &mut self,
         block: &mut Block,
         covariance: &mut Covariance,
+        relaxation: Relaxation,
         rng: &mut Generator,
     ) {
         self.summarise(block);
@@ -97,7 +123,7 @@ impl<'a> Interweaver<'a> {
             let rows = curvature.chunks_exact(change.len()).zip(&*gradient).zip(&*change);
             rows.map(|((row, slope), step)| step * (slope - 0.5 * dot(row, change))).sum()
         };
-        update_coordinates(covariance, self.prior, log_likelihood, rng);
+        update_coordinates((covariance, self.prior), log_likelihood, relaxation, rng);
         // Later components first, and each one's own scale before the others are added to it.
         let position = &block.layout.position;
         for &(row, column) in entries.iter().rev() {

@@ -1,9 +1,9 @@
 //! One term's shares of Z'WZ and Z'WX, in a single pass over the rows.
 //!
-//! A row adds a multiple of its weighted (x, z) to the sums of each of its level's effects. That is
-//! a few vector operations, where a pass for each pair of columns would make as many scalar ones.
+//! A row adds a multiple of its (z, x) to the sums of each of its level's effects. With the rows
+//! copied level by level, those sums stay in registers.
 
-use crate::linalg::dispatch::vectorize;
+use crate::linalg::dispatch::{unrolled, vectorize};
 use crate::linalg::lanes::{Lanes, MAX_LANES};
 use crate::linalg::{Aligned, Tiles};
 use crate::random::Term;
@@ -12,67 +12,113 @@ use pulp::Simd;
 /// With fewer pairs of columns than this, a pass for each is quicker.
 const LEAST_PAIRS: usize = 6;
 
-pub(super) struct LevelSums {
-    /// The numbers for one effect: a sum for each column of X, then for each component.
+/// The rows of (Z, X) for one term, in the order of its levels.
+pub(super) struct LevelRows {
+    size: usize,
+    /// The numbers in a row, with its padding.
     stride: usize,
-    /// Level after level, and within a level effect after effect.
-    sums: Aligned,
-    /// One tile's weighted rows, each as long as `stride`.
-    rows: Aligned,
+    values: Aligned,
+    /// The place of each row in the design, and where each level's rows end.
+    order: Vec<u32>,
+    ends: Vec<usize>,
 }
 
-impl LevelSums {
+impl LevelRows {
     pub fn is_worthwhile(term: &Term, columns: usize) -> bool {
         term.size() * columns + term.size() * (term.size() + 1) / 2 >= LEAST_PAIRS
     }
 
-    /// For a term and the first so many `columns` of X.
-    pub fn new(term: &Term, columns: usize) -> Self {
-        let stride = (columns + term.size()).next_multiple_of(MAX_LANES);
-        let [sums, rows] =
-            [term.effects().len(), Tiles::MAX_ROWS].map(|it| Aligned::zeros(it * stride));
-        Self { stride, sums, rows }
+    pub fn new(term: &Term, x: &Tiles) -> Self {
+        let (size, level) = (term.size(), |row: &u32| term.level[*row as usize] as usize);
+        let mut order: Vec<u32> = (0..x.rows() as u32).collect();
+        order.sort_by_key(level);
+        let end = |own| order.partition_point(|row| level(row) <= own);
+        let stride = (size + x.columns()).next_multiple_of(MAX_LANES);
+        let mut values = Aligned::zeros(order.len() * stride);
+        for (out, row) in values.chunks_exact_mut(stride).zip(order.iter().map(|&it| it as usize)) {
+            let own = term.components.iter().map(|component| component.value(row));
+            let entries = own.chain((0..x.columns()).map(|column| x.entry(row, column)));
+            out.iter_mut().zip(entries).for_each(|(out, entry)| *out = entry);
+        }
+        Self { size, stride, values, ends: (0..term.levels()).map(end).collect(), order }
     }
 
-    pub fn sum(&mut self, term: &Term, x: &Tiles, columns: usize, weights: &[f64]) {
-        self.sums.fill(0.0);
-        for tile in x.iter() {
-            let weights = &weights[tile.range()];
-            let own = term.components.iter().map(|it| it.values.as_ref().map(|z| &z[tile.range()]));
-            let all = (0..columns).map(|column| Some(tile.column(column))).chain(own);
-            for (column, values) in all.enumerate() {
-                let values = values.unwrap_or(&[1.0; Tiles::MAX_ROWS]).iter().zip(weights);
-                for (row, (value, weight)) in self.rows.chunks_exact_mut(self.stride).zip(values) {
-                    row[column] = value * weight;
-                }
-            }
-            vectorize!(|simd| self.add_rows(simd, term, tile.range()));
-        }
+    /// Memory for [`Self::sum`]: level after level, and within a level effect after effect.
+    pub fn empty_sums(&self) -> Aligned {
+        Aligned::zeros(self.ends.len() * self.size * self.stride)
+    }
+
+    /// Sums the products with Z and with the first so many `columns` of X.
+    pub fn sum(&self, columns: usize, weights: &[f64], sums: &mut [f64]) {
+        vectorize!(|simd| self.sum_levels(simd, columns, weights, sums));
     }
 
     #[inline(always)]
-    fn add_rows<S: Simd>(&mut self, simd: S, term: &Term, rows: std::ops::Range<usize>) {
-        let (stride, size) = (self.stride / S::F64_LANES, term.size());
-        let (sums, weighted) =
-            (S::as_mut_simd_f64s(&mut self.sums).0, S::as_simd_f64s(&self.rows).0);
-        for (index, component) in term.components.iter().enumerate() {
-            let values = match &component.values {
-                Some(values) => &values[rows.clone()],
-                None => &[1.0; Tiles::MAX_ROWS][..],
+    fn sum_levels<S: Simd>(&self, simd: S, columns: usize, weights: &[f64], sums: &mut [f64]) {
+        let mut start = 0;
+        for (&end, sums) in self.ends.iter().zip(sums.chunks_exact_mut(self.size * self.stride)) {
+            let level = Level {
+                values: &self.values[start * self.stride..end * self.stride],
+                order: &self.order[start..end],
+                stride: self.stride,
+                weights,
             };
-            let levels = term.level[rows.clone()].iter().zip(values);
-            for (row, (&level, &value)) in weighted.chunks_exact(stride).zip(levels) {
-                let sums = &mut sums[(level as usize * size + index) * stride..][..stride];
-                for (sum, &entry) in sums.iter_mut().zip(row) {
-                    *sum =
-                        Lanes::new(simd, entry).mul_add(value, Lanes::new(simd, *sum)).register();
+            let mut column = 0;
+            while column < self.size + columns {
+                let mut first = 0;
+                while first < self.size {
+                    first += match self.size - first {
+                        1 => level.sum::<S, 1>(simd, first, column, sums),
+                        2 => level.sum::<S, 2>(simd, first, column, sums),
+                        3 => level.sum::<S, 3>(simd, first, column, sums),
+                        _ => level.sum::<S, 4>(simd, first, column, sums),
+                    };
                 }
+                column += S::F64_LANES;
             }
+            start = end;
         }
     }
 
-    /// For each level, the sum of one component's products with a column of (X, Z).
-    pub fn of(&self, term: &Term, component: usize, column: usize) -> impl Iterator<Item = &f64> {
-        self.sums[component * self.stride + column..].iter().step_by(term.size() * self.stride)
+    /// For each level, the sum of one component's products with a column of (Z, X).
+    pub fn of<'a>(
+        &self,
+        sums: &'a [f64],
+        component: usize,
+        column: usize,
+    ) -> impl Iterator<Item = &'a f64> {
+        sums[component * self.stride + column..].iter().step_by(self.size * self.stride)
+    }
+}
+
+struct Level<'a> {
+    values: &'a [f64],
+    order: &'a [u32],
+    stride: usize,
+    weights: &'a [f64],
+}
+
+impl Level<'_> {
+    /// Writes a register of sums from `column` on for `N` components from `first` on; returns `N`.
+    #[inline(always)]
+    fn sum<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        column: usize,
+        out: &mut [f64],
+    ) -> usize {
+        let mut sums = [Lanes::<S>::splat(simd, 0.0); N];
+        for (row, &place) in self.values.chunks_exact(self.stride).zip(self.order) {
+            let (entries, own) = (&row[column..][..S::F64_LANES], &row[first..][..N]);
+            let weighted = Lanes::<S>::load(simd, entries) * self.weights[place as usize];
+            unrolled!(N, |part| {
+                sums[part] = weighted.mul_add(own[part], sums[part]);
+            });
+        }
+        unrolled!(N, |part| {
+            sums[part].store(&mut out[(first + part) * self.stride + column..][..S::F64_LANES]);
+        });
+        N
     }
 }

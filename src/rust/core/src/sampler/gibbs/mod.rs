@@ -34,6 +34,7 @@ mod parameters;
 mod partition;
 mod position;
 mod precision;
+mod reweigh;
 mod scales;
 mod setup;
 mod single_site;

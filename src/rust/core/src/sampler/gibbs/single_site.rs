@@ -6,6 +6,7 @@
 
 use super::block::{assemble, subtract_columns, Block};
 use super::coefficients::{overrelax, Coefficients};
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::sparse::Pattern;
 use crate::linalg::{axpy, dot};
 use crate::random::Covariance;
@@ -26,19 +27,25 @@ pub(super) struct SingleSite {
     excess: Vec<f64>,
     /// Each site's conditional standard deviation.
     spreads: Vec<f64>,
-    /// For a kept guide: the rounded logarithms, and the product with A of each part of H.
+    /// For a kept guide: the rounded logarithms, the parts of H, and the product of each with A.
     key: Vec<f64>,
+    parts: Vec<Vec<f64>>,
     products: Vec<Vec<f64>>,
 }
 
 /// Writes the guide for the matrix `precision`.
-fn solve(pattern: &Pattern, [precision, cross]: [&[f64]; 2], passes: usize, guide: &mut [f64]) {
-    let (size, mut scratch) = (pattern.size(), vec![0.0; pattern.size()]);
+fn solve(
+    pattern: &Pattern,
+    [precision, cross]: [&[f64]; 2],
+    passes: usize,
+    [guide, scratch]: [&mut [f64]; 2],
+) {
+    let size = pattern.size();
     guide.fill(0.0);
     for (guide, cross) in guide.chunks_exact_mut(size).zip(cross.chunks_exact(size)) {
         for _ in 0..passes {
             let solve = |site: usize, _, others: f64| (cross[site] - others) / precision[site];
-            pattern.relax(precision, guide, &mut scratch, solve);
+            pattern.relax(precision, guide, scratch, solve);
         }
     }
 }
@@ -59,23 +66,28 @@ impl SingleSite {
         rng: &mut Generator,
     ) -> Result<()> {
         let (pattern, size) = (block.layout.pattern(), block.effects.len());
-        self.precision.resize(pattern.slots(), 0.0);
-        assemble(block.layout, &block.information, covariances, &mut self.precision);
-        self.relax(block, correlations[1], rng);
         self.excess.clear();
         self.excess.extend(block.cross.iter().map(|entry| -entry));
+        self.precision.clear();
+        self.precision.resize(pattern.slots(), 0.0);
         let is_scalar = block.layout.terms.iter().all(|&term| covariances[term].size() == 1);
         if let Some(factor) = factor.filter(|_| is_scalar) {
             let precisions = block.layout.terms.iter().map(|&at| covariances[at].precision()[0]);
             let multiples: Vec<f64> = std::iter::once(factor).chain(precisions).collect();
             self.keep_guide(block, &multiples);
-            for (product, &multiple) in self.products.iter().zip(&multiples) {
+            for ((part, product), &multiple) in
+                self.parts.iter().zip(&self.products).zip(&multiples)
+            {
+                axpy(multiple, part, &mut self.precision);
                 axpy(multiple, product, &mut self.excess);
             }
         } else {
-            solve(pattern, [&self.precision, &block.cross], PASSES, &mut block.projected);
+            assemble(block.layout, &block.information, covariances, &mut self.precision);
+            let outputs = [&mut block.projected[..], &mut block.work[0]];
+            solve(pattern, [&self.precision, &block.cross], PASSES, outputs);
             multiply_add(pattern, &self.precision, &block.projected, &mut self.excess);
         }
+        self.relax(block, correlations[1], rng);
         fixed.condition();
         let count = fixed.size();
         let columns = || block.projected.chunks_exact(size).zip(block.cross.chunks_exact(size));
@@ -95,7 +107,10 @@ impl SingleSite {
     fn relax(&mut self, block: &mut Block, correlation: f64, rng: &mut Generator) {
         let Block { layout, linear, effects, work: [scratch, noise], .. } = block;
         self.spreads.clear();
-        self.spreads.extend(self.precision[..effects.len()].iter().map(|it| it.sqrt().recip()));
+        self.spreads.extend_from_slice(&self.precision[..effects.len()]);
+        vectorize!(|_simd| for spread in &mut self.spreads {
+            *spread = spread.sqrt().recip();
+        });
         fill_standard_normal(noise, rng);
         let update = |site: usize, value: f64, others: f64| {
             let spread = self.spreads[site];
@@ -124,12 +139,13 @@ impl SingleSite {
         }
         let mut rough = vec![0.0; pattern.slots()];
         parts.iter().zip(&self.key).for_each(|(part, log)| axpy(log.exp(), part, &mut rough));
-        solve(pattern, [&rough, cross], KEPT_PASSES, &mut block.projected);
+        solve(pattern, [&rough, cross], KEPT_PASSES, [&mut block.projected, &mut block.work[0]]);
         let product = |part: &Vec<f64>| {
             let mut product = vec![0.0; cross.len()];
             multiply_add(pattern, part, &block.projected, &mut product);
             product
         };
         self.products = parts.iter().map(product).collect();
+        self.parts = parts;
     }
 }

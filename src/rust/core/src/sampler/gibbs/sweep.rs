@@ -11,7 +11,7 @@ use super::position::Position;
 use super::precision::Precision;
 use super::setup::Priors;
 use super::single_site::SingleSite;
-use super::{collapsed, Algorithm, Setup};
+use super::{collapsed, line, Algorithm, Setup};
 use crate::chain::Iteration;
 use crate::family::Weights;
 use crate::job::Job;
@@ -20,7 +20,7 @@ use crate::{memory, Generator, Result};
 
 /// The correlations of successive over-relaxed draws of the coefficients and of the effects.
 /// Negative values offset the positive autocorrelation that the latent data cause.
-const OVERRELAXATION: [f64; 2] = [-0.8, -0.6];
+const OVERRELAXATION: [f64; 2] = [-0.7, -0.6];
 
 /// Iterations of plain draws at the start of warm-up. Over-relaxed ones would keep a distant start.
 const SETTLING: u64 = 3;
@@ -136,7 +136,9 @@ impl<'a> Sweep<'a> {
         self.augment(position, eta, &Iteration { stream: at.stream.child(0), ..*at })?;
         if self.setup.is_probit() && !self.frees_scale() {
             match self.priors.filter(|_| algorithm.is_tuned()) {
-                Some(priors) => self.haar_with_covariances(position, priors, prior.as_deref(), rng),
+                Some(priors) => {
+                    self.haar_with_covariances(position, (priors, prior.as_deref()), at, rng)
+                }
                 None if matches!(algorithm, Algorithm::Auto | Algorithm::Haar) => {
                     self.haar_given_covariances(position, prior.as_deref(), at.job, rng)?;
                 }
@@ -215,6 +217,7 @@ impl<'a> Sweep<'a> {
         rng: &mut Generator,
     ) -> Result<()> {
         let law = self.frees_scale().then(|| self.law_without_effects(position, prior));
+        let reflected = if self.setup.is_gaussian() { line::UNHINDERED } else { line::HELD_BACK };
         let (design, block) = (&self.setup.design, &mut self.blocks[index]);
         let (terms, covariances) = (&block.layout.terms, &mut position.covariances);
         block.standardise(covariances, at.job)?;
@@ -228,7 +231,14 @@ impl<'a> Sweep<'a> {
                 let by_form = |(law, from): (ScaleLaw, _)| law.less(form).carried_from(from);
                 laws.map_or(0.5 * form, by_form) - 0.5 * determinant
             };
-            collapsed::update(target, integral, covariances, &mut self.widths[term], at, rng);
+            collapsed::update(
+                target,
+                integral,
+                covariances,
+                (&mut self.widths[term], reflected),
+                at,
+                rng,
+            );
         }
         if let Some(law) = law {
             let law = law.less(sums(covariances)[0]);
@@ -266,11 +276,17 @@ impl<'a> Sweep<'a> {
             for &term in terms {
                 let (weaver, lambda) =
                     (&mut self.interweavers[term], &mut position.covariances[term]);
+                let relaxed = Some(at).filter(|_| algorithm.is_tuned());
                 if *algorithm != Algorithm::Noncentred {
-                    weaver.centred(block, lambda, &mut scratch.by_effect, rng);
+                    weaver.centred(block, lambda, (&mut scratch.by_effect, relaxed), rng);
                 }
                 if !matches!(algorithm, Algorithm::Da | Algorithm::Haar | Algorithm::Centred) {
-                    weaver.noncentred(block, lambda, rng);
+                    weaver.noncentred(
+                        block,
+                        lambda,
+                        Some(&mut self.widths[term][..]).zip(relaxed),
+                        rng,
+                    );
                 }
             }
         }

@@ -74,6 +74,8 @@ impl Likelihood {
         let panel = || Panel::new(&self.data.design);
         // `Blocks` makes a block for every 64 operations on each number of the sum.
         let affordable = 64 * PARTIAL_SUMS.max(2 * self.outer_len());
-        Blocks::new(self.data.columns(), self.outer_work().min(affordable), self.outer_len(), panel)
+        // Products in registers are several times quicker than the sums that join the blocks.
+        let work = (self.outer_work() / 4).min(affordable);
+        Blocks::new(self.data.columns(), work, self.outer_len(), panel)
     }
 }

@@ -19,8 +19,8 @@ use pulp::{Simd, WithSimd};
 const LINE: usize = 8;
 /// The sd of a random-walk proposal.
 const WALK: f64 = 2.0;
-/// The autoregressive coefficient of the other proposals.
-const OVERRELAXATION: f64 = -0.6;
+/// The autoregressive coefficient of the other proposals. A stronger one harms the tails.
+const OVERRELAXATION: f64 = -0.3;
 
 /// A rough count of the operations in an iteration, on the scale of [`super::plan::Work`].
 pub(super) fn whitened_work(model: &Shrinkage) -> f64 {

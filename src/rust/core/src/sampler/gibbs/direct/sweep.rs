@@ -239,7 +239,7 @@ impl<'a> Direct<'a> {
                     (term, prior),
                     effects,
                     &mut covariances[index],
-                    &mut scratch.by_effect,
+                    (&mut scratch.by_effect, None),
                     rng,
                 );
             }

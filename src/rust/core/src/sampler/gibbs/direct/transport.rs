@@ -12,6 +12,7 @@ use crate::random::Covariance;
 use crate::sampler::gibbs::block::{Block, Scratch};
 use crate::sampler::gibbs::collapsed;
 use crate::sampler::gibbs::likelihood::Likelihood;
+use crate::sampler::gibbs::line::HELD_BACK;
 use crate::sampler::gibbs::position::Position;
 use crate::sampler::gibbs::setup::Priors;
 use crate::{Generator, Result};
@@ -63,7 +64,8 @@ pub(super) fn update(
             prior + likelihood.at_proposal(parameters)
         };
         let target = (term, design.terms[term].levels(), &priors.covariances[term]);
-        collapsed::update(target, log_density, covariances, &mut widths[term], at, rng);
+        let steps = (&mut widths[term][..], HELD_BACK);
+        collapsed::update(target, log_density, covariances, steps, at, rng);
     }
     block.refactor(covariances, at.job)?;
     place(block, covariances, effects, at.job);

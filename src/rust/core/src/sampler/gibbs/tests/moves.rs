@@ -43,10 +43,13 @@ fn each_haar_move_keeps_the_scale_of_the_latent_data() {
             let (priors, prior) =
                 (&posterior.priors, Precision::new(&posterior.priors.coefficients));
             let mut sweep = Sweep::new(&posterior.setup, Some(priors));
-            sweep.augment(position, None, &iteration(2, index, &job)).unwrap();
+            let at = &iteration(2, index, &job);
+            sweep.augment(position, None, at).unwrap();
             let before = log_latent_size(&sweep, position);
             match algorithm {
-                Algorithm::Auto => sweep.haar_with_covariances(position, priors, Some(&prior), rng),
+                Algorithm::Auto => {
+                    sweep.haar_with_covariances(position, (priors, Some(&prior)), at, rng)
+                }
                 _ => sweep.haar_given_covariances(position, Some(&prior), &job, rng).unwrap(),
             }
             log_latent_size(&sweep, position) - before
