@@ -1,57 +1,26 @@
 //! Columns of the design on the working rows and scale, dense or sparse.
 
+use super::sparse_columns::SparseColumns;
 use crate::data::Observations;
 use crate::family::Source;
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::lanes::Lanes;
+use crate::linalg::wide::PackedColumn;
 use crate::linalg::{axpy, GramScratch, Tiles};
 use pulp::Simd;
 
 /// The share of non-zeros from which dense kernels are quicker than sparse ones.
 const DENSE_SHARE: f64 = 0.25;
+/// A packed copy pays for a design too large for the cache, most of whose columns fit in bytes, if
+/// a vector over its rows does fit the cache.
+const LEAST_PACKED_ENTRIES: usize = 1 << 17;
+const MOST_PACKED_ROWS: usize = 1 << 15;
+const MOST_UNPACKED: f64 = 0.2;
 
 pub enum Columns {
-    Dense(Tiles),
+    /// With a packed copy of each column, or of none.
+    Dense(Tiles, Vec<PackedColumn>),
     Sparse(Box<SparseColumns>),
-}
-
-/// A working column is the stored one less its `shift`, so centring keeps it sparse.
-pub struct SparseColumns {
-    rows: usize,
-    by_column: Compressed,
-    /// The same entries row by row; empty unless X'WX is wanted.
-    by_row: Compressed,
-    shifts: Vec<f64>,
-}
-
-#[derive(Default)]
-struct Compressed {
-    ends: Vec<usize>,
-    indices: Vec<u32>,
-    values: Vec<f64>,
-}
-
-impl Compressed {
-    #[inline]
-    fn line(&self, index: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        let span = index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index];
-        self.indices[span.clone()].iter().zip(&self.values[span]).map(|(&i, &v)| (i as usize, v))
-    }
-
-    fn transposed(&self, lines: usize) -> Self {
-        let mut next = vec![0; lines + 1];
-        self.indices.iter().for_each(|&index| next[index as usize + 1] += 1);
-        (0..lines).for_each(|line| next[line + 1] += next[line]);
-        let (mut indices, mut values) = (self.indices.clone(), self.values.clone());
-        for line in 0..self.ends.len() {
-            for (index, value) in self.line(line) {
-                (indices[next[index]], values[next[index]]) = (line as u32, value);
-                next[index] += 1;
-            }
-        }
-        next.pop();
-        Self { ends: next, indices, values }
-    }
 }
 
 /// The entries that the host stores for a column.
@@ -59,63 +28,21 @@ pub(super) fn stored_entries(data: &Observations, column: usize) -> usize {
     data.sparse_column(column).map_or(data.y.len(), |(rows, _)| rows.len())
 }
 
-impl SparseColumns {
-    fn new(data: &Observations, sources: &[Source], columns: &[usize], with_gram: bool) -> Self {
-        let by_source = Compressed {
-            ends: (1..=sources.len()).collect(),
-            indices: sources.iter().map(|&(row, _)| row as u32).collect(),
-            values: vec![0.0; sources.len()],
-        };
-        let made_from = by_source.transposed(data.y.len());
-        let (mut by_column, mut shifts) = (Compressed::default(), Vec::new());
-        let mut entries: Vec<(usize, f64)> = Vec::new();
-        for &column in columns {
-            let (center, scale) = (data.scaling.center[column], data.scaling.scale[column]);
-            entries.clear();
-            match data.sparse_column(column).filter(|(rows, _)| 2 * rows.len() < data.y.len()) {
-                Some((rows, values)) => {
-                    for (&row, value) in rows.iter().zip(values) {
-                        entries
-                            .extend(made_from.line(row as usize).map(|at| (at.0, value / scale)));
-                    }
-                    entries.sort_unstable_by_key(|entry| entry.0);
-                    shifts.push(center / scale);
-                }
-                // A full column may lie far from zero, where a shift would cost digits.
-                None => {
-                    let value = |&(row, _): &Source| data.working_entry(row, column);
-                    entries.extend(sources.iter().map(value).enumerate());
-                    shifts.push(0.0);
-                }
-            }
-            by_column.indices.extend(entries.iter().map(|entry| entry.0 as u32));
-            by_column.values.extend(entries.iter().map(|entry| entry.1));
-            by_column.ends.push(by_column.values.len());
-        }
-        let by_row =
-            if with_gram { by_column.transposed(sources.len()) } else { Default::default() };
-        Self { rows: sources.len(), by_column, by_row, shifts }
+fn packed(data: &Observations, sources: &[Source], columns: &[usize]) -> Option<Vec<PackedColumn>> {
+    if sources.len() > MOST_PACKED_ROWS || sources.len() * columns.len() < LEAST_PACKED_ENTRIES {
+        return None;
     }
-
-    fn gram_add(&self, weights: &[f64], lower: &mut [f64]) {
-        let size = self.shifts.len();
-        let mut sums = vec![0.0; size];
-        for (row, weight) in weights.iter().enumerate() {
-            let mut rest = self.by_row.line(row);
-            while let Some((column, value)) = rest.clone().next() {
-                let out = &mut lower[column * size..][..size];
-                rest.clone().for_each(|(other, entry)| out[other] += weight * value * entry);
-                sums[column] += weight * value;
-                rest.next();
-            }
-        }
-        let total: f64 = weights.iter().sum();
-        for (column, (shift, sum)) in self.shifts.iter().zip(&sums).enumerate() {
-            let out = &mut lower[column * size..][column..size];
-            axpy(total * shift - sum, &self.shifts[column..], out);
-            axpy(-shift, &sums[column..], out);
-        }
-    }
+    let mut allowed = (MOST_UNPACKED * columns.len() as f64) as usize;
+    let pack = |&column: &usize| {
+        let raw: Vec<f64> = sources.iter().map(|&(row, _)| data.entry(row, column)).collect();
+        let (center, scale) = (data.scaling.center[column], data.scaling.scale[column]);
+        PackedColumn::bytes(&raw, center, scale.recip()).or_else(|| {
+            allowed = allowed.checked_sub(1)?;
+            let entries: Vec<f64> = raw.iter().map(|&x| data.scaling.entry(column, x)).collect();
+            Some(PackedColumn::doubles(&entries))
+        })
+    };
+    columns.iter().map(pack).collect()
 }
 
 impl Columns {
@@ -131,13 +58,14 @@ impl Columns {
             return Self::Sparse(Box::new(SparseColumns::new(data, sources, columns, with_gram)));
         }
         let entry = |row: usize, index: usize| data.working_entry(sources[row].0, columns[index]);
-        Self::Dense(Tiles::from_fn(sources.len(), columns.len(), entry))
+        let tiles = Tiles::from_fn(sources.len(), columns.len(), entry);
+        Self::Dense(tiles, packed(data, sources, columns).unwrap_or_default())
     }
 
     /// The work of one pass.
     pub fn entries(&self) -> usize {
         match self {
-            Self::Dense(tiles) => tiles.rows() * tiles.columns(),
+            Self::Dense(tiles, _) => tiles.rows() * tiles.columns(),
             Self::Sparse(sparse) => sparse.rows + sparse.by_column.values.len(),
         }
     }
@@ -146,7 +74,14 @@ impl Columns {
     pub fn multiply_add(&self, coefficients: &[f64], out: &mut [f64]) {
         let moving = coefficients.iter().enumerate().filter(|(_, &value)| value != 0.0);
         match self {
-            Self::Dense(tiles) if 2 * moving.clone().count() >= coefficients.len() => {
+            Self::Dense(_, packed) if !packed.is_empty() => {
+                packed
+                    .iter()
+                    .zip(coefficients)
+                    .filter(|it| *it.1 != 0.0)
+                    .for_each(|(column, &value)| column.add_to(value, out));
+            }
+            Self::Dense(tiles, _) if 2 * moving.clone().count() >= coefficients.len() => {
                 tiles.multiply_add(coefficients, out);
             }
             _ => {
@@ -163,7 +98,10 @@ impl Columns {
     /// `out += X' by_row`.
     pub fn transpose_multiply_add(&self, by_row: &[f64], out: &mut [f64]) {
         match self {
-            Self::Dense(tiles) => tiles.transpose_multiply_add(by_row, out),
+            Self::Dense(_, packed) if !packed.is_empty() => {
+                out.iter_mut().zip(packed).for_each(|(out, column)| *out += column.dot(by_row));
+            }
+            Self::Dense(tiles, _) => tiles.transpose_multiply_add(by_row, out),
             Self::Sparse(sparse) => {
                 let total: f64 = by_row.iter().sum();
                 for (column, (out, shift)) in out.iter_mut().zip(&sparse.shifts).enumerate() {
@@ -177,7 +115,7 @@ impl Columns {
     /// `lower += X' diag(weights) X`. The first call fills `scratch`.
     pub fn gram_add(&self, weights: &[f64], lower: &mut [f64], scratch: &mut Option<GramScratch>) {
         match self {
-            Self::Dense(tiles) => {
+            Self::Dense(tiles, _) => {
                 let scratch = scratch.get_or_insert_with(|| GramScratch::new(tiles));
                 tiles.gram_add(weights, lower, scratch);
             }
@@ -188,7 +126,7 @@ impl Columns {
     /// What a working column is less than the stored one.
     pub fn shift(&self, column: usize) -> f64 {
         match self {
-            Self::Dense(_) => 0.0,
+            Self::Dense(..) => 0.0,
             Self::Sparse(sparse) => sparse.shifts[column],
         }
     }
@@ -203,7 +141,7 @@ impl Columns {
     pub fn sums(&self, column: usize, by_row: &[f64], weights: &[f64]) -> [f64; 3] {
         let add = |sums: [f64; 3], more: [f64; 3]| [0, 1, 2].map(|at| sums[at] + more[at]);
         match self {
-            Self::Dense(tiles) => {
+            Self::Dense(tiles, _) => {
                 vectorize!(|simd| dense_sums(simd, tiles, column, [by_row, weights]))
             }
             Self::Sparse(sparse) => {
@@ -218,7 +156,7 @@ impl Columns {
     /// `out += factor x` for a stored column x.
     pub fn add_stored(&self, column: usize, factor: f64, out: &mut [f64]) {
         match self {
-            Self::Dense(tiles) => {
+            Self::Dense(tiles, _) => {
                 tiles
                     .iter()
                     .for_each(|tile| axpy(factor, tile.column(column), &mut out[tile.range()]));
@@ -232,7 +170,7 @@ impl Columns {
     /// `out += factor W x` for a stored column x.
     pub fn add_weighted(&self, column: usize, factor: f64, weights: &[f64], out: &mut [f64]) {
         match self {
-            Self::Dense(tiles) => vectorize!(|_simd| for tile in tiles.iter() {
+            Self::Dense(tiles, _) => vectorize!(|_simd| for tile in tiles.iter() {
                 let products = tile.column(column).iter().zip(&weights[tile.range()]);
                 for (out, (x, weight)) in out[tile.range()].iter_mut().zip(products) {
                     *out += factor * x * weight;
@@ -288,4 +226,29 @@ fn add_products<S: Simd>(simd: S, [x, v, w]: [&[f64]; 3], sums: &mut [Lanes<S>; 
     sums[0] = x.mul_add(Lanes::load(simd, v), sums[0]);
     sums[1] = sums[1] + weighted;
     sums[2] = x.mul_add(weighted, sums[2]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Scaling;
+
+    #[test]
+    fn packed_columns_give_the_products_of_the_doubles() {
+        let (rows, width) = (3001, 50);
+        let value = |at: usize| if at < rows { (at as f64).sin() } else { (at * at % 7) as f64 };
+        let (x, y): (Vec<f64>, _) = ((0..rows * width).map(value).collect(), vec![0.0; rows]);
+        let scaling = Scaling { center: vec![0.4; width], scale: vec![1.7; width] };
+        let data = Observations { scaling, ..Observations::dense(&x, &y) };
+        let sources: Vec<Source> = (0..rows).rev().map(|row| (row, 1.0)).collect();
+        let columns = Columns::new(&data, &sources, &(0..width).collect::<Vec<_>>(), false);
+        let Columns::Dense(tiles, packed) = &columns else { panic!("the design is dense") };
+        assert_eq!(packed.len(), width);
+        let [mut found, mut wanted] = [(); 2].map(|()| vec![1.0; rows + width]);
+        columns.multiply_add(&x[..width], &mut found[..rows]);
+        columns.transpose_multiply_add(&x[..rows], &mut found[rows..]);
+        tiles.multiply_add(&x[..width], &mut wanted[..rows]);
+        tiles.transpose_multiply_add(&x[..rows], &mut wanted[rows..]);
+        assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-9));
+    }
 }

@@ -190,7 +190,7 @@ impl Design {
     /// All of X, if it is one dense matrix.
     pub fn tiles(&self) -> Option<&Tiles> {
         match &self.joint.x {
-            Columns::Dense(tiles) if self.single.columns.is_empty() => Some(tiles),
+            Columns::Dense(tiles, _) if self.single.columns.is_empty() => Some(tiles),
             _ => None,
         }
     }

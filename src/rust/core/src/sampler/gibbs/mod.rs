@@ -38,6 +38,7 @@ mod reweigh;
 mod scales;
 mod setup;
 mod single_site;
+mod sparse_columns;
 mod swaps;
 mod sweep;
 mod tuning;

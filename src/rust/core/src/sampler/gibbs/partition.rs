@@ -26,12 +26,13 @@ pub(super) fn is_tall(rows: usize, columns: usize) -> bool {
     rows >= TALL_FROM * columns
 }
 
-/// Whether a logit does better without its latent data: their weights would make a joint draw too
-/// dear, while its rows are so many that fixed weights describe them well.
+/// Whether a log-concave binary model does better without its latent data: their weights would make
+/// a joint draw too dear, while its rows are so many that fixed weights describe them well.
 pub(super) fn is_better_unaugmented(model: &Model, family: &dyn Family) -> bool {
     let (rows, columns) = (model.data.y.len(), model.data.columns());
     let is_whole = |has_latent| joint_columns(model, family, has_latent).len() == columns;
-    model.family.name == "logit"
+    family.binary_link().is_some()
+        && !family.has_heavy_tails()
         && model.terms.is_empty()
         && is_tall(rows, columns)
         && !is_whole(true)
