@@ -29,11 +29,14 @@ lengthen_chain <- function(sampler, problem, seed, cap, pilot, keep) {
   run <- function(draws) {
     warmup <- max(ceiling(sampler$lengths$warmup * draws), sampler$lengths$least)
     warmup <- min(warmup, largest_warmup)
-    set.seed(seed)
-    c(timed(sampler$run(problem, draws, warmup, seed)), draws = draws, warmup = warmup)
+    once <- function() {
+      set.seed(seed)
+      c(timed(sampler$run(problem, draws, warmup, seed)), draws = draws, warmup = warmup)
+    }
+    # Loading and compiling R code would count in a short run, so that is made again.
+    outcome <- once()
+    if (isTRUE(outcome$seconds < 1)) once() else outcome
   }
-  # In a short run, loading and compiling R code would count; a probe does that first.
-  if (!is.null(pilot) && pilot$seconds < 2) run(sampler$lengths$probe)
   draws <- pilot$draws %||% sampler$lengths$probe
   speed <- -1
   while (!is.na(draws) && !is.null((outcome <- run(draws))$value)) {

@@ -22,4 +22,4 @@ pub use cholesky::Cholesky;
 pub(crate) use orthogonal::{rotation, split_along};
 pub use rough::Rough;
 pub use tiles::{GramScratch, Tile, Tiles};
-pub use vector::{all_finite, axpy, dot, norm};
+pub use vector::{all_finite, axpy, dot, norm, quadratic_form};

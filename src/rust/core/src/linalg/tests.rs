@@ -1,7 +1,7 @@
 //! Every dense kernel on every instruction set against nalgebra.
 
 use super::dispatch::on_every_arch;
-use super::{axpy, dot, Cholesky, GramScratch, Rough, Tiles};
+use super::{axpy, dot, quadratic_form, Cholesky, GramScratch, Rough, Tiles};
 use crate::testing::TOLERANCE;
 use crate::{Error, Generator, Stream};
 use nalgebra::{DMatrix, DVector};
@@ -179,6 +179,21 @@ fn rough_products_keep_their_bound_and_forget_an_overflow() {
                 let errors = (DVector::from(product) - &x * &vector).abs();
                 assert!(errors < x.abs() * vector.abs() / 250.0, "{arch}: {rows} by {columns}");
             }
+        }
+    });
+}
+
+#[test]
+fn quadratic_forms_match_at_every_size() {
+    on_every_arch(|arch| {
+        let rng = &mut Stream::new(1).generator();
+        for size in 0..20 {
+            let (matrix, x, mut pulled) =
+                (precision(size, rng), vector(size, rng), vector(size, rng));
+            let (product, before) = (&matrix * &x, pulled.clone());
+            let form = quadratic_form(matrix.as_slice(), x.as_slice(), pulled.as_mut_slice());
+            assert_close(&[form], &[x.dot(&product)], arch);
+            assert_close(pulled.as_slice(), (before - product).as_slice(), arch);
         }
     });
 }

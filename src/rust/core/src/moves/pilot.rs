@@ -30,8 +30,9 @@ const STAGES: [(Stage, u64); 5] = [
     (Stage::Trial, 85),
     (Stage::Settle, 100),
 ];
-/// Above the 0.65 that is best for a Gaussian, for the sake of the stiffer parts of other targets.
-const TARGET_ACCEPTANCE: f64 = 0.85;
+/// Far above the 0.65 that is best for a Gaussian's means. Rejections cost the tails more, other
+/// targets have stiffer parts, and a step on a sketch is cheap.
+const TARGET_ACCEPTANCE: f64 = 0.9;
 /// Effective draws per independent proposal below which the chain turns to Hamiltonian steps. They
 /// cost more, but a poor fit hides places in the tails where independent proposals stick.
 const GOOD_EFFICIENCY: f64 = 0.4;

@@ -1,6 +1,6 @@
 //! The normal prior on regression coefficients.
 
-use crate::linalg::{axpy, dot};
+use crate::linalg::{axpy, dot, quadratic_form};
 
 /// N(mean, precision^-1) on the working coefficients; a zero precision is the flat prior.
 #[derive(Clone, Debug)]
@@ -32,14 +32,6 @@ impl NormalPrior {
     pub fn log_density(&self, point: &[f64], gradient: &mut [f64], scratch: &mut [f64]) -> f64 {
         scratch.copy_from_slice(point);
         axpy(-1.0, &self.mean, scratch);
-        let mut quadratic = 0.0;
-        for (index, row) in self.precision.chunks_exact(point.len().max(1)).enumerate() {
-            let pull = dot(row, scratch);
-            quadratic += pull * scratch[index];
-            if let Some(slope) = gradient.get_mut(index) {
-                *slope -= pull;
-            }
-        }
-        -quadratic / 2.0
+        -quadratic_form(&self.precision, scratch, gradient) / 2.0
     }
 }

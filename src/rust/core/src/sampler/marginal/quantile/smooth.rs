@@ -21,7 +21,7 @@ const MOST_STAGES: usize = 60;
 const NEAR_WIDTH: f64 = 1.5;
 const SETTLED_LOSS: f64 = 0.8;
 /// A Hamiltonian step of size 1 rounds the kink off over this many times the last width.
-const ROUNDING: f64 = 4.0;
+const ROUNDING: f64 = 8.0;
 /// However well the rows are fitted, a row's loss counts as this share of sigma at least.
 const LEAST_LOSS: f64 = 1e-3;
 
