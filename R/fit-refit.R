@@ -41,7 +41,7 @@ refit_without <- function(fit, rows, number, cores) {
   if (!has_frequencies(fit$design)) kept <- kept[taken[kept] == 0]
   if (length(kept) == 0) abort("No rows are left to fit.")
   fit$design <- design_rows(design, kept)
-  fit$design$na.action <- NULL
+  fit <- without_padding(fit)
   fit$design$sources <- lapply(design$sources, take_rows, kept)
   # The fast chains of a shrinkage prior need centred columns. Only an intercept's default prior
   # refers to the centre.

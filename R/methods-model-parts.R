@@ -28,7 +28,7 @@ NULL
 nobs.damcmc_fit <- function(object, ...) {
   warn_unused(...)
   check_has_design(object, "nobs")
-  object$design$shards$rows %||% length(counted_rows(object$design))
+  count_rows(object$design)
 }
 
 #' @rdname model_parts

@@ -54,7 +54,7 @@ check_priors <- function(fit, law, cores) {
 }
 
 is_separated <- function(fit, law) {
-  is.null(fit$design$shards) &&
+  !in_shards(fit) &&
     tryCatch(law$propriety(fit$design)$kind == "separated", damcmc_error = function(error) FALSE)
 }
 
@@ -84,11 +84,11 @@ find_conflict <- function(fit, priors, draws, cores) {
   for (prior in priors) reference$prior <- prior$weaken(reference$prior)
   reference$control[c("warmup", "thin", "chains")] <- list(reference_warmup, 1, 1)
   reference$extra_layout$every <- sum(reference_draws)
-  if (is.null(fit$design$shards)) {
+  if (in_shards(fit)) {
+    reference$engine$checkpoint <- NULL
+  } else {
     reference$engine <- NULL
     reference$settings$algorithm <- "auto"
-  } else {
-    reference$engine$checkpoint <- NULL
   }
   reference[c("draws", "extra")] <- NULL
   origins <- chain_origins(NULL, 1, fit$variables, 0)

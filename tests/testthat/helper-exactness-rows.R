@@ -15,14 +15,15 @@ add_many_rows_case <- function(name, family, data, terms, ranges) {
   }
   ranges <- stats::setNames(ranges, c("(Intercept)", "x"))
   add_exactness_case(
-    name, c("independence", "hamiltonian"),
+    name, c("auto", "hamiltonian"),
     exact = function() quadrature(log_density, ranges, 60),
     fit = function(algorithm) {
-      bayes_glm(
-        y ~ x, data, family,
-        prior = prior_normal(0, 1), prior_intercept = prior_normal(0, 1),
-        algorithm = algorithm, draws = 25000, seed = 1
-      )
+      how <- list(data = data, algorithm = algorithm)
+      if (algorithm == "shards") {
+        how <- list(data = shards_of(cbind(data, shard = 1:2)), engine = adda(2))
+      }
+      priors <- list(prior = prior_normal(0, 1), prior_intercept = prior_normal(0, 1))
+      do.call(bayes_glm, c(list(y ~ x, family = family, draws = 25000, seed = 1), priors, how))
     }
   )
 }

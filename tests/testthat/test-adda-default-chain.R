@@ -41,6 +41,14 @@ for (name in grep(summarised, sort(names(exactness_cases)), value = TRUE)) {
   })
 }
 
+test_that("decisions from the workers' bounds match quadrature", {
+  withr::local_options(damcmc.check_priors = FALSE)
+  case <- exactness_cases[["probit on many rows"]]
+  fit <- case$fit("shards")
+  expect_true("proposal_densities_floors" %in% unlist(lapply(fit$state, names)))
+  expect_exact(fit, case$exact())
+})
+
 test_that("the arguments of ADDA ask for ADDA, and the defaults for the default chain", {
   chain <- function(engine, ..., data = shards_of(adda_rows)) {
     brief_fit(pg_logit, y ~ x, data, engine, ...)$algorithm

@@ -28,6 +28,22 @@ test_that("an extended fit has the draws of one longer run", {
   }
 })
 
+test_that("so has one that reads few of its many rows, on any number of cores", {
+  rows <- many_rows(20000, function(x) x + stats::rnorm(length(x)))
+  fitters <- list(
+    function(...) pg_logit(y > 0 ~ x, rows, ...), function(...) pg_logit(y > 7 ~ x, rows, ...),
+    function(...) bayes_quantreg(y ~ x, rows, ...)
+  )
+  for (fitter in fitters) {
+    for (algorithm in c("independence", "hamiltonian")) {
+      run <- function(...) quietly(fitter(algorithm = algorithm, chains = 1, seed = 1, ...))
+      extended <- quietly(extend(run(draws = 37, cores = 1), 113, cores = 1))
+      whole <- run(draws = 150, cores = 2)
+      expect_identical(extended[c("draws", "state")], whole[c("draws", "state")])
+    }
+  }
+})
+
 test_that("a saved fit extends in a new process, with the workspace variables that it needs", {
   file <- withr::local_tempfile()
   longer <- result_of(in_new_process(file = file, lasso = small_lasso(10), quote({

@@ -5,6 +5,8 @@ test_that("ozone agrees with glm() and the shape's maximum likelihood", {
   shape <- MASS::gamma.shape(peer)
   errors <- sqrt(diag(vcov(peer, dispersion = 1 / shape$alpha)))
   expect_as_likelihood(fit, c(coef(peer), shape = shape$alpha), c(errors, shape$SE))
+  # The posterior's residuals differ from glm()'s by 1.9%, so Monte Carlo error must add little.
+  fit <- extend(fit, 1e5, cores = 1)
   for (type in c("pearson", "deviance")) {
     expect_equal(residuals(fit, type), residuals(peer, type), tolerance = 0.02)
   }

@@ -4,6 +4,7 @@
 //! moves that it would make without them.
 
 use super::LogDensity;
+use crate::chain::State;
 use crate::{variates, Generator, Result};
 
 /// Bounds on a log density at one point.
@@ -29,6 +30,25 @@ impl Bracket {
             *self = Self::exactly(target.at(point, &mut [])?);
         }
         Ok(self.high)
+    }
+
+    /// Saves the upper bounds as `name`, and the lower ones beside them unless they are the same.
+    pub fn save(brackets: &[Self], name: &str, state: State) -> State {
+        let (lows, highs): (Vec<f64>, Vec<f64>) =
+            brackets.iter().map(|it| (it.low, it.high)).unzip();
+        let state = state.with(name, &highs);
+        if lows == highs {
+            state
+        } else {
+            state.with(&format!("{name}_floors"), &lows)
+        }
+    }
+
+    pub fn restore(name: &str, state: &State) -> Result<Vec<Self>> {
+        let (highs, floors) = (state.get(name)?, format!("{name}_floors"));
+        let mut lows = highs.to_vec();
+        state.read(if state.has(&floors) { &floors } else { name }, &mut lows)?;
+        Ok(lows.into_iter().zip(highs).map(|(low, &high)| Self { low, high }).collect())
     }
 }
 

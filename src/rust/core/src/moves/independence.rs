@@ -18,46 +18,33 @@ pub(super) struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// Draws `point`, and returns its log density. `standard` is working memory.
-    fn draw(
-        &mut self,
-        point: &mut [f64],
-        standard: &mut [f64],
-        rng: &mut Generator,
-    ) -> Result<f64> {
-        let modes = self.modes;
-        loop {
-            Modes::draw_standard(standard, rng);
-            if modes.are_several() {
-                modes.shapes()[modes.pick(rng)].place(standard, point);
-                return Ok(modes.log_density(point, 0.0, standard));
-            }
-            let density = modes.log_term(0, standard, 0.0);
-            let log_chance = self.log_chance(standard, density)?;
-            if log_chance == 0.0 || accepts(log_chance, rng) {
-                modes.main().place(standard, point);
-                return Ok(density + log_chance);
+    /// Draws `point`. Here and below, `standard` is working memory.
+    fn draw(&mut self, point: &mut [f64], standard: &mut [f64], rng: &mut Generator) -> Result<()> {
+        Modes::draw_standard(standard, rng);
+        if let Some((sieve, sketch)) = &mut self.sieve {
+            let density = |standard: &[f64]| self.modes.log_term(0, standard, 0.0);
+            while !accepts(sieve.log_chance(sketch, standard, density(standard))?, rng) {
+                Modes::draw_standard(standard, rng);
             }
         }
+        self.modes.shapes()[self.modes.pick(rng)].place(standard, point);
+        Ok(())
     }
 
+    /// Standard coordinates are found afresh, not kept from when they were drawn, so that a restored
+    /// chain rounds as the saved one would have.
     fn log_density(&mut self, point: &[f64], standard: &mut [f64]) -> Result<f64> {
         let density = self.modes.log_density(point, 0.0, standard);
-        Ok(density + self.log_chance(standard, density)?)
-    }
-
-    fn log_chance(&mut self, standard: &[f64], density: f64) -> Result<f64> {
-        let sieve = self.sieve.as_mut();
-        sieve.map_or(Ok(0.0), |(sieve, sketch)| sieve.log_chance(sketch, standard, density))
+        let Some((sieve, sketch)) = &mut self.sieve else { return Ok(density) };
+        Ok(density + sieve.log_chance(sketch, standard, density)?)
     }
 }
 
 pub(super) struct Independence {
     standard: Vec<f64>,
-    /// Proposals not yet used, one after another, with the target's log density and their own.
+    /// Proposals not yet used, one after another, and the target's log density at each.
     waiting: Vec<f64>,
     values: Vec<Bracket>,
-    densities: Vec<f64>,
     /// The proposal's log density at the chain's position, once it is known.
     held_density: Option<f64>,
 }
@@ -68,7 +55,6 @@ impl Independence {
             standard: vec![0.0; size],
             waiting: Vec::with_capacity(BATCH * size),
             values: Vec::with_capacity(BATCH),
-            densities: Vec::with_capacity(BATCH),
             held_density: None,
         }
     }
@@ -85,7 +71,8 @@ impl Independence {
             self.refill(&mut source, target, rng)?;
         }
         let last = self.values.len() - 1;
-        let (candidate, density) = (&self.waiting[last * point.len()..], self.densities[last]);
+        let candidate = &self.waiting[last * point.len()..];
+        let density = source.log_density(candidate, &mut self.standard)?;
         let held_density = match self.held_density {
             Some(known) => known,
             None => source.log_density(point, &mut self.standard)?,
@@ -104,9 +91,8 @@ impl Independence {
         rng: &mut Generator,
     ) -> Result<()> {
         self.keep_waiting(target.batch());
-        let candidates = self.waiting.chunks_exact_mut(self.standard.len());
-        for (candidate, density) in candidates.zip(&mut self.densities) {
-            *density = source.draw(candidate, &mut self.standard, rng)?;
+        for candidate in self.waiting.chunks_exact_mut(self.standard.len()) {
+            source.draw(candidate, &mut self.standard, rng)?;
         }
         target.bracket_each(&self.waiting, &mut self.values)
     }
@@ -114,7 +100,6 @@ impl Independence {
     fn keep_waiting(&mut self, count: usize) {
         self.waiting.resize(count * self.standard.len(), 0.0);
         self.values.resize(count, Bracket::default());
-        self.densities.resize(count, 0.0);
     }
 
     /// Must be called when anything else has moved the point.
@@ -129,21 +114,12 @@ impl Independence {
     }
 
     pub fn save(&self, state: State) -> State {
-        let of = |(value, &density): (&Bracket, _)| [value.low, value.high, density];
-        let numbers: Vec<f64> = self.values.iter().zip(&self.densities).flat_map(of).collect();
-        state
-            .with("proposals", &self.waiting)
-            .with("proposal_values", &numbers)
-            .with("held_density", self.held_density.as_slice())
+        Bracket::save(&self.values, "proposal_densities", state).with("proposals", &self.waiting)
     }
 
-    /// A state without "proposal_values" drops its proposals.
     pub fn restore(&mut self, state: &State) -> Result<()> {
-        let Ok(numbers) = state.get("proposal_values") else { return Ok(()) };
-        let of = |own: &[f64]| (Bracket { low: own[0], high: own[1] }, own[2]);
-        (self.values, self.densities) = numbers.chunks_exact(3).map(of).unzip();
+        self.values = Bracket::restore("proposal_densities", state)?;
         self.keep_waiting(self.values.len());
-        self.held_density = state.get("held_density")?.first().copied();
         state.read("proposals", &mut self.waiting)
     }
 }

@@ -252,14 +252,13 @@ impl<'a> Metropolis<'a> {
     }
 
     pub fn save(&self, state: State) -> State {
-        let Bracket { low, high } = self.value;
-        let value = if self.known == Known::Nothing { &[][..] } else { &[low, high] };
+        let value = if self.known == Known::Nothing { &[][..] } else { &[self.value] };
         let walls = match self.tuning.proposal {
             Proposal::Independence => 0,
             Proposal::Hamiltonian => self.walls.too_steep(self.tuning.stride.step_size).count(),
         };
         let gradient = if self.known == Known::Gradient { &self.gradient[..] } else { &[] };
-        let state = state.with("log_density", value).with("gradient", gradient);
+        let state = Bracket::save(value, "log_density", state).with("gradient", gradient);
         let state = if self.is_warming_up { self.pilot.save(state) } else { state };
         let state = state.with("walls", &[walls as f64]);
         let state = self.sketched.save(self.independence.save(state));
@@ -289,10 +288,8 @@ impl<'a> Metropolis<'a> {
         if state.has("pilot") {
             self.pilot.restore(state)?;
         }
-        // One number is an exact value.
-        let saved = state.get("log_density")?;
-        let (Some(&low), Some(&high)) = (saved.first(), saved.last()) else { return Ok(()) };
-        (self.value, self.known) = (Bracket { low, high }, Known::Gradient);
+        let Some(value) = Bracket::restore("log_density", state)?.pop() else { return Ok(()) };
+        (self.value, self.known) = (value, Known::Gradient);
         match state.get("gradient") {
             Ok([]) => self.known = Known::Value,
             Ok(saved) if saved.len() == point.len() => self.gradient.copy_from_slice(saved),

@@ -8,7 +8,7 @@ use super::modes::Modes;
 use super::moments::Moments;
 use super::tails::tail_delay;
 use super::tuning::{Proposal, Tuning};
-use super::LogDensity;
+use super::{LogDensity, Work};
 use crate::chain::State;
 use crate::{Generator, Result};
 
@@ -45,9 +45,12 @@ const LEAST_REFIT: f64 = 200.0;
 /// Bounds the cost of a transition where independent proposals were asked for and fit badly.
 const MOST_REPEATS: f64 = 8.0;
 /// A proposal of no more operations than this costs less than a kept draw's share of the set-up,
-/// the warm-up and the summaries. So a transition makes enough of them to be this efficient.
+/// the warm-up and the summaries. So a transition makes enough of them to be this efficient, and
+/// as many more as that work pays for, which free the chain from a tail that warm-up has missed.
 const CHEAP_WORK: usize = 16_000;
 const CHEAP_EFFICIENCY: f64 = 0.9;
+/// Operations in a proposal beside those on the target.
+const PROPOSAL_WORK: usize = 4000;
 /// Effective draws per Hamiltonian step, for the purpose of a refit.
 const HAMILTONIAN_EFFICIENCY: f64 = 0.5;
 /// The modes' old shares count for this many draws, and a mode needs as many to be refitted.
@@ -72,6 +75,15 @@ pub(super) struct Pilot {
     tail_delay: f64,
     /// The sum of the sketch's squared errors over the stage.
     sketch_errors: f64,
+}
+
+/// The independent proposals of this `efficiency` that a transition should make.
+fn repeats(efficiency: f64, work: Option<Work>) -> usize {
+    let needed = |wanted: f64| (wanted / efficiency).ceil().min(MOST_REPEATS) as usize;
+    match work.filter(|work| work.decision <= CHEAP_WORK) {
+        Some(work) => needed(CHEAP_EFFICIENCY).max(CHEAP_WORK / (PROPOSAL_WORK + work.decision)),
+        None => needed(GOOD_EFFICIENCY),
+    }
 }
 
 impl Pilot {
@@ -164,6 +176,8 @@ impl Pilot {
         if stage == Stage::Trial && self.chooses {
             let delay = tail_delay(&tuning.modes, tuning.sketch.as_mut(), target, rng)?;
             self.tail_delay = self.tail_delay.max(delay);
+        }
+        if stage != Stage::Learn && tuning.proposal == Proposal::Independence {
             efficiency = 1.0 / (efficiency.recip() + self.tail_delay);
         }
         // A chain may spend the first stage coming in from afar, and the last must settle its stride.
@@ -180,9 +194,7 @@ impl Pilot {
         }
         if stage == Stage::Settle {
             if tuning.proposal == Proposal::Independence {
-                let is_cheap = target.work().is_some_and(|work| work.decision <= CHEAP_WORK);
-                let wanted = if is_cheap { CHEAP_EFFICIENCY } else { GOOD_EFFICIENCY };
-                tuning.repeats = (wanted / efficiency).ceil().min(MOST_REPEATS) as usize;
+                tuning.repeats = repeats(efficiency, target.work());
             }
             return Ok(true);
         }

@@ -12,7 +12,7 @@ use super::search::find_modes;
 use super::taylor::Taylor;
 use crate::gaussian::GaussianApproximation;
 use crate::job::Job;
-use crate::moves::{LogDensity, Modes, Wall, Work};
+use crate::moves::{Modes, Wall, Work};
 use crate::Result;
 use std::sync::Arc;
 
@@ -72,7 +72,7 @@ impl Landscape {
         Ok(Self { masses, is_complete, ..Self::of(modes) })
     }
 
-    /// Adds what Metropolis steps need: the stand-ins, and the walls if they are `wanted`.
+    /// Adds what Metropolis steps need: the stand-ins, and the walls if it `wants_walls`.
     pub fn prepare(
         &mut self,
         model: &Arc<WorkingModel>,
@@ -142,8 +142,11 @@ impl Landscape {
         let axis = |index| (0..size).map(|entry| f64::from(entry == index)).collect();
         let axes = (model.rows.coefficients()..size).map(axis);
         let mut posterior = Posterior::new(model);
-        let target = &mut posterior.target(job, rayon::current_num_threads() > 1);
-        let peak = target.at(shape.center(), &mut [])?;
+        let target = &mut |point: &[f64], gradient: &mut [f64]| {
+            job.check()?;
+            Ok(posterior.log_density(point, gradient, rayon::current_num_threads() > 1))
+        };
+        let peak = target(shape.center(), &mut [])?;
         for normal in normals.into_iter().chain(axes) {
             self.walls.extend(Wall::probe(shape, peak, normal, target)?);
         }

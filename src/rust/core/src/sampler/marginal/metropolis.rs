@@ -7,7 +7,7 @@
 use super::chain::{Kernel, Recipe, FREE_STREAM};
 use super::landscape::Landscape;
 use super::model::WorkingModel;
-use super::posterior::Posterior;
+use super::target::ShortCuts;
 use crate::chain::{Iteration, State};
 use crate::job::Job;
 use crate::moves::{Metropolis, Proposal};
@@ -58,7 +58,7 @@ impl Recipe for Mixture {
         landscape: &'a Landscape,
     ) -> Box<dyn Kernel + 'a> {
         Box::new(MixtureKernel {
-            posterior: Posterior::in_landscape(model, landscape),
+            posterior: ShortCuts::new(model, landscape),
             metropolis: Metropolis::new(&landscape.modes, &landscape.walls, self.proposal),
             da: self.da.as_ref().map(|da| da.kernel(model, landscape)),
             da_chance: self.da_chance,
@@ -67,7 +67,7 @@ impl Recipe for Mixture {
 }
 
 struct MixtureKernel<'a> {
-    posterior: Posterior<'a>,
+    posterior: ShortCuts<'a>,
     metropolis: Metropolis<'a>,
     da: Option<Box<dyn Kernel + 'a>>,
     da_chance: f64,

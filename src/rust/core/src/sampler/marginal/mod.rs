@@ -28,6 +28,7 @@ mod samplers;
 mod search;
 mod sharded;
 mod sketch;
+mod target;
 mod taylor;
 #[cfg(test)]
 mod tests;

@@ -34,14 +34,26 @@ impl RoughPosterior {
     pub fn new(outline: &Arc<Outline>, shape: &GaussianApproximation, job: &Job) -> Result<Self> {
         let (rows, center, size) = (&outline.model.rows, shape.center(), shape.center().len());
         let axes: Vec<Vec<f64>> = (0..size).map(|index| shape.axis(index)).collect();
-        let mut tiles = Vec::new();
+        let (value, slopes) = outline.quadratic.at(center);
+        let (fitted, mut gradient, mut tiles) = (rows.fitted(center), vec![0.0; size], Vec::new());
+        shape.standardise_gradient(&slopes, &mut gradient);
         for tile in rows.design.iter() {
             job.check()?;
             let (height, mut changes) = (tile.range().len(), vec![0.0; tile.range().len() * size]);
-            for (axis, change) in axes.iter().zip(changes.chunks_exact_mut(height)) {
+            let (at, mut score) =
+                ((&fitted[tile.range()], &center[rows.coefficients()..]), vec![0.0; height]);
+            rows.scores(&tile, at, None, [&mut score, &mut []]);
+            for ((axis, change), slope) in
+                axes.iter().zip(changes.chunks_exact_mut(height)).zip(&mut gradient)
+            {
                 tile.multiply_add(axis, change);
+                *slope += dot(change, &score);
             }
-            tiles.push(Rough::new(height, &changes));
+            // Large scores would magnify the rounding, so the quadratic makes up for it at the centre.
+            let mut rough = Rough::new(height, &changes);
+            score.iter_mut().for_each(|score| *score = -*score);
+            rough.transpose_multiply_add(&score, &mut gradient);
+            tiles.push(rough);
         }
         let (mut hessian, mut pull) = (vec![0.0; size * size], vec![0.0; size]);
         for (axis, column) in axes.iter().zip(hessian.chunks_exact_mut(size)) {
@@ -51,12 +63,10 @@ impl RoughPosterior {
             shape.standardise_gradient(&pull, column);
             column.iter_mut().for_each(|entry| *entry = -*entry);
         }
-        let ((value, slopes), mut gradient) = (outline.quadratic.at(center), vec![0.0; size]);
-        shape.standardise_gradient(&slopes, &mut gradient);
         let parameter = |at: usize| (center[at], axes.iter().map(|axis| axis[at]).collect());
         Ok(Self {
             outline: outline.clone(),
-            fitted: rows.fitted(center),
+            fitted,
             tiles,
             parameters: (rows.coefficients()..size).map(parameter).collect(),
             value,

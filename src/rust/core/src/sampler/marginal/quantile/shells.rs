@@ -1,8 +1,8 @@
 //! The check loss from few rows.
 //!
 //! Within an ellipsoid of coefficients most residuals keep their sign. The loss is linear in those
-//! rows, so all above the fit act as one row at their mean, and so do all below it (Portnoy and
-//! Koenker's globs). That is exact in the ellipsoid.
+//! rows, so all above the fit act as one row at their mean, and so do all below it. That is exact
+//! in the ellipsoid.
 
 use crate::gaussian::GaussianApproximation;
 use crate::linalg::{dot, norm, Tiles};

@@ -4,6 +4,7 @@ use super::super::landscape::Landscape;
 use super::super::model::WorkingModel;
 use super::super::posterior::Posterior;
 use super::super::quantile::smoothed_laplace;
+use super::super::target::ShortCuts;
 use crate::data::Observations;
 use crate::job::Job;
 use crate::moves::{Bracket, LogDensity};
@@ -59,7 +60,7 @@ fn visit(
 
 /// The brackets hold everywhere, and are no wider than `width` at the usual distance on average.
 fn check_brackets(model: &WorkingModel, landscape: &Landscape, width: f64) {
-    let (job, mut posterior) = (Job::default(), Posterior::in_landscape(model, landscape));
+    let (job, mut posterior) = (Job::default(), ShortCuts::new(model, landscape));
     let (mut target, mut widths) = (posterior.target(&job, false), 0.0);
     for stretch in [1.0, 3.0, 10.0, 100.0] {
         visit((model, landscape), stretch, |_, point, exact| {
@@ -76,7 +77,7 @@ fn check_brackets(model: &WorkingModel, landscape: &Landscape, width: f64) {
 /// The sketch takes a tenth of the rows at most, and misses the log density by little.
 fn check_sketch(model: &WorkingModel, landscape: &Landscape) {
     assert!(landscape.outline.as_ref().unwrap().model.rows.count() < ROWS / 10);
-    let (job, mut posterior) = (Job::default(), Posterior::in_landscape(model, landscape));
+    let (job, mut posterior) = (Job::default(), ShortCuts::new(model, landscape));
     let shape = landscape.modes.main();
     let (mut sketch, mut squares) =
         (posterior.target(&job, false).sketch(shape).unwrap().unwrap(), 0.0);
