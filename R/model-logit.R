@@ -26,7 +26,7 @@
 #' Both are guided by a cheap sketch of the posterior, but only the posterior itself accepts or
 #' rejects a move. On many rows that seldom takes a pass over all of them: proven bounds settle most
 #' decisions under the logit, probit and Poisson likelihoods, and a quantile regression reads only
-#' the rows near its fit. The draws are those that full passes would give.
+#' the rows near its fit. Each decision is the one that a full pass would make.
 #'
 #' @inheritSection model_arguments Binary responses
 #' @return A fit of class `damcmc_logit`, with a column of draws for each coefficient.

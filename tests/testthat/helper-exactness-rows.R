@@ -66,3 +66,31 @@ local({
     }
   )
 })
+
+# Given the two scales the response is normal.
+local({
+  data <- many_rows(60, function(x) x + rep(stats::rnorm(5), 12) + stats::rnorm(60, sd = 0.5))
+  data$g <- rep(1:5, 12)
+  log_density <- function(grid) {
+    of <- function(sigma, sd) {
+      shared <- 1 + tcrossprod(data$x) + sd^2 * outer(data$g, data$g, "==")
+      root <- chol(shared + diag(sigma^2, nrow(data)))
+      -sum(log(diag(root))) - sum(backsolve(root, data$y, transpose = TRUE)^2) / 2 +
+        log(sigma * stats::dt(sigma, 5) * sd * stats::dt(sd, 5))
+    }
+    mapply(of, exp(grid[[1]]), exp(grid[[2]]))
+  }
+  ranges <- list(sigma = c(-1.4, 0), "sd[g,(Intercept)]" = c(-3.5, 2.5))
+  add_exactness_case(
+    "Gaussian mixed model with many rows to a level", c("auto", "da"),
+    exact = function() quadrature(log_density, ranges, 60, exp),
+    fit = function(algorithm) {
+      bayes_glm(
+        y ~ x + (1 | g), data,
+        prior = prior_normal(0, 1), prior_intercept = prior_normal(0, 1),
+        prior_sigma = prior_half_t(5, 1), prior_cov = prior_half_t(5, 1),
+        algorithm = algorithm, draws = 15000, seed = 1
+      )
+    }
+  )
+})

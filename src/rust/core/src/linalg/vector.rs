@@ -33,7 +33,17 @@ pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
 
 /// `x'A x` for a whole symmetric matrix. Takes `A x` from `pulled`, unless that is empty.
 pub fn quadratic_form(matrix: &[f64], x: &[f64], pulled: &mut [f64]) -> f64 {
-    vectorize!(|simd| quadratic_kernel(simd, matrix, x, pulled))
+    vectorize!(|simd| {
+        let mut total = 0.0;
+        for (index, row) in matrix.chunks_exact(x.len().max(1)).enumerate() {
+            let product = dot_kernel(simd, row, x);
+            total += product * x[index];
+            if let Some(pulled) = pulled.get_mut(index) {
+                *pulled -= product;
+            }
+        }
+        total
+    })
 }
 
 /// It does not stop at the first that is not, and so can take many at once.
@@ -80,26 +90,4 @@ fn axpy_kernel<S: Simd>(simd: S, alpha: f64, x: &[f64], y: &mut [f64]) {
         *y = Lanes::new(simd, x).mul_add(alpha, Lanes::new(simd, *y)).register();
     }
     y_rest.iter_mut().zip(x_rest).for_each(|(y, x)| *y += alpha * x);
-}
-
-/// A register of `A x` at a time, which needs no sums across lanes.
-#[inline(always)]
-fn quadratic_kernel<S: Simd>(simd: S, matrix: &[f64], x: &[f64], pulled: &mut [f64]) -> f64 {
-    let (size, zero) = (x.len(), Lanes::<S>::splat(simd, 0.0));
-    let mut total = zero;
-    for row in (0..size).step_by(S::F64_LANES) {
-        // Lanes past the last row read the next column, and meet only the padding of `x`.
-        let mut sums = [zero; 2];
-        for (column, &value) in x.iter().enumerate() {
-            let entries = Lanes::<S>::load(simd, &matrix[row + column * size..]);
-            sums = [sums[1], entries.mul_add(value, sums[0])];
-        }
-        let product = sums[0] + sums[1];
-        total = product.mul_add(Lanes::<S>::load(simd, &x[row..]), total);
-        if !pulled.is_empty() {
-            let pulled = &mut pulled[row..size];
-            (Lanes::<S>::load(simd, pulled) - product).store(pulled);
-        }
-    }
-    total.sum()
 }

@@ -5,10 +5,13 @@ use super::Pattern;
 use crate::job::Job;
 use crate::linalg::axpy;
 use crate::linalg::dispatch::vectorize;
-use crate::Result;
+use crate::{Result, Stream};
+use rand::seq::SliceRandom;
 
 /// Consecutive rows from which a vector kernel beats a scattered loop.
 const LEAST_RUN: usize = 16;
+/// Leaves are shuffled within stretches that fit the fastest cache.
+const SHUFFLED_LEAVES: usize = 1024;
 
 /// The symbolic part of a factorisation: an order, and the pattern with all its fill in that order.
 pub struct Elimination {
@@ -18,9 +21,9 @@ pub struct Elimination {
     /// For each entry below the diagonal, row by row: its index and the end of its column.
     by_row: Vec<(u32, u32)>,
     row_starts: Vec<usize>,
-    /// The columns that depend on no other come first, and are worked on together: nested effects
-    /// are mostly such. This holds their number, and the column of each of their entries.
-    leaves: (usize, Vec<u32>),
+    /// So many columns depend on no other. They come first, and are worked on together: nested
+    /// effects are mostly such.
+    leaves: usize,
 }
 
 impl Elimination {
@@ -40,6 +43,12 @@ impl Elimination {
             depends[order[position(first).max(position(second)) as usize] as usize] = true;
         }
         order.sort_by_key(|&node| depends[node as usize]);
+        let leaves = depends.iter().filter(|&&depends| !depends).count();
+        // Neighbouring leaves often update the same row, and each would wait for the last.
+        let rng = &mut Stream::new(0).generator();
+        if !edges.is_empty() {
+            order[..leaves].chunks_mut(SHUFFLED_LEAVES).for_each(|stretch| stretch.shuffle(rng));
+        }
         let position = positions(&order);
         edges.iter_mut().for_each(|edge| *edge = (position(edge.0), position(edge.1)));
         let pattern = Pattern::new(size, edges);
@@ -51,11 +60,12 @@ impl Elimination {
             by_row[next[row]] = (index as u32, pattern.span(column).end as u32);
             next[row] += 1;
         }
-        let count = depends.iter().filter(|&&depends| !depends).count();
-        let columns =
-            (0..count).flat_map(|column| pattern.span(column).map(move |_| column as u32));
-        let leaves = (count, columns.collect());
         Ok(Some(Self { order, pattern, by_row, row_starts, leaves }))
+    }
+
+    /// The column of each entry below a leaf.
+    fn leaf_columns(&self) -> &[u32] {
+        &self.pattern.columns[..self.pattern.starts[self.leaves]]
     }
 }
 
@@ -75,7 +85,8 @@ impl<'a> SparseCholesky<'a> {
     /// Factors the matrix that `fill` writes, and says whether it was positive definite.
     pub fn factor(&mut self, fill: impl FnOnce(&mut [f64]), job: &Job) -> Result<bool> {
         fill(&mut self.values);
-        let Elimination { pattern, by_row, row_starts, leaves: (leaves, columns), .. } = self.plan;
+        let Elimination { pattern, by_row, row_starts, leaves, .. } = self.plan;
+        let columns = self.plan.leaf_columns();
         let (diagonal, below) = self.values.split_at_mut(pattern.size());
         vectorize!(|_simd| invert_roots(&mut diagonal[..*leaves]));
         below.iter_mut().zip(columns).for_each(|(entry, &at)| *entry *= diagonal[at as usize]);
@@ -101,12 +112,12 @@ impl<'a> SparseCholesky<'a> {
     /// The pattern, the number of leaves, the diagonal's reciprocals and the entries below it.
     fn parts(&self) -> (&Pattern, usize, &[f64], &[f64]) {
         let (reciprocals, below) = self.values.split_at(self.column.len());
-        (&self.plan.pattern, self.plan.leaves.0, reciprocals, below)
+        (&self.plan.pattern, self.plan.leaves, reciprocals, below)
     }
 
     /// The row, column and value of each entry below a leaf.
     fn below_leaves(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
-        let places = self.plan.pattern.rows.iter().zip(&self.plan.leaves.1);
+        let places = self.plan.pattern.rows.iter().zip(self.plan.leaf_columns());
         places.zip(self.parts().3).map(|((&row, &at), &entry)| (row as usize, at as usize, entry))
     }
 

@@ -7,10 +7,10 @@ use std::ops::Range;
 /// diagonal and then the other entries, column by column.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    starts: Vec<usize>,
+    pub(super) starts: Vec<usize>,
     /// The row and the column of each entry below the diagonal.
     pub(super) rows: Vec<u32>,
-    columns: Vec<u32>,
+    pub(super) columns: Vec<u32>,
 }
 
 impl Pattern {

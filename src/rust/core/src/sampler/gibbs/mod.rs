@@ -13,6 +13,7 @@ mod chain;
 mod coefficients;
 mod collapsed;
 mod columns;
+mod condense;
 mod conditional;
 mod contrasts;
 mod coordinates;

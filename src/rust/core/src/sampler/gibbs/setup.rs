@@ -1,5 +1,6 @@
 //! What the chains of one model share.
 
+use super::condense::Condensed;
 use super::layout::{plan, Layout};
 use super::partition::{is_better_unaugmented, joint_columns};
 use super::precision::CoefficientPrior;
@@ -79,7 +80,13 @@ impl Setup {
             asked => asked,
         };
         let joint = joint_columns(model, &*family, algorithm != Algorithm::Hamiltonian);
-        Self::around(Design::new(&model.data, family, &model.terms, joint)?, algorithm, job)
+        let is_squares = family.sigma_power() == Some(2.0) && algorithm != Algorithm::Hamiltonian;
+        let condensed = if is_squares { Condensed::new(model, job)? } else { None };
+        let design = match condensed.as_ref().map(|condensed| condensed.rows(model)) {
+            Some((data, terms)) => Design::new(&data, family, &terms, joint),
+            None => Design::new(&model.data, family, &model.terms, joint),
+        };
+        Self::around(design?, algorithm, job)
     }
 
     /// For the chains that hold the coefficients, which need a binary family.

@@ -14,7 +14,7 @@ const LEAST_INFORMATION: f64 = 0.25;
 /// The same where the latent data also pin sigma down, as censored responses do.
 const LEAST_WITH_SIGMA: f64 = 0.5;
 /// Likewise, the sweeps that an average effect may take to forget its value.
-const LONGEST_MEMORY: f64 = 3.0;
+const LONGEST_MEMORY: f64 = 2.5;
 /// The effective draws that an iteration should be worth, where sweeps are dear and where they are
 /// cheap. The tails get fewer than the pilot sees.
 const EFFICIENCY: [f64; 2] = [0.3, 0.6];
