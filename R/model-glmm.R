@@ -75,7 +75,7 @@
 #' time. If warm-up finds that the responses carry little of the latent data's information, as with
 #' rare outcomes or large variances, it adds Metropolis and Hamiltonian steps on the likelihood
 #' itself, and is recorded as `"collapsed+metropolis"`. If the chain is still slow, one iteration
-#' holds up to seven sweeps.
+#' holds up to seven sweeps, or up to 31 on small data.
 #'
 #' With `beta` and `Lambda` given, `"da"` and `"haar"` are the DA and Haar PX-DA chains of Roy,
 #' Khare and Hobert. `"auto"` is `"haar"` for probit and `"da"` for logit, block by block, with the

@@ -107,6 +107,11 @@ posterior, with a data augmentation step at random in at most one iteration of 1
 rows with few columns. \code{"hamiltonian"} follows the gradient, and suits the rest. Warm-up fits the
 approximation and tries both; one shorter than 200 iterations is preceded by a pilot run of the
 remainder. \code{fit$algorithm} says which ran.
+
+Both are guided by a cheap sketch of the posterior, but only the posterior itself accepts or
+rejects a move. On many rows that seldom takes a pass over all of them: proven bounds settle most
+decisions under the logit, probit and Poisson likelihoods, and a quantile regression reads only
+the rows near its fit. Each decision is the one that a full pass would make.
 }
 
 \examples{

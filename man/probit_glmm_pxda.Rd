@@ -193,7 +193,7 @@ and the cube if it is close to singular.
 time. If warm-up finds that the responses carry little of the latent data's information, as with
 rare outcomes or large variances, it adds Metropolis and Hamiltonian steps on the likelihood
 itself, and is recorded as \code{"collapsed+metropolis"}. If the chain is still slow, one iteration
-holds up to seven sweeps.
+holds up to seven sweeps, or up to 31 on small data.
 
 With \code{beta} and \code{Lambda} given, \code{"da"} and \code{"haar"} are the DA and Haar PX-DA chains of Roy,
 Khare and Hobert. \code{"auto"} is \code{"haar"} for probit and \code{"da"} for logit, block by block, with the

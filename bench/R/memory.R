@@ -73,18 +73,14 @@ simulated_problem <- function(case, factor) {
   c(regression(y, x), model = model, lambda = 30)
 }
 
-# Two fits that differ only in their draws give the time of an iteration without the set-up or
-# the warm-up. A draw is ten iterations.
+# A whole default fit of one chain, at both sizes in turn.
 scale_time <- function(case) {
-  times <- vapply(c(10, 1), function(factor) {
+  fit_at <- function(factor) {
     problem <- simulated_problem(case, factor)
-    fit_with <- function(draws) {
-      function() fit_damcmc(problem, draws = draws, thin = 10, chains = 1, cores = 1, seed = 1)
-    }
-    further <- 1000 / factor
-    100 * diff(median_seconds(list(fit_with(10), fit_with(10 + further)), 1)) / further
-  }, 0)
-  list(value = times[1], reference = times[2], unit = "ms/iteration", against = "the smaller size")
+    function() fit_damcmc(problem, chains = 1, cores = 1, seed = 1)
+  }
+  times <- median_seconds(lapply(c(10, 1), fit_at), 3)
+  list(value = times[1], reference = times[2], unit = "s", against = "the smaller size")
 }
 
 scale_memory <- function(case, cap) {
