@@ -18,10 +18,12 @@
 #'
 #' *Its independent proposals.* With a probability `c > 0`, an iteration opens with an independence
 #' Metropolis step whose proposal `q` has a Student-t part with 4 degrees of freedom. Where
-#' proposals are sifted first, none is kept with a chance below 2%, so `q` keeps those tails. Suppose
-#' that the posterior density is at most `M q`. Such a step then draws from the posterior itself with
-#' probability at least `1 / M`, wherever it starts, and the steps after it keep that law. So the
-#' chain is within `(1 - c / M)^n` of the posterior after `n` iterations: it is uniformly ergodic.
+#' proposals are sifted first, none is kept with a chance below 2%, so `q` keeps those tails.
+#' Suppose that the posterior density is at most `M q`. Such a step then draws from the posterior
+#' itself with probability at least `1 / M`, wherever it starts, and the steps after it keep that
+#' law. So the chain is within `(1 - c / M)^n` of the posterior after `n` iterations: it is
+#' uniformly ergodic.
+#'
 #' The bound `M` exists if the posterior falls off exponentially, which holds
 #'
 #' * under a proper normal prior, if the likelihood is a probability (binomial, Poisson, multinomial

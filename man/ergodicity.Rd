@@ -36,10 +36,12 @@ give it a guarantee.
 
 \emph{Its independent proposals.} With a probability \code{c > 0}, an iteration opens with an independence
 Metropolis step whose proposal \code{q} has a Student-t part with 4 degrees of freedom. Where
-proposals are sifted first, none is kept with a chance below 2\%, so \code{q} keeps those tails. Suppose
-that the posterior density is at most \verb{M q}. Such a step then draws from the posterior itself with
-probability at least \code{1 / M}, wherever it starts, and the steps after it keep that law. So the
-chain is within \code{(1 - c / M)^n} of the posterior after \code{n} iterations: it is uniformly ergodic.
+proposals are sifted first, none is kept with a chance below 2\%, so \code{q} keeps those tails.
+Suppose that the posterior density is at most \verb{M q}. Such a step then draws from the posterior
+itself with probability at least \code{1 / M}, wherever it starts, and the steps after it keep that
+law. So the chain is within \code{(1 - c / M)^n} of the posterior after \code{n} iterations: it is
+uniformly ergodic.
+
 The bound \code{M} exists if the posterior falls off exponentially, which holds
 \itemize{
 \item under a proper normal prior, if the likelihood is a probability (binomial, Poisson, multinomial

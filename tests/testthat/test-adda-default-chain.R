@@ -45,7 +45,7 @@ test_that("decisions from the workers' bounds match quadrature", {
   withr::local_options(damcmc.check_priors = FALSE)
   case <- exactness_cases[["probit on many rows"]]
   fit <- case$fit("shards")
-  expect_true("proposal_densities_floors" %in% unlist(lapply(fit$state, names)))
+  expect_true("log_density_floors" %in% unlist(lapply(fit$state, names)))
   expect_exact(fit, case$exact())
 })
 
