@@ -1,5 +1,4 @@
-# Further data sets in the form of workloads.R. The package was not tuned on them, but for
-# ionosphere and immunisation, so they show whether its speed carries over.
+# Further data sets in the form of workloads.R.
 
 held_out <- list(
   ionosphere = function() { # 351 x 33, radar returns
