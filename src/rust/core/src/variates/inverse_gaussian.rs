@@ -1,7 +1,7 @@
 //! The inverse Gaussian law, by the two roots of Michael, Schucany and Haas (1976).
 
 use super::{fill_standard_normal, standard_normal, uniform};
-use crate::simd::arch;
+use crate::linalg::dispatch::vectorize;
 use crate::Generator;
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -20,14 +20,11 @@ pub fn fill_inverse_gaussian(means: &[f64], shape: f64, out: &mut [f64], rng: &m
     for (means, out) in means.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
         fill_standard_normal(out, rng);
         coins[..out.len()].fill_with(|| uniform(rng));
-        arch().dispatch(
-            #[inline(always)]
-            || {
-                for ((draw, &mean), &coin) in out.iter_mut().zip(means).zip(&coins) {
-                    *draw = choose_root(mean, *draw * scale, coin);
-                }
-            },
-        );
+        vectorize!(|_simd| {
+            for ((draw, &mean), &coin) in out.iter_mut().zip(means).zip(&coins) {
+                *draw = choose_root(mean, *draw * scale, coin);
+            }
+        });
     }
 }
 

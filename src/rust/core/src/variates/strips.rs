@@ -5,7 +5,7 @@
 //! proposals, in a wedge or a tail, are settled against the density itself.
 
 use super::{exponential, uniform};
-use crate::simd::arch;
+use crate::linalg::dispatch::vectorize;
 use crate::Generator;
 use rand::RngCore;
 
@@ -176,42 +176,38 @@ pub fn fill_in_batches(
     out: &mut [f64],
     rng: &mut Generator,
 ) {
-    arch().dispatch(
-        #[inline(always)]
-        || {
-            let (mut places, mut words, mut bits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
-            let (mut starts, mut ends, mut squeezes) = ([0.0; BATCH], [0.0; BATCH], [0; BATCH]);
-            for (parameters, out) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
-                let count = parameters.len().min(out.len());
-                for index in 0..count {
-                    places[index] = law.locate(parameters[index]);
-                }
-                // A local copy of the generator stays in registers.
-                let mut local = rng.clone();
-                for index in 0..count {
-                    words[index] = local.next_u64();
-                    let found = law.propose(places[index], words[index]);
-                    (starts[index], ends[index]) = (found.start, found.end);
-                    (squeezes[index], bits[index]) = (found.squeeze, found.bits);
-                }
-                *rng = local;
-                let mut doubtful = 0_u64;
-                for index in 0..count {
-                    let (start, end) = (starts[index], ends[index]);
-                    let found =
-                        Proposal { start, end, squeeze: squeezes[index], bits: bits[index] };
-                    let (value, accepted) = law.judge(parameters[index], places[index], found);
-                    out[index] = value;
-                    doubtful |= u64::from(!accepted) << index;
-                }
-                while doubtful != 0 {
-                    let index = doubtful.trailing_zeros() as usize;
-                    out[index] = law.finish(parameters[index], words[index], rng);
-                    doubtful &= doubtful - 1;
-                }
+    vectorize!(|_simd| {
+        let (mut places, mut words, mut bits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
+        let (mut starts, mut ends, mut squeezes) = ([0.0; BATCH], [0.0; BATCH], [0; BATCH]);
+        for (parameters, out) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
+            let count = parameters.len().min(out.len());
+            for index in 0..count {
+                places[index] = law.locate(parameters[index]);
             }
-        },
-    );
+            // A local copy of the generator stays in registers.
+            let mut local = rng.clone();
+            for index in 0..count {
+                words[index] = local.next_u64();
+                let found = law.propose(places[index], words[index]);
+                (starts[index], ends[index]) = (found.start, found.end);
+                (squeezes[index], bits[index]) = (found.squeeze, found.bits);
+            }
+            *rng = local;
+            let mut doubtful = 0_u64;
+            for index in 0..count {
+                let (start, end) = (starts[index], ends[index]);
+                let found = Proposal { start, end, squeeze: squeezes[index], bits: bits[index] };
+                let (value, accepted) = law.judge(parameters[index], places[index], found);
+                out[index] = value;
+                doubtful |= u64::from(!accepted) << index;
+            }
+            while doubtful != 0 {
+                let index = doubtful.trailing_zeros() as usize;
+                out[index] = law.finish(parameters[index], words[index], rng);
+                doubtful &= doubtful - 1;
+            }
+        }
+    });
 }
 
 #[cfg(test)]

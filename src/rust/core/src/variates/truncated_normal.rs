@@ -3,7 +3,7 @@
 
 use super::normal_tail::{fill_deviations, tail_excess, TABLE_END};
 use super::{exponential, normal_above, uniform};
-use crate::simd::arch;
+use crate::linalg::dispatch::vectorize;
 use crate::Generator;
 
 const BATCH: usize = 512;
@@ -17,26 +17,23 @@ pub fn truncated_normal(lower: f64, upper: f64, rng: &mut Generator) -> f64 {
 /// One draw for each mean, standard deviation, lower bound and upper bound, in that order.
 pub fn fill_truncated_normal(parameters: [&[f64]; 4], out: &mut [f64], rng: &mut Generator) {
     let (mut margins, mut scales) = ([0.0; BATCH], [0.0; BATCH]);
-    arch().dispatch(
-        #[inline(always)]
-        || {
-            for (batch, out) in out.chunks_mut(BATCH).enumerate() {
-                let parameters = slices(parameters, batch * BATCH, out.len());
-                let [means, sds, lowers, uppers] = parameters;
-                for row in 0..out.len() {
-                    let (near, scale) = orient(means[row], sds[row], lowers[row], uppers[row]);
-                    // A NaN scale makes the first attempt miss.
-                    (margins[row], scales[row]) =
-                        if near < TABLE_END { (-near, scale) } else { (0.0, f64::NAN) };
-                }
-                fill_deviations(&margins, out, rng);
-                for (part, out) in out.chunks_mut(MASK).enumerate() {
-                    let start = part * MASK;
-                    place(slices(parameters, start, out.len()), &scales[start..], out, rng);
-                }
+    vectorize!(|_simd| {
+        for (batch, out) in out.chunks_mut(BATCH).enumerate() {
+            let parameters = slices(parameters, batch * BATCH, out.len());
+            let [means, sds, lowers, uppers] = parameters;
+            for row in 0..out.len() {
+                let (near, scale) = orient(means[row], sds[row], lowers[row], uppers[row]);
+                // A NaN scale makes the first attempt miss.
+                (margins[row], scales[row]) =
+                    if near < TABLE_END { (-near, scale) } else { (0.0, f64::NAN) };
             }
-        },
-    );
+            fill_deviations(&margins, out, rng);
+            for (part, out) in out.chunks_mut(MASK).enumerate() {
+                let start = part * MASK;
+                place(slices(parameters, start, out.len()), &scales[start..], out, rng);
+            }
+        }
+    });
 }
 
 #[inline(always)]

@@ -5,8 +5,8 @@
 //! take about `k^3` operations, and nothing is ever downdated, which would fail when precisions
 //! range from nearly zero to infinity.
 
+use crate::linalg::dispatch::vectorize;
 use crate::prior::Evidence;
-use crate::simd::arch;
 
 /// The lower triangle of the likelihood's precision, with its linear term as one more row.
 #[derive(Clone, Copy)]
@@ -42,10 +42,7 @@ pub(super) fn visit_cavities(
                 *value = system.values[row.max(this) + row.min(this) * system.stride];
             }
         }
-        arch().dispatch(
-            #[inline(always)]
-            || eliminate(&mut values[..stride * (stride - 1)], stride, &priors),
-        );
+        vectorize!(|_simd| eliminate(&mut values[..stride * (stride - 1)], stride, &priors));
         let rest = System { values: &values[priors.len() * (stride + 1)..], stride };
         visit_cavities(rest, first + kept.start, &mut own[kept], visit);
     }
