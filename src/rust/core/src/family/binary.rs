@@ -5,6 +5,7 @@
 
 use super::impute::{self, BATCH};
 use super::link::Link;
+use super::rough::{self, RoughLaw};
 use super::{summaries, Expansion, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
 use crate::job::Job;
@@ -95,6 +96,14 @@ impl Family for Binary {
 
     fn expand(&self, rows: Rows, [eta, reach]: [&[f64]; 2], out: &mut [Expansion]) -> bool {
         self.link.expand((sign(rows), eta), reach, out)
+    }
+
+    fn rough(&self, _: Rows, _: &[f64]) -> Option<Box<dyn RoughLaw>> {
+        match self.latent {
+            Latent::PolyaGamma => Some(Box::new(rough::Logit)),
+            Latent::Normal => Some(Box::new(rough::Probit)),
+            Latent::Student { .. } => None,
+        }
     }
 
     fn mixture(&self) -> Option<Weights> {

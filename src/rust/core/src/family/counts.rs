@@ -2,7 +2,7 @@
 
 use super::elementary::ln;
 use super::kernel::Row;
-use super::summaries;
+use super::{summaries, Rows};
 use crate::data::Observations;
 use crate::linalg::lanes::Lanes;
 use crate::{Error, Result};
@@ -31,6 +31,19 @@ impl Counts {
             });
         Ok(Self { intercept: intercept.unwrap_or(0.0), large: total > MODERATE_TOTAL })
     }
+}
+
+/// The distinct counts in rising order, each with the sum of its weights.
+pub fn tabulate(weighted: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut pairs: Vec<_> = weighted.collect();
+    pairs.sort_unstable_by(|first, second| first.0.total_cmp(&second.0));
+    let runs = pairs.chunk_by(|first, second| first.0 == second.0);
+    runs.map(|run| (run[0].0, run.iter().map(|pair| pair.1).sum())).collect()
+}
+
+/// The rows of such a table, for a kernel that takes the counts in place of eta.
+pub fn table_rows(weights: &[f64]) -> Rows<'_> {
+    Rows { stratum: 0, count: weights.len(), y: &[], upper: &[], weights: Some(weights) }
 }
 
 /// y eta, less y log y if the counts are `LARGE`, which costs a logarithm and keeps the sum small.

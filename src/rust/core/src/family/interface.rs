@@ -1,6 +1,7 @@
 //! What a sampler asks of a family.
 
 use super::link::Link;
+use super::rough::RoughLaw;
 use crate::data::{Observations, Scaling};
 use crate::job::Job;
 use crate::{Error, Generator, Result};
@@ -122,6 +123,11 @@ pub trait Family: Send + Sync {
     /// whether it did. Only a log-concave family with one predictor and no parameters may.
     fn expand(&self, _rows: Rows, [_eta, _reach]: [&[f64]; 2], _out: &mut [Expansion]) -> bool {
         false
+    }
+
+    /// The law in single precision for all these rows, however many, near these parameters.
+    fn rough(&self, _rows: Rows, _parameters: &[f64]) -> Option<Box<dyn RoughLaw>> {
+        None
     }
 
     /// `None` unless these data have a normal mixture that is exact and affordable.

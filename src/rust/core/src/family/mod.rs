@@ -26,6 +26,7 @@ mod interval;
 mod kernel;
 pub mod link;
 mod positive;
+pub mod rough;
 mod stirling;
 mod summaries;
 mod table;

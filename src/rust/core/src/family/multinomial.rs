@@ -2,6 +2,7 @@
 //! The linear predictors together are no exact mixture of normal laws.
 
 use super::elementary::{exp_minus, ln};
+use super::rough::{self, RoughLaw};
 use super::{categories, kernel, summaries, Family, Guess, Rows, Wanted};
 use crate::data::Observations;
 use crate::linalg::dispatch::vectorize;
@@ -98,5 +99,9 @@ impl Family for Multinomial {
         let Wanted { pointwise, score, .. } = wanted;
         let mut pass = Pass { rows, predictors: self.predictors(), eta, pointwise, score };
         vectorize!(|simd| pass.run(simd))
+    }
+
+    fn rough(&self, _: Rows, _: &[f64]) -> Option<Box<dyn RoughLaw>> {
+        Some(Box::new(rough::Multinomial { predictors: self.predictors() }))
     }
 }

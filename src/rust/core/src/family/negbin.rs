@@ -4,10 +4,11 @@
 //! likelihood of a perfect fit, a function s(y) of the size that stays small however large the count
 //! and the size are. The latent weights are PG(y + size, eta - log size).
 
-use super::counts::{linear_term, Counts};
+use super::counts::{linear_term, table_rows, tabulate, Counts};
 use super::elementary::{exp, ln, ln_1p, polynomial, Factor};
 use super::kernel::{Kernel, Row, Term};
 use super::positive::Positives;
+use super::rough::{self, RoughLaw};
 use super::stirling::{self, SERIES, SERIES_START, SLOPE_SERIES};
 use super::{summaries, Family, Guess, Rows, Wanted, Weights};
 use crate::data::Observations;
@@ -40,11 +41,7 @@ pub struct NegativeBinomial {
 impl NegativeBinomial {
     pub fn new(choice: &Choice, data: &Observations) -> Result<Self> {
         let counts = Counts::new(data)?;
-        let mut pairs: Vec<_> = data.counted().map(|(row, weight)| (data.y[row], weight)).collect();
-        pairs.sort_unstable_by(|first, second| first.0.total_cmp(&second.0));
-        let runs = pairs.chunk_by(|first, second| first.0 == second.0);
-        let table: Vec<(f64, f64)> =
-            runs.map(|run| (run[0].0, run.iter().map(|pair| pair.1).sum())).collect();
+        let table = tabulate(data.counted().map(|(row, weight)| (data.y[row], weight)));
         let above = |count: usize| table.iter().filter(move |pair| pair.0 > count as f64);
         let mean = |row: usize| (counts.intercept + data.offset(row)).exp();
         let excess = summaries::total(data, |row| (data.y[row] - mean(row)).powi(2) - data.y[row]);
@@ -60,18 +57,11 @@ impl NegativeBinomial {
 
     /// The sum of s(y) over the rows, up to a constant, and its slope in log size.
     fn perfect_fit(&self, size: f64) -> (f64, [f64; 1]) {
-        let over = |counts: &[f64], weights| Rows {
-            stratum: 0,
-            count: counts.len(),
-            y: &[],
-            upper: &[],
-            weights: Some(weights),
-        };
         let wanted = &mut Wanted { gradient: &mut [0.0], ..Wanted::default() };
         let (small, (large, weights)) =
             (from_fn::<_, STEPS, _>(|count| count as f64), &self.distinct);
-        let steps = Step { size }.sum(over(&small, &self.exceeding[..STEPS]), &small, wanted);
-        let far = Stirling { size }.sum(over(large, weights), large, wanted);
+        let steps = Step { size }.sum(table_rows(&self.exceeding[..STEPS]), &small, wanted);
+        let far = Stirling { size }.sum(table_rows(weights), large, wanted);
         let (start, weight) = (SERIES_START + size, self.exceeding[STEPS]);
         let (remainder, slope) = stirling::remainder(start);
         let value = steps.0 + far.0 - weight * remainder;
@@ -159,6 +149,10 @@ impl Family for NegativeBinomial {
             }
             _ => f64::NEG_INFINITY,
         }
+    }
+
+    fn rough(&self, rows: Rows, _: &[f64]) -> Option<Box<dyn RoughLaw>> {
+        (!self.counts.large).then(|| Box::new(rough::NegativeBinomial::new(self.size, rows)) as _)
     }
 
     fn mixture(&self) -> Option<Weights> {

@@ -6,6 +6,7 @@
 
 use super::kernel::{Kernel, Row, Term};
 use super::positive::Positives;
+use super::rough::{self, RoughLaw};
 use super::{summaries, Family, Guess, Rows, Wanted, Weights, MOST_ROWS};
 use crate::data::Observations;
 use crate::job::Job;
@@ -90,6 +91,14 @@ impl Family for Quantile {
 
     fn sigma(&self, free: &[f64]) -> f64 {
         self.sigma.values(free)[0]
+    }
+
+    fn rough(&self, _: Rows, free: &[f64]) -> Option<Box<dyn RoughLaw>> {
+        Some(Box::new(rough::Check {
+            level: self.level,
+            sigma: self.sigma,
+            unit: self.sigma(free),
+        }))
     }
 
     fn mixture(&self) -> Option<Weights> {

@@ -83,6 +83,18 @@ impl Responses {
         self.weights.as_ref().map_or(1.0, |weights| weights[row])
     }
 
+    /// Some rows of a stratum.
+    #[inline]
+    pub fn within(&self, stratum: usize, span: Range<usize>) -> Rows<'_> {
+        Rows {
+            stratum,
+            count: span.len(),
+            y: self.y.get(span.clone()).unwrap_or_default(),
+            upper: self.upper.get(span.clone()).unwrap_or_default(),
+            weights: self.weights.as_ref().map(|weights| &weights[span]),
+        }
+    }
+
     /// Cuts `rows` into pieces that the family can take, each with its place within `rows`.
     pub fn pieces(&self, rows: Range<usize>) -> impl Iterator<Item = (Range<usize>, Rows<'_>)> {
         let most = (PIECE_VALUES / self.family.predictors()).clamp(1, MOST_ROWS);
@@ -91,13 +103,7 @@ impl Responses {
             let stratum = self.ends.partition_point(|&end| end <= start);
             let end = rows.end.min(*self.ends.get(stratum)?).min(start + most);
             let span = std::mem::replace(&mut start, end)..end;
-            let piece = Rows {
-                stratum,
-                count: span.len(),
-                y: self.y.get(span.clone()).unwrap_or_default(),
-                upper: self.upper.get(span.clone()).unwrap_or_default(),
-                weights: self.weights.as_ref().map(|weights| &weights[span.clone()]),
-            };
+            let piece = self.within(stratum, span.clone());
             (!span.is_empty()).then(|| (span.start - rows.start..span.end - rows.start, piece))
         })
     }

@@ -1,7 +1,7 @@
 //! Every dense kernel on every instruction set against nalgebra.
 
 use super::dispatch::on_every_arch;
-use super::{axpy, dot, quadratic_form, Cholesky, GramScratch, Rough, Tiles};
+use super::{axpy, dot, quadratic_form, Cholesky, Digits, GramScratch, Rough, Tiles};
 use crate::testing::TOLERANCE;
 use crate::{Error, Generator, Stream};
 use nalgebra::{DMatrix, DVector};
@@ -162,22 +162,32 @@ fn draws_have_the_right_mean_and_covariance() {
 }
 
 #[test]
-fn rough_products_keep_their_bound_and_forget_an_overflow() {
+fn rough_products_keep_their_bounds() {
+    let padded = |values: &DVector<f64>, length| {
+        (0..length)
+            .map(|at| values.get(at).map_or(0.0, |&value| value as f32))
+            .collect::<Vec<f32>>()
+    };
     on_every_arch(|arch| {
         let rng = &mut Stream::new(1).generator();
-        for (rows, columns, unit) in [(1, 1, 1.0), (17, 2, 1e-60), (75, 9, 1e60), (300, 22, 1.0)] {
-            let x = unit * matrix(rows, columns, rng);
-            let mut rough = Rough::new(rows, x.as_slice());
-            let (mut by_row, mut by_column) = (vec![0.0; rows], vec![0.0; columns]);
-            rough.multiply_add(&vec![1e300; columns], &mut by_row.clone());
-            let (coefficients, scores) = (vector(columns, rng), vector(rows, rng) / unit);
-            rough.transpose_multiply_add(scores.as_slice(), &mut by_column);
-            rough.multiply_add(coefficients.as_slice(), &mut by_row);
+        let sizes = (1..=12).map(|step| (13 * step - 12, 2 * step - step % 3)).chain([(512, 9)]);
+        for ((rows, columns), digits) in
+            sizes.flat_map(|it| [(it, Digits::Short), (it, Digits::Single)])
+        {
+            let (x, share) =
+                (matrix(rows, columns, rng), if digits == Digits::Short { 4e-3 } else { 1e-6 });
+            let rough = Rough::new(rows, x.as_slice(), digits);
+            let (height, width) = (rough.height(), rough.width());
+            let (coefficients, scores) = (vector(columns, rng), vector(rows, rng));
+            let (mut by_row, mut by_column) = (vec![f32::NAN; height], vec![0.0; width]);
+            rough.multiply(&padded(&coefficients, width), &vec![0.0; height], &mut by_row);
+            rough.transpose_multiply_add(&padded(&scores, height), &mut by_column);
             for (x, vector, product) in
                 [(x.transpose(), scores, by_column), (x, coefficients, by_row)]
             {
-                let errors = (DVector::from(product) - &x * &vector).abs();
-                assert!(errors < x.abs() * vector.abs() / 250.0, "{arch}: {rows} by {columns}");
+                let product = DVector::from_fn(x.nrows(), |at, _| f64::from(product[at]));
+                let errors = (product - &x * &vector).abs();
+                assert!(errors < x.abs() * vector.abs() * share, "{arch}: {rows} by {columns}");
             }
         }
     });

@@ -15,21 +15,27 @@ pub struct Bracket {
 }
 
 impl Bracket {
+    pub const UNKNOWN: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub fn around(value: f64, error: f64) -> Self {
+        Self { low: value - error, high: value + error }
+    }
+
     pub fn exactly(value: f64) -> Self {
         Self { low: value, high: value }
     }
 
     #[must_use]
-    pub fn plus(self, term: f64) -> Self {
-        Self { low: self.low + term, high: self.high + term }
+    pub fn plus(self, other: Self) -> Self {
+        Self { low: self.low + other.low, high: self.high + other.high }
     }
 
-    /// Narrows it to the value at its `point`, and returns that.
-    pub fn settle(&mut self, point: &[f64], target: &mut impl LogDensity) -> Result<f64> {
+    /// Narrows it to the value at its `point`.
+    fn settle(&mut self, point: &[f64], target: &mut impl LogDensity) -> Result<()> {
         if self.low < self.high {
             *self = Self::exactly(target.at(point, &mut [])?);
         }
-        Ok(self.high)
+        Ok(())
     }
 
     /// Saves the upper bounds as `name`, and the lower ones beside them unless they are the same.
@@ -52,6 +58,25 @@ impl Bracket {
     }
 }
 
+/// Whether the log density at `candidate` exceeds that at `point` by more than is `needed`.
+pub fn exceeds(
+    (point, held): (&[f64], &mut Bracket),
+    (candidate, reached): (&[f64], &mut Bracket),
+    needed: f64,
+    target: &mut impl LogDensity,
+) -> Result<bool> {
+    let is_open = |held: &Bracket, reached: &Bracket| {
+        reached.low - held.high <= needed && needed < reached.high - held.low
+    };
+    if is_open(held, reached) {
+        reached.settle(candidate, target)?;
+    }
+    if is_open(held, reached) {
+        held.settle(point, target)?;
+    }
+    Ok(needed < reached.low - held.high)
+}
+
 /// Moves `point` to `candidate` by the ratio of their densities times `exp(correction)`, and says
 /// whether it did.
 pub(super) fn try_move(
@@ -62,16 +87,7 @@ pub(super) fn try_move(
     rng: &mut Generator,
 ) -> Result<bool> {
     let needed = -variates::exponential(rng) - correction;
-    let is_open = |held: Bracket, reached: Bracket| {
-        reached.low - held.high <= needed && needed < reached.high - held.low
-    };
-    if is_open(*held, reached) {
-        reached.settle(candidate, target)?;
-    }
-    if is_open(*held, reached) {
-        held.settle(point, target)?;
-    }
-    let moves = needed < reached.low - held.high;
+    let moves = exceeds((point, held), (candidate, &mut reached), needed, target)?;
     if moves {
         point.copy_from_slice(candidate);
         *held = reached;

@@ -2,6 +2,7 @@
 
 use super::{accepts, LogDensity, Transition};
 use crate::gaussian::Metric;
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::{axpy, dot};
 use crate::{variates, Generator, Result};
 
@@ -29,6 +30,8 @@ pub struct Stride {
 
 pub struct Hamiltonian {
     position: Vec<f64>,
+    /// The last log density that was found.
+    value: f64,
     momentum: Vec<f64>,
     gradient: Vec<f64>,
     force: Vec<f64>,
@@ -45,6 +48,7 @@ impl Hamiltonian {
         let zeros = || vec![0.0; size];
         Self {
             position: zeros(),
+            value: 0.0,
             momentum: zeros(),
             gradient: zeros(),
             force: zeros(),
@@ -75,27 +79,37 @@ impl Hamiltonian {
         dot(&self.momentum, &self.momentum) / 2.0
     }
 
-    /// One leapfrog step; returns the log density at its end.
+    /// One leapfrog step. Returns the log density at its end less the kinetic energy, or `None` if
+    /// that is not wanted and the path shows no sign of diverging.
     ///
     /// Its kicks are lengthened and its drift shortened so that it turns a standard Gaussian's state
     /// along a circle, at constant energy. Only the target's departure from that costs acceptance.
     fn leapfrog(
         &mut self,
         metric: &impl Metric,
-        length: f64,
+        (length, is_wanted): (f64, bool),
         target: &mut (impl LogDensity + ?Sized),
-    ) -> Result<f64> {
+    ) -> Result<Option<f64>> {
         let balance = (1.0 - length.min(LONGEST_BALANCED).powi(2) / 4.0).sqrt();
         let (kick, drift) = (0.5 * length / balance, length * balance);
-        axpy(kick, &self.force, &mut self.momentum);
-        for (displacement, momentum) in self.displacement.iter_mut().zip(&self.momentum) {
-            *displacement = drift * momentum;
-        }
+        let entries = self.displacement.iter_mut().zip(&mut self.momentum).zip(&self.force);
+        vectorize!(|_simd| for ((displacement, momentum), force) in entries {
+            *momentum += kick * force;
+            *displacement = drift * *momentum;
+        });
         metric.displace(&mut self.displacement, &mut self.position);
-        let value = target.at(&self.position, &mut self.gradient)?;
+        let mut value = match is_wanted {
+            true => Some(target.at(&self.position, &mut self.gradient)?),
+            false => target.force(&self.position, &mut self.gradient)?,
+        };
         metric.standardise_gradient(&self.gradient, &mut self.force);
         axpy(kick, &self.force, &mut self.momentum);
-        Ok(value)
+        let kinetic = self.kinetic_energy();
+        if value.is_none() && (kinetic > DIVERGED || kinetic.is_nan()) {
+            value = Some(target.at(&self.position, &mut [])?);
+        }
+        self.value = value.unwrap_or(self.value);
+        Ok(value.map(|value| value - kinetic))
     }
 
     /// Moves `point`, with its log density and gradient; says what happened.
@@ -112,20 +126,21 @@ impl Hamiltonian {
         let time = stride.turn * within(TIME_RANGE);
         let steps = ((time / length).round() as usize).clamp(1, MOST_STEPS);
         let start = *value - self.launch(metric, point, gradient, rng);
-        let mut end_value = *value;
-        for _ in 0..steps {
-            end_value = self.leapfrog(metric, length, target)?;
-            let rise = start - end_value + self.kinetic_energy();
-            if !rise.is_finite() || rise > DIVERGED {
+        let mut log_ratio = 0.0;
+        for step in 1..=steps {
+            let Some(end) = self.leapfrog(metric, (length, step == steps), target)? else {
+                continue;
+            };
+            log_ratio = end - start;
+            if !log_ratio.is_finite() || -log_ratio > DIVERGED {
                 return Ok(Transition { acceptance: 0.0, accepted: false, diverged: true });
             }
         }
-        let log_ratio = end_value - self.kinetic_energy() - start;
         let accepted = accepts(log_ratio, rng);
         if accepted {
             point.copy_from_slice(&self.position);
             gradient.copy_from_slice(&self.gradient);
-            *value = end_value;
+            *value = self.value;
         }
         Ok(Transition { acceptance: log_ratio.min(0.0).exp(), accepted, diverged: false })
     }
@@ -144,7 +159,7 @@ impl Hamiltonian {
         for steps in 1..=MOST_STEPS {
             axpy(length, &self.momentum, &mut travelled);
             axpy(0.5 * length * length, &self.force, &mut travelled);
-            let rise = start - self.leapfrog(metric, length, target)? + self.kinetic_energy();
+            let rise = start - self.leapfrog(metric, (length, false), target)?.unwrap_or(start);
             if rise.is_nan() || rise > DIVERGED {
                 return Ok(None);
             }

@@ -24,7 +24,7 @@ mod walls;
 
 pub use adaptation::Adaptation;
 pub use autocorrelation::Autocorrelation;
-pub use bracket::Bracket;
+pub use bracket::{exceeds, Bracket};
 pub use haar::haar_scale;
 pub use hamiltonian::{Hamiltonian, Stride};
 pub use health::{Health, Transition};
@@ -57,6 +57,11 @@ pub struct Work {
 pub trait LogDensity {
     /// The value at `point`. Fills the gradient unless that slice is empty.
     fn at(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64>;
+
+    /// Fills the gradient, and gives the value too unless that would cost more.
+    fn force(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<Option<f64>> {
+        self.at(point, gradient).map(Some)
+    }
 
     /// Lets later gradients smooth over what a Hamiltonian step of this size could not follow. A path
     /// may obey any force, so long as the values stay exact.

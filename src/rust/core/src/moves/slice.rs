@@ -15,18 +15,28 @@ pub fn slice_step(
     rng: &mut Generator,
 ) -> f64 {
     let level = log_density(current) - variates::exponential(rng);
+    within_slice(current, width, |point| log_density(point) > level, rng)
+}
+
+/// The same, given which points lie `inside` the slice. If it moves, it is to the last one tried.
+pub(super) fn within_slice(
+    current: f64,
+    width: f64,
+    mut inside: impl FnMut(f64) -> bool,
+    rng: &mut Generator,
+) -> f64 {
     let mut lower = current - width * rng.random::<f64>();
     let mut upper = lower + width;
     let leftwards = rng.random_range(0..MOST_WIDTHS);
     for _ in 0..leftwards {
-        if log_density(lower) > level {
+        if inside(lower) {
             lower -= width;
         } else {
             break;
         }
     }
     for _ in leftwards + 1..MOST_WIDTHS {
-        if log_density(upper) > level {
+        if inside(upper) {
             upper += width;
         } else {
             break;
@@ -34,7 +44,7 @@ pub fn slice_step(
     }
     for _ in 0..MOST_SHRINKS {
         let candidate = lower + (upper - lower) * rng.random::<f64>();
-        if log_density(candidate) > level {
+        if inside(candidate) {
             return candidate;
         }
         *(if candidate < current { &mut lower } else { &mut upper }) = candidate;

@@ -4,11 +4,12 @@
 //! A Hamiltonian step that suits the flat side jumps over the foot of the wall, or sticks there,
 //! and so gets that tail wrong. A slice step needs no step size.
 
-use super::slice::slice_step;
+use super::bracket::exceeds;
+use super::slice::within_slice;
 use super::{Bracket, LogDensity};
 use crate::gaussian::GaussianApproximation;
 use crate::linalg::{axpy, dot};
-use crate::variates::uniform;
+use crate::variates::{exponential, uniform};
 use crate::{Generator, Result};
 
 /// The foot of a wall is where the log density falls from the first to the second of these depths
@@ -130,24 +131,21 @@ impl<'a> WallSteps<'a> {
                 continue;
             }
             stepped = true;
-            let value = bracket.settle(point, target)?;
-            let mut latest = Ok(value);
-            let log_density = |distance: f64| {
-                if distance == 0.0 {
-                    latest = latest.clone().and(Ok(value));
-                } else if latest.is_ok() {
+            let (needed, mut reached, mut outcome) = (-exponential(rng), [*bracket], Ok(true));
+            let inside = |distance: f64| {
+                if outcome.is_ok() {
                     candidate.copy_from_slice(point);
                     axpy(distance, &wall.direction, candidate);
-                    latest = target.at(candidate, &mut []);
+                    outcome = target.bracket_each(candidate, &mut reached).and_then(|()| {
+                        exceeds((point, bracket), (candidate, &mut reached[0]), needed, target)
+                    });
                 }
-                latest.clone().unwrap_or(f64::NAN)
+                matches!(outcome, Ok(true))
             };
-            let distance = slice_step(0.0, SLICE_WIDTH * spread, log_density, rng);
-            // A slice step that moves ends at the last point that it tried.
-            let latest = latest?;
-            if distance != 0.0 {
+            within_slice(0.0, SLICE_WIDTH * spread, inside, rng);
+            if outcome? {
                 point.copy_from_slice(candidate);
-                *bracket = Bracket::exactly(latest);
+                *bracket = reached[0];
             }
         }
         Ok(stepped)

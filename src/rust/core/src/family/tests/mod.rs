@@ -3,6 +3,7 @@
 mod densities;
 mod extremes;
 mod latent;
+mod rough;
 
 use super::{build, stratify, Responses, Wanted};
 use crate::data::Observations;

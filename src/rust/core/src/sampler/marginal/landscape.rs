@@ -1,6 +1,7 @@
 //! What all chains know of the posterior before they start: its modes, its walls, and the
 //! smaller models that stand in for it.
 
+use super::estimate::Estimator;
 use super::laplace::Climber;
 use super::leverage::{uncertain_in_shards, Leverage};
 use super::model::WorkingModel;
@@ -33,6 +34,8 @@ pub struct Landscape {
     pub outline: Option<Arc<Outline>>,
     pub shells: Option<Shells>,
     pub taylor: Option<Taylor>,
+    /// For the rows of [`Self::visited`].
+    pub estimator: Option<Estimator>,
 }
 
 impl From<GaussianApproximation> for Landscape {
@@ -53,6 +56,7 @@ impl Landscape {
             outline: None,
             shells: None,
             taylor: None,
+            estimator: None,
         }
     }
 
@@ -105,27 +109,44 @@ impl Landscape {
         job: &Job,
     ) -> Result<()> {
         let (shape, rows) = (self.modes.main(), &model.rows);
-        if self.modes.are_several() || rows.predictors > 1 || rows.count() == 0 {
+        if self.modes.are_several() || rows.count() == 0 {
             return Ok(());
         }
         let outline = if self.kink.is_some() {
             let margins = Margins::new(rows, shape.center(), variances);
             self.shells = Some(Shells::new(model, shape, &margins));
             let near = margins.condense(model, NEAR_KINK, MOST_NEAR);
-            Outline::whole(near.map_or_else(|| model.clone(), Arc::new), shape.center(), self.kink)
+            Outline::whole(near.map_or_else(|| model.clone(), Arc::new), shape.center())
+        } else if rows.predictors > 1 {
+            Outline::whole(model.clone(), shape.center())
         } else {
             Outline::sampled(model, shape.center(), variances, job)?
         };
         self.outline = Some(Arc::new(outline));
+        if let Some(visited) = self.visited(model) {
+            self.estimator = Estimator::new(&visited.rows, shape, job)?;
+        }
         Ok(())
+    }
+
+    /// The rows that a typical Metropolis decision passes over, if any.
+    pub fn visited<'a>(&'a self, model: &'a WorkingModel) -> Option<&'a WorkingModel> {
+        match &self.taylor {
+            Some(taylor) => taylor.loose.as_ref(),
+            None => Some(self.narrowest(model)),
+        }
+    }
+
+    fn narrowest<'a>(&'a self, model: &'a WorkingModel) -> &'a WorkingModel {
+        let shell = self.shells.as_ref().and_then(|shells| shells.models.first());
+        shell.map_or(model, |(_, model)| model)
     }
 
     /// The operations in the posterior's typical evaluations.
     pub fn work(&self, model: &WorkingModel) -> Work {
-        let narrowest = self.shells.iter().flat_map(|shells| &shells.models).next();
         let value = match &model.shards {
             Some(shards) => shards.work,
-            None => narrowest.map_or(model, |(_, model)| model).rows.work(ROW_WORK),
+            None => self.narrowest(model).rows.work(ROW_WORK),
         };
         let decision = self.taylor.as_ref().map_or(value, |taylor| taylor.work);
         Work { value, decision, sketch: self.outline.as_ref().map(|outline| outline.work()) }

@@ -7,7 +7,7 @@
 use super::curvature::{Curvature, Variant};
 use super::model::WorkingModel;
 use super::posterior::ROW_WORK;
-use super::rows::{Kink, Rows};
+use super::rows::Rows;
 use crate::family::Source;
 use crate::job::Job;
 use crate::linalg::{axpy, dot, Tiles};
@@ -34,8 +34,6 @@ const ROUGH_GAIN: usize = 3;
 pub struct Outline {
     pub model: Arc<WorkingModel>,
     pub quadratic: Quadratic,
-    /// How far a Hamiltonian step of size 1 should round a check loss off.
-    pub kink: Option<Kink>,
 }
 
 pub struct Quadratic {
@@ -76,9 +74,9 @@ impl Quadratic {
 
 impl Outline {
     /// A model as it is.
-    pub fn whole(model: Arc<WorkingModel>, center: &[f64], kink: Option<Kink>) -> Self {
+    pub fn whole(model: Arc<WorkingModel>, center: &[f64]) -> Self {
         let nothing = vec![0.0; 1 + center.len() + center.len().pow(2)];
-        Self { quadratic: Quadratic::new(&model, center, nothing), model, kink }
+        Self { quadratic: Quadratic::new(&model, center, nothing), model }
     }
 
     /// A smooth model with one linear predictor, which has these `variances` around the `mode`.
@@ -89,20 +87,21 @@ impl Outline {
         job: &Job,
     ) -> Result<Self> {
         let picks = sample(model, departures(&model.rows, mode, variances, job)?);
-        let Some(picks) = picks else { return Ok(Self::whole(model.clone(), mode, None)) };
+        let Some(picks) = picks else { return Ok(Self::whole(model.clone(), mode)) };
         let few = Arc::new(model.with_rows(model.rows.select(&picks)));
         let [mut missing, mut held] =
             [(); 2].map(|()| vec![0.0; 1 + mode.len() + mode.len().pow(2)]);
         Curvature::new(model).at(mode, Variant::default(), &mut missing, job)?;
         Curvature::new(&few).at(mode, Variant::default(), &mut held, job)?;
         axpy(-1.0, &held, &mut missing);
-        Ok(Self { quadratic: Quadratic::new(model, mode, missing), model: few, kink: None })
+        Ok(Self { quadratic: Quadratic::new(model, mode, missing), model: few })
     }
 
     /// The operations in one value of a sketch.
     pub fn work(&self) -> usize {
         let (rows, size) = (&self.model.rows, self.model.size());
-        SKETCH_WORK + rows.count() * 2 * ROW_WORK + (rows.count() + size) * size / ROUGH_GAIN
+        let cells = rows.count() * rows.predictors;
+        SKETCH_WORK + cells * 2 * ROW_WORK + (rows.count() + size) * size / ROUGH_GAIN
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::merge::merged;
 use crate::data::Observations;
+use crate::family::rough::RoughLaw;
 use crate::family::{self, stratify, Family, Responses, Source, Wanted};
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::{GramScratch, Tile, Tiles};
@@ -123,8 +124,14 @@ impl Rows {
 
     /// A tile's responses, if all rows are in one stratum.
     pub fn responses_of(&self, tile: &Tile) -> family::Rows<'_> {
-        let whole = self.responses.pieces(tile.range()).next();
-        whole.expect("a tile has rows").1
+        self.responses.within(0, tile.range())
+    }
+
+    /// The family's law in single precision near `point`, if it has one. Such a family's rows are
+    /// all in one stratum.
+    pub fn rough_law(&self, point: &[f64]) -> Option<Box<dyn RoughLaw>> {
+        self.family()
+            .rough(self.responses.within(0, 0..self.count()), &point[self.coefficients()..])
     }
 
     /// The tile's linear predictors, one after another in the front of `buffer`.

@@ -1,5 +1,6 @@
 //! The posterior as the target of Metropolis steps, by whatever short cuts its landscape allows.
 
+use super::estimate::Estimates;
 use super::landscape::Landscape;
 use super::model::WorkingModel;
 use super::posterior::Posterior;
@@ -14,22 +15,34 @@ pub struct ShortCuts<'a> {
     model: &'a WorkingModel,
     landscape: &'a Landscape,
     whole: Posterior<'a>,
-    /// One for each of the landscape's shells, and one for the rows that its bounds leave loose.
+    /// One for each of the landscape's shells.
     shells: Vec<Posterior<'a>>,
-    loose: Option<Posterior<'a>>,
+    visited: Visited<'a>,
     scratch: Vec<f64>,
     sums: Vec<f64>,
+}
+
+/// The pass over the rows that [`Landscape::visited`] names.
+enum Visited<'a> {
+    Roughly(Estimates<'a>),
+    Exactly(Posterior<'a>),
+    Nothing,
 }
 
 impl<'a> ShortCuts<'a> {
     pub fn new(model: &'a WorkingModel, landscape: &'a Landscape) -> Self {
         let shells = landscape.shells.iter().flat_map(|shells| &shells.models);
+        let visited = match (&landscape.estimator, landscape.visited(model)) {
+            (Some(estimator), _) => Visited::Roughly(Estimates::new(estimator)),
+            (None, Some(model)) => Visited::Exactly(Posterior::new(model)),
+            (None, None) => Visited::Nothing,
+        };
         Self {
             model,
             landscape,
             whole: Posterior::new(model),
             shells: shells.map(|(_, model)| Posterior::new(model)).collect(),
-            loose: landscape.taylor.as_ref().and_then(|it| it.loose.as_ref()).map(Posterior::new),
+            visited,
             scratch: vec![0.0; model.size()],
             sums: Vec::new(),
         }
@@ -72,7 +85,11 @@ impl LogDensity for Target<'_, '_> {
 
     fn sketch(&self, shape: &GaussianApproximation) -> Result<Option<Sketch>> {
         let Some(outline) = &self.own.landscape.outline else { return Ok(None) };
-        Ok(Some(Box::new(RoughPosterior::new(outline, shape, self.job)?)))
+        Ok(Some(Box::new(RoughPosterior::new(
+            (outline, self.own.landscape.kink),
+            shape,
+            self.job,
+        )?)))
     }
 
     /// Bounds need no message to the shards.
@@ -82,27 +99,42 @@ impl LogDensity for Target<'_, '_> {
     }
 
     fn bracket_each(&mut self, points: &[f64], brackets: &mut [Bracket]) -> Result<()> {
-        let each = points.chunks_exact(self.own.model.size());
-        if !self.own.shells.is_empty() {
-            for (point, bracket) in each.zip(brackets) {
-                *bracket = Bracket::exactly(self.at(point, &mut [])?);
+        let (size, Self { own, job, parallel }) = (self.own.model.size(), &mut *self);
+        match &mut own.visited {
+            Visited::Roughly(estimates) => {
+                estimates.bracket_each(points, brackets, *parallel, job)?
             }
-            return Ok(());
+            Visited::Exactly(posterior) => {
+                own.sums.resize(brackets.len(), 0.0);
+                posterior.log_likelihoods(points, &mut own.sums, *parallel, job)?;
+                brackets
+                    .iter_mut()
+                    .zip(&own.sums)
+                    .for_each(|(it, &sum)| *it = Bracket::exactly(sum));
+            }
+            Visited::Nothing => brackets.fill(Bracket::exactly(0.0)),
         }
-        let ShortCuts { landscape: Landscape { taylor, .. }, whole, loose, scratch, sums, .. } =
-            self.own;
-        sums.clear();
-        sums.resize(brackets.len(), 0.0);
-        if let Some(unbounded) = if taylor.is_some() { loose.as_mut() } else { Some(&mut *whole) } {
-            unbounded.log_likelihoods(points, sums, self.parallel, self.job)?;
-        }
-        for ((point, bracket), &sum) in each.zip(brackets).zip(&*sums) {
-            let known = whole.complete(sum, point, &mut []);
-            *bracket = match taylor {
-                Some(taylor) if known.is_finite() => taylor.bracket(point, scratch).plus(known),
-                _ => Bracket::exactly(known),
-            };
+        for (point, bracket) in points.chunks_exact(size).zip(brackets) {
+            *bracket = self.complete(point, *bracket)?;
         }
         Ok(())
+    }
+}
+
+impl Target<'_, '_> {
+    /// Bounds on the log density, from those on the `visited` rows' log likelihood.
+    fn complete(&mut self, point: &[f64], visited: Bracket) -> Result<Bracket> {
+        let ShortCuts { landscape, whole, shells, scratch, .. } = self.own;
+        let is_outside = !shells.is_empty()
+            && landscape.shells.as_ref().is_some_and(|it| it.holding(point, scratch) != Some(0));
+        if is_outside || visited.high == f64::INFINITY {
+            return self.at(point, &mut []).map(Bracket::exactly);
+        }
+        let high = whole.complete(visited.high, point, &mut []);
+        if !high.is_finite() {
+            return Ok(Bracket::exactly(high));
+        }
+        let known = Bracket { low: high - (visited.high - visited.low), high };
+        Ok(landscape.taylor.as_ref().map_or(known, |it| it.bracket(point, scratch).plus(known)))
     }
 }

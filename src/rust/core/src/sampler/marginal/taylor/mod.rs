@@ -106,6 +106,6 @@ impl Taylor {
         let slack = dot(standard, standard) * forms[0].abs();
         // Past the radius, a concave function stays below its chord from the centre.
         let low = if beyond > 1.0 { f64::NEG_INFINITY } else { change - slack };
-        Bracket { low, high: beyond * (change + slack) }.plus(self.value)
+        Bracket { low, high: beyond * (change + slack) }.plus(Bracket::exactly(self.value))
     }
 }
