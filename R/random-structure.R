@@ -79,23 +79,19 @@ sparse_precision <- function(value, name, marked) {
   if (!all(is.finite(value@x))) refuse(name, "a square matrix of finite numbers", value)
   if (!Matrix::isSymmetric(value, tol = 1e-8)) abort(quoted(name), " must be symmetric.")
   value <- Matrix::forceSymmetric(Matrix::drop0(value), "L")
-  factor <- sparse_factor(value, name)
+  # A singular matrix, such as an intrinsic autoregression, can pass the factorisation by rounding.
+  # So the matrix must stay positive definite when its diagonal shrinks a little.
+  sparse_factor(value - Matrix::Diagonal(x = 1e-12 * Matrix::diag(value)), name)
   if (marked) {
     return(list(row = value@i + 1L, column = entry_columns(value), value = value@x))
   }
-  invert_by_columns(factor, Matrix::diag(value), name)
+  invert_by_columns(sparse_factor(value, name), Matrix::diag(value), name)
 }
 
-# A singular matrix, such as an intrinsic autoregression, can pass the factorisation by rounding.
-# So the matrix must stay positive definite when its diagonal shrinks a little.
 sparse_factor <- function(value, name) {
-  factor <- function(matrix) {
-    result <- tryCatch(suppressWarnings(Matrix::Cholesky(matrix, LDL = FALSE)), error = identity)
-    if (inherits(result, "error")) abort(quoted(name), " must be positive definite.")
-    result
-  }
-  factor(value - Matrix::Diagonal(x = 1e-12 * Matrix::diag(value)))
-  factor(value)
+  result <- tryCatch(suppressWarnings(Matrix::Cholesky(value, LDL = FALSE)), error = identity)
+  if (inherits(result, "error")) abort(quoted(name), " must be positive definite.")
+  result
 }
 
 # The inverse a few columns at a time, so that it is never held as a dense matrix.

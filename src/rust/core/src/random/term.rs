@@ -132,6 +132,30 @@ impl Term {
         }
     }
 
+    /// Writes `(precision (x) R^-1) u` to the front of `pull`, and returns its product with u.
+    /// `scratch` needs a number for each level.
+    pub fn pull(
+        &self,
+        precision: &[f64],
+        effects: &[f64],
+        pull: &mut [f64],
+        scratch: &mut [f64],
+    ) -> f64 {
+        let (Structure { pattern, values }, mixed) =
+            (&self.structure, &mut scratch[..self.levels()]);
+        for (pull, row) in
+            pull.chunks_exact_mut(self.levels()).zip(precision.chunks_exact(self.size()))
+        {
+            mixed.fill(0.0);
+            row.iter()
+                .enumerate()
+                .for_each(|(other, &entry)| axpy(entry, &effects[self.span(other)], mixed));
+            pull.fill(0.0);
+            pattern.multiply_add(values, mixed, pull);
+        }
+        dot(pull, &effects[self.effects()])
+    }
+
     /// Writes the whole matrix U' R^-1 U, where U has a column for each component. `scratch` needs
     /// a number for each level.
     pub fn quadratic_form(&self, effects: &[f64], out: &mut [f64], scratch: &mut [f64]) {

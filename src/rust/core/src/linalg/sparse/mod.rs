@@ -4,10 +4,12 @@
 //! share one pattern and nothing is allocated when the values change.
 
 mod cholesky;
+mod elimination;
 mod ordering;
 mod pattern;
 
-pub use cholesky::{Elimination, SparseCholesky};
+pub use cholesky::SparseCholesky;
+pub use elimination::Elimination;
 pub use pattern::Pattern;
 
 /// The row and column of an entry off the diagonal, in either order.

@@ -3,6 +3,9 @@
 use super::Edge;
 use std::ops::Range;
 
+/// The mean entries below which columns are short.
+const SHORT_COLUMN: usize = 4;
+
 /// The whole diagonal and some entries below it. A matrix of this pattern is a slice that holds the
 /// diagonal and then the other entries, column by column.
 #[derive(Clone, Debug)]
@@ -11,6 +14,8 @@ pub struct Pattern {
     /// The row and the column of each entry below the diagonal.
     pub(super) rows: Vec<u32>,
     pub(super) columns: Vec<u32>,
+    /// The columns in runs, within which no entry links two.
+    runs: Vec<Range<usize>>,
 }
 
 impl Pattern {
@@ -23,8 +28,18 @@ impl Pattern {
         let mut starts = vec![0; size + 1];
         edges.iter().for_each(|&(column, _)| starts[column as usize + 1] += 1);
         (0..size).for_each(|column| starts[column + 1] += starts[column]);
-        let (columns, rows) = edges.into_iter().unzip();
-        Self { starts, rows, columns }
+        let (columns, rows): (_, Vec<u32>) = edges.into_iter().unzip();
+        let (mut runs, mut start, mut end) = (Vec::new(), 0, size);
+        for column in 0..size {
+            if starts[column] < starts[column + 1] {
+                end = end.min(rows[starts[column]] as usize);
+            }
+            if column + 1 == end {
+                runs.push(start..end);
+                (start, end) = (end, size);
+            }
+        }
+        Self { starts, rows, columns, runs }
     }
 
     pub fn size(&self) -> usize {
@@ -46,6 +61,12 @@ impl Pattern {
         self.starts[column]..self.starts[column + 1]
     }
 
+    /// The same for several columns.
+    #[inline]
+    pub(super) fn spans(&self, columns: &Range<usize>) -> Range<usize> {
+        self.starts[columns.start]..self.starts[columns.end]
+    }
+
     /// The rows and values of a column's entries among those `below` the diagonal.
     #[inline]
     pub(super) fn column<'a>(
@@ -55,6 +76,19 @@ impl Pattern {
     ) -> impl Iterator<Item = (usize, f64)> + 'a {
         let span = self.span(column);
         self.rows[span.clone()].iter().zip(&below[span]).map(|(&row, &value)| (row as usize, value))
+    }
+
+    /// The row, column and value of all those in some `columns`. The end of a short column cannot be
+    /// foreseen, so one loop over many such is quicker than a loop for each.
+    #[inline]
+    pub(super) fn in_columns<'a>(
+        &'a self,
+        columns: &Range<usize>,
+        below: &'a [f64],
+    ) -> impl Iterator<Item = (usize, usize, f64)> + 'a {
+        let span = self.spans(columns);
+        let places = self.rows[span.clone()].iter().zip(&self.columns[span.clone()]);
+        places.zip(&below[span]).map(|((&row, &at), &entry)| (row as usize, at as usize, entry))
     }
 
     /// Where the value of an entry is kept. The entry must be in the pattern.
@@ -85,7 +119,11 @@ impl Pattern {
     pub fn multiply_add(&self, matrix: &[f64], x: &[f64], out: &mut [f64]) {
         let (diagonal, below) = matrix.split_at(self.size());
         out.iter_mut().zip(diagonal.iter().zip(x)).for_each(|(out, (entry, x))| *out += entry * x);
-        if self.is_diagonal() {
+        if below.len() < SHORT_COLUMN * self.size() {
+            for (row, column, entry) in self.in_columns(&(0..self.size()), below) {
+                out[row] += entry * x[column];
+                out[column] += entry * x[row];
+            }
             return;
         }
         for column in 0..self.size() {
@@ -109,11 +147,27 @@ impl Pattern {
     ) {
         let below = &matrix[self.size()..];
         scratch.fill(0.0);
-        for column in 0..self.size() {
-            let later: f64 = self.column(column, below).map(|(row, entry)| entry * x[row]).sum();
-            let value = update(column, x[column], scratch[column] + later);
-            x[column] = value;
-            self.column(column, below).for_each(|(row, entry)| scratch[row] += entry * value);
+        for run in &self.runs {
+            let span = self.spans(run);
+            if span.len() >= SHORT_COLUMN * run.len() || run.len() < SHORT_COLUMN {
+                for column in run.clone() {
+                    let later: f64 =
+                        self.column(column, below).map(|(row, entry)| entry * x[row]).sum();
+                    let value = update(column, x[column], scratch[column] + later);
+                    x[column] = value;
+                    self.column(column, below)
+                        .for_each(|(row, entry)| scratch[row] += entry * value);
+                }
+                continue;
+            }
+            let entries = || self.in_columns(run, below);
+            entries().for_each(|(row, column, entry)| scratch[column] += entry * x[row]);
+            for (column, (x, &sum)) in
+                run.clone().zip(x[run.clone()].iter_mut().zip(&scratch[run.clone()]))
+            {
+                *x = update(column, *x, sum);
+            }
+            entries().for_each(|(row, column, entry)| scratch[row] += entry * x[column]);
         }
     }
 }

@@ -11,7 +11,7 @@ fn eliminate(size: usize, edges: Vec<Edge>, budget: f64) -> Option<Elimination> 
 #[test]
 fn agrees_with_dense_algebra_on_random_graphs() {
     let rng = &mut Stream::new(1).generator();
-    for (size, count) in [(1, 0), (9, 0), (30, 25), (60, 150), (50, 2000)] {
+    for (size, count) in [(1, 0), (9, 0), (30, 25), (60, 150), (400, 300), (300, 420), (50, 2000)] {
         let mut node = || rng.random_range(0..size as u32);
         let edges: Vec<Edge> = (0..count).map(|_| (node(), node())).collect();
         let plan = eliminate(size, edges.clone(), f64::INFINITY).unwrap();
@@ -27,7 +27,9 @@ fn agrees_with_dense_algebra_on_random_graphs() {
         let mut factor = SparseCholesky::new(&plan);
         assert!(factor.factor(|out| out.copy_from_slice(&values), &Job::default()).unwrap());
         let lower = dense.clone().cholesky().unwrap().l();
-        assert!((factor.log_determinant() - dense.determinant().ln()).abs() < 1e-9);
+        assert!(
+            (factor.log_determinant() - 2.0 * lower.diagonal().map(f64::ln).sum()).abs() < 1e-9
+        );
 
         let x = DVector::from_fn(size, |_, _| rng.random_range(-1.0..1.0));
         let mut v = DVector::zeros(size);

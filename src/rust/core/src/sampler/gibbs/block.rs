@@ -46,6 +46,7 @@ pub(crate) struct Block<'a> {
     pub work: [Vec<f64>; 2],
 }
 
+/// Writes H.
 pub(super) fn assemble(
     layout: &Layout,
     information: &[f64],
@@ -53,11 +54,6 @@ pub(super) fn assemble(
     out: &mut [f64],
 ) {
     out.copy_from_slice(information);
-    add_prior(layout, covariances, out);
-}
-
-/// Adds Lambda^-1 (x) R^-1 to a matrix in the layout's pattern.
-pub(super) fn add_prior(layout: &Layout, covariances: &[Covariance], out: &mut [f64]) {
     for (&term, entries) in layout.terms.iter().zip(&layout.priors) {
         let precision = covariances[term].precision();
         for prior in entries {

@@ -5,44 +5,21 @@ use crate::data::Observations;
 use crate::family::Source;
 use crate::linalg::dispatch::vectorize;
 use crate::linalg::lanes::Lanes;
-use crate::linalg::wide::PackedColumn;
-use crate::linalg::{axpy, GramScratch, Tiles};
+use crate::linalg::{axpy, Bundles, GramScratch, Tiles};
 use pulp::Simd;
 
 /// The share of non-zeros from which dense kernels are quicker than sparse ones.
 const DENSE_SHARE: f64 = 0.25;
-/// A packed copy pays for a design too large for the cache, most of whose columns fit in bytes, if
-/// a vector over its rows does fit the cache.
-const LEAST_PACKED_ENTRIES: usize = 1 << 17;
-const MOST_PACKED_ROWS: usize = 1 << 15;
-const MOST_UNPACKED: f64 = 0.2;
 
 pub enum Columns {
-    /// With a packed copy of each column, or of none.
-    Dense(Tiles, Vec<PackedColumn>),
+    /// With a bundled copy, where that makes products quicker.
+    Dense(Tiles, Option<Bundles>),
     Sparse(Box<SparseColumns>),
 }
 
 /// The entries that the host stores for a column.
 pub(super) fn stored_entries(data: &Observations, column: usize) -> usize {
     data.sparse_column(column).map_or(data.y.len(), |(rows, _)| rows.len())
-}
-
-fn packed(data: &Observations, sources: &[Source], columns: &[usize]) -> Option<Vec<PackedColumn>> {
-    if sources.len() > MOST_PACKED_ROWS || sources.len() * columns.len() < LEAST_PACKED_ENTRIES {
-        return None;
-    }
-    let mut allowed = (MOST_UNPACKED * columns.len() as f64) as usize;
-    let pack = |&column: &usize| {
-        let raw: Vec<f64> = sources.iter().map(|&(row, _)| data.entry(row, column)).collect();
-        let (center, scale) = (data.scaling.center[column], data.scaling.scale[column]);
-        PackedColumn::bytes(&raw, center, scale.recip()).or_else(|| {
-            allowed = allowed.checked_sub(1)?;
-            let entries: Vec<f64> = raw.iter().map(|&x| data.scaling.entry(column, x)).collect();
-            Some(PackedColumn::doubles(&entries))
-        })
-    };
-    columns.iter().map(pack).collect()
 }
 
 impl Columns {
@@ -59,7 +36,8 @@ impl Columns {
         }
         let entry = |row: usize, index: usize| data.working_entry(sources[row].0, columns[index]);
         let tiles = Tiles::from_fn(sources.len(), columns.len(), entry);
-        Self::Dense(tiles, packed(data, sources, columns).unwrap_or_default())
+        let bundles = Bundles::new(&tiles);
+        Self::Dense(tiles, bundles)
     }
 
     /// The work of one pass.
@@ -74,12 +52,8 @@ impl Columns {
     pub fn multiply_add(&self, coefficients: &[f64], out: &mut [f64]) {
         let moving = coefficients.iter().enumerate().filter(|(_, &value)| value != 0.0);
         match self {
-            Self::Dense(_, packed) if !packed.is_empty() => {
-                packed
-                    .iter()
-                    .zip(coefficients)
-                    .filter(|it| *it.1 != 0.0)
-                    .for_each(|(column, &value)| column.add_to(value, out));
+            Self::Dense(tiles, Some(bundles)) if moving.clone().count() >= bundles.passes() => {
+                bundles.multiply_add(tiles, coefficients, out);
             }
             Self::Dense(tiles, _) if 2 * moving.clone().count() >= coefficients.len() => {
                 tiles.multiply_add(coefficients, out);
@@ -98,9 +72,7 @@ impl Columns {
     /// `out += X' by_row`.
     pub fn transpose_multiply_add(&self, by_row: &[f64], out: &mut [f64]) {
         match self {
-            Self::Dense(_, packed) if !packed.is_empty() => {
-                out.iter_mut().zip(packed).for_each(|(out, column)| *out += column.dot(by_row));
-            }
+            Self::Dense(tiles, Some(bundles)) => bundles.transpose_multiply_add(tiles, by_row, out),
             Self::Dense(tiles, _) => tiles.transpose_multiply_add(by_row, out),
             Self::Sparse(sparse) => {
                 let total: f64 = by_row.iter().sum();
@@ -226,29 +198,4 @@ fn add_products<S: Simd>(simd: S, [x, v, w]: [&[f64]; 3], sums: &mut [Lanes<S>; 
     sums[0] = x.mul_add(Lanes::load(simd, v), sums[0]);
     sums[1] = sums[1] + weighted;
     sums[2] = x.mul_add(weighted, sums[2]);
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::data::Scaling;
-
-    #[test]
-    fn packed_columns_give_the_products_of_the_doubles() {
-        let (rows, width) = (3001, 50);
-        let value = |at: usize| if at < rows { (at as f64).sin() } else { (at * at % 7) as f64 };
-        let (x, y): (Vec<f64>, _) = ((0..rows * width).map(value).collect(), vec![0.0; rows]);
-        let scaling = Scaling { center: vec![0.4; width], scale: vec![1.7; width] };
-        let data = Observations { scaling, ..Observations::dense(&x, &y) };
-        let sources: Vec<Source> = (0..rows).rev().map(|row| (row, 1.0)).collect();
-        let columns = Columns::new(&data, &sources, &(0..width).collect::<Vec<_>>(), false);
-        let Columns::Dense(tiles, packed) = &columns else { panic!("the design is dense") };
-        assert_eq!(packed.len(), width);
-        let [mut found, mut wanted] = [(); 2].map(|()| vec![1.0; rows + width]);
-        columns.multiply_add(&x[..width], &mut found[..rows]);
-        columns.transpose_multiply_add(&x[..rows], &mut found[rows..]);
-        tiles.multiply_add(&x[..width], &mut wanted[..rows]);
-        tiles.transpose_multiply_add(&x[..rows], &mut wanted[rows..]);
-        assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-9));
-    }
 }

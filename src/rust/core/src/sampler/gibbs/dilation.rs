@@ -8,7 +8,7 @@ use super::line;
 use super::position::Position;
 use super::precision::Precision;
 use crate::chain::Iteration;
-use crate::random::CovariancePrior;
+use crate::random::{Covariance, CovariancePrior};
 use crate::Generator;
 use std::ops::Range;
 
@@ -26,29 +26,42 @@ pub(super) fn dilate(
     likelihood.visit(position);
     by_row.fill(0.0);
     design.terms[terms.clone()].iter().for_each(|it| it.multiply_add(&position.effects, by_row));
-    let [mut count, mut quadratic, mut linear] = [0.0; 3];
+    let mut law = [0.0; 3];
     if let Some(prior) = prior {
         design.multiply_add(&position.coefficients, by_row);
-        [count, quadratic, linear] = prior.dilation_terms(&position.coefficients);
+        law = prior.dilation_terms(&position.coefficients);
     }
-    let mut moved = position.covariances[terms.clone()].to_vec();
-    let log_density = |log_scale: f64| {
-        let scale = log_scale.exp();
-        let mut total = count * log_scale + scale * (linear - 0.5 * quadratic * scale);
-        for (moved, term) in moved.iter_mut().zip(terms.clone()) {
-            moved.copy_from(&position.covariances[term]);
-            moved.rescale(log_scale);
-            total += covariance_priors[term].log_density(moved);
-        }
-        total + likelihood.along(by_row, scale - 1.0, &position.parameters)
-    };
-    let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
-    let scale = log_scale.exp();
+    let covariances = (&mut position.covariances[terms.clone()], &covariance_priors[terms.clone()]);
+    let rows = |scale: f64| likelihood.along(by_row, scale - 1.0, &position.parameters);
+    let scale = rescale_covariances(covariances, (law, rows), (width, at), rng);
     for term in terms {
-        position.covariances[term].rescale(log_scale);
         position.effects[design.terms[term].effects()].iter_mut().for_each(|it| *it *= scale);
     }
     if prior.is_some() {
         position.coefficients.iter_mut().for_each(|value| *value *= scale);
     }
+}
+
+/// Multiplies every standard deviation by a number g, and returns that. Beside their priors, log g
+/// has the log density `power log g - quadratic g^2 / 2 + linear g + rest(g)`.
+pub(super) fn rescale_covariances(
+    (covariances, priors): (&mut [Covariance], &[CovariancePrior]),
+    ([power, quadratic, linear], mut rest): ([f64; 3], impl FnMut(f64) -> f64),
+    (width, at): (&mut f64, &Iteration),
+    rng: &mut Generator,
+) -> f64 {
+    let mut moved = covariances.to_vec();
+    let log_density = |log_scale: f64| {
+        let scale = log_scale.exp();
+        let mut total = power * log_scale + scale * (linear - 0.5 * quadratic * scale);
+        for ((moved, covariance), prior) in moved.iter_mut().zip(&*covariances).zip(priors) {
+            moved.copy_from(covariance);
+            moved.rescale(log_scale);
+            total += prior.log_density(moved);
+        }
+        total + rest(scale)
+    };
+    let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
+    covariances.iter_mut().for_each(|covariance| covariance.rescale(log_scale));
+    log_scale.exp()
 }

@@ -4,12 +4,15 @@
 //! quicker than a sparse factorisation of the whole.
 
 use crate::linalg::dispatch::vectorize;
+use crate::linalg::lanes::{Lanes, MAX_LANES};
+use pulp::Simd;
 
-/// Levels that are factored together; their matrices stay in the first-level cache.
-const BATCH: usize = 32;
-/// Batches after which a product of mantissas is folded into the exponents, long before it overflows.
-const BATCHES_PER_FOLD: usize = 16;
+/// Registers of levels that are factored together, so that none waits for its own divisions.
+const TOGETHER: usize = 2;
+const BATCH: usize = TOGETHER * MAX_LANES;
 const MANTISSA_BITS: u32 = 52;
+/// From here up, a double's last bit is worth 1.
+const WHOLE: f64 = (1_u64 << MANTISSA_BITS) as f64;
 const EXPONENT_BIAS: f64 = 1023.0;
 
 type Batch = [f64; BATCH];
@@ -27,7 +30,6 @@ pub(super) struct Levels {
     count: usize,
     /// Batch after batch, each with all of its [`entries`]. Levels without data fill the last.
     values: Vec<Batch>,
-    work: Vec<Batch>,
 }
 
 impl Levels {
@@ -35,7 +37,6 @@ impl Levels {
     pub fn load(&mut self, size: usize, count: usize, value: impl Fn(usize, usize) -> f64) {
         let length = entries(size).count();
         (self.size, self.count) = (size, count);
-        self.work.resize(length, [0.0; BATCH]);
         self.values.resize(length * count.div_ceil(BATCH), [0.0; BATCH]);
         for (first, batch) in (0..).step_by(BATCH).zip(self.values.chunks_exact_mut(length)) {
             for (entry, lanes) in batch.iter_mut().enumerate() {
@@ -46,73 +47,76 @@ impl Levels {
 
     /// The sums over levels of t'H^-1 t and of log |H|, where H is S plus the whole matrix
     /// `precision`, which has the given log determinant.
-    pub fn sums(&mut self, precision: &[f64], log_determinant: f64) -> [f64; 2] {
-        let Self { size, count, values, work } = self;
-        let stretch = |values: &[Batch]| vectorize!(|_simd| total(values, *size, precision, work));
-        let length = entries(*size).count();
-        let fillers = count.next_multiple_of(BATCH) - *count;
-        let stretches = values.chunks(BATCHES_PER_FOLD * length).map(stretch);
-        stretches.fold([0.0, -(fillers as f64) * log_determinant], |[a, b], [c, d]| [a + c, b + d])
+    pub fn sums(&self, precision: &[f64], log_determinant: f64) -> [f64; 2] {
+        let fillers = self.count.next_multiple_of(BATCH) - self.count;
+        let [form, determinant] = vectorize!(|simd| {
+            // A size that is known lets the compiler keep the matrices in registers.
+            let zero = Lanes::splat(simd, 0.0);
+            match self.size {
+                1 => total(&self.values, 1, precision, &mut [zero; 2]),
+                2 => total(&self.values, 2, precision, &mut [zero; 6]),
+                3 => total(&self.values, 3, precision, &mut [zero; 12]),
+                4 => total(&self.values, 4, precision, &mut [zero; 20]),
+                size => total(&self.values, size, precision, &mut vec![zero; size * (size + 1)]),
+            }
+        });
+        [form, determinant - fillers as f64 * log_determinant]
     }
 }
 
-/// Those sums over some batches, by the factorisation H = LDL'.
+/// Those sums over all batches, by the factorisation H = LDL'. `work` holds `size` columns of H,
+/// each with its entry of t at the end.
 #[inline(always)]
-fn total(values: &[Batch], size: usize, precision: &[f64], work: &mut [Batch]) -> [f64; 2] {
-    let (mut forms, mut least) = ([0.0; BATCH], [1.0_f64; BATCH]);
-    let (mut mantissas, mut exponents) = ([1.0; BATCH], [0_u64; BATCH]);
-    for batch in values.chunks_exact(work.len()) {
-        let mut at = 0;
-        for column in 0..size {
-            for row in column..=size {
-                let prior = if row < size { precision[row + column * size] } else { 0.0 };
-                // Through a copy, since the compiler will not vectorise what may overlap.
-                let mut entries = batch[at];
-                for entry in &mut entries {
-                    *entry += prior;
-                }
-                work[at] = entries;
-                at += 1;
-            }
-        }
-        let mut rest = &mut *work;
-        for column in 0..size {
-            let own;
-            (own, rest) = rest.split_at_mut(size + 1 - column);
-            let (pivot, linear, mut inverse) = (&own[0], &own[size - column], [0.0; BATCH]);
-            for lane in 0..BATCH {
-                inverse[lane] = 1.0 / pivot[lane];
-                forms[lane] += linear[lane] * linear[lane] * inverse[lane];
-                least[lane] = if pivot[lane] < least[lane] { pivot[lane] } else { least[lane] };
-                let bits = pivot[lane].to_bits();
-                exponents[lane] += bits >> MANTISSA_BITS;
-                mantissas[lane] *= f64::from_bits(bits << 12 >> 12 | 1.0_f64.to_bits());
-            }
-            let mut at = 0;
-            for later in 1..size - column {
-                for row in later..own.len() {
-                    let mut entries = rest[at];
-                    for lane in 0..BATCH {
-                        entries[lane] -= own[row][lane] * own[later][lane] * inverse[lane];
+fn total<S: Simd>(
+    values: &[Batch],
+    size: usize,
+    precision: &[f64],
+    work: &mut [Lanes<S, TOGETHER>],
+) -> [f64; 2] {
+    let (simd, height, precision) = (work[0].0, size + 1, &precision[..size * size]);
+    let zero = Lanes::splat(simd, 0.0);
+    // The product of the pivots is the mantissas times two to the exponents.
+    let (mut forms, mut failures, mut mantissas, mut exponents) = (zero, zero, zero + 1.0, zero);
+    for batch in values.chunks_exact(size * (size + 3) / 2) {
+        for lane in (0..BATCH).step_by(TOGETHER * S::F64_LANES) {
+            for column in 0..size {
+                let first = column * (2 * size + 1 - column) / 2;
+                for row in 0..height {
+                    if row >= column {
+                        let own = Lanes::load(simd, &batch[first + row][lane..]);
+                        work[row + column * height] =
+                            if row < size { own + precision[row + column * size] } else { own };
                     }
-                    rest[at] = entries;
-                    at += 1;
+                }
+            }
+            for column in 0..size {
+                let (pivot, linear) = (work[column * (height + 1)], work[size + column * height]);
+                let (inverse, product) = (pivot.recip(), mantissas * pivot);
+                forms = (linear * inverse).mul_add(linear, forms);
+                failures = pivot.below(f64::MIN_POSITIVE).select(1.0, failures);
+                let biased = product.map_bits(|bits| bits >> MANTISSA_BITS | WHOLE.to_bits());
+                exponents = exponents + (biased - (WHOLE + EXPONENT_BIAS));
+                mantissas =
+                    product.map_bits(|bits| (bits % (1 << MANTISSA_BITS)) | 1.0_f64.to_bits());
+                for later in 0..size {
+                    let factor = work[later + column * height] * inverse;
+                    for row in 0..height {
+                        if column < later && later <= row {
+                            let (own, at) = (work[row + column * height], row + later * height);
+                            work[at] = work[at].sub_product(own, factor);
+                        }
+                    }
                 }
             }
         }
     }
-    if least.iter().any(|&pivot| pivot < f64::MIN_POSITIVE) {
+    if (failures.part(0) + failures.part(1)).sum() > 0.0 {
         return [0.0, f64::INFINITY];
     }
-    let pivots = (values.len() / work.len() * size * BATCH) as f64;
-    let mut power = exponents.iter().sum::<u64>() as f64 - EXPONENT_BIAS * pivots;
-    let mut product = 1.0;
-    for mantissa in mantissas {
-        let bits = mantissa.to_bits();
-        power += (bits >> MANTISSA_BITS) as f64 - EXPONENT_BIAS;
-        product *= f64::from_bits(bits << 12 >> 12 | 1.0_f64.to_bits());
-    }
-    [forms.iter().sum(), product.ln() + power * std::f64::consts::LN_2]
+    let (product, power) =
+        (mantissas.part(0) * mantissas.part(1), exponents.part(0) + exponents.part(1));
+    let product: f64 = (0..S::F64_LANES).map(|lane| product.lane(lane)).product();
+    [(forms.part(0) + forms.part(1)).sum(), product.ln() + power.sum() * std::f64::consts::LN_2]
 }
 
 #[cfg(test)]
@@ -122,8 +126,14 @@ mod tests {
 
     #[test]
     fn the_integral_matches_dense_algebra_at_any_size_and_scale() {
-        for (size, count, scale) in [(1, 1003, 1e-200), (1, 5, 1e200), (2, 64, 0.3), (5, 700, 2.0)]
-        {
+        for (size, count, scale) in [
+            (1, 1003, 1e-200),
+            (1, 5, 1e200),
+            (2, 64, 0.3),
+            (3, 9, 1.0),
+            (4, 33, 9.0),
+            (5, 700, 2.0),
+        ] {
             let wave =
                 |level: usize, i: usize, j: usize| ((level * 7 + i * 3 + j * j) as f64).sin();
             let information = |level| {

@@ -5,7 +5,7 @@
 //! priors, g then has the density g^(power - 1) exp(-quadratic g^2 / 2 + linear g).
 
 use super::block::Block;
-use super::line;
+use super::dilation::rescale_covariances;
 use super::position::Position;
 use super::precision::Precision;
 use super::setup::Priors;
@@ -77,21 +77,10 @@ impl Sweep<'_> {
         rng: &mut Generator,
     ) {
         let ScaleLaw { power, quadratic, linear } = self.scale_law(position, prior);
-        let mut moved = position.covariances.clone();
-        let log_density = |log_scale: f64| {
-            let scale = log_scale.exp();
-            let mut total = power * log_scale + scale * (linear - 0.5 * quadratic * scale);
-            for (term, moved) in moved.iter_mut().enumerate() {
-                moved.copy_from(&position.covariances[term]);
-                moved.rescale(log_scale);
-                total += priors.covariances[term].log_density(moved);
-            }
-            total
-        };
-        let width = &mut (2.0 * power).sqrt().recip();
-        let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
-        position.covariances.iter_mut().for_each(|lambda| lambda.rescale(log_scale));
-        self.rescale(position, log_scale.exp());
+        let (law, width) = ([power, quadratic, linear], &mut (2.0 * power).sqrt().recip());
+        let covariances = (&mut position.covariances[..], &priors.covariances[..]);
+        let scale = rescale_covariances(covariances, (law, |_| 0.0), (width, at), rng);
+        self.rescale(position, scale);
     }
 
     /// Whether Lambda is drawn with g integrated out as well as the effects. Where each effect has

@@ -143,16 +143,19 @@ impl<'a> Interweaver<'a> {
             layout.position[self.term.span(row)].iter().copied().zip(sources)
         };
         let along = |entry, vector: &[f64]| moves(entry).map(|(to, u)| u * vector[to]).sum::<f64>();
-        let rows = self.curvature.chunks_exact_mut(self.entries.len());
-        for ((&entry, gradient), row) in self.entries.iter().zip(&mut self.gradient).zip(rows) {
+        let count = self.entries.len();
+        for (index, &entry) in self.entries.iter().enumerate() {
             direction.fill(0.0);
             product.fill(0.0);
             moves(entry).for_each(|(to, value)| direction[to] = value);
             layout.multiply_information(information, direction, product);
-            *gradient = dot(direction, linear) - dot(product, effects);
-            row.iter_mut()
-                .zip(&self.entries)
-                .for_each(|(out, &other)| *out = along(other, product));
+            self.gradient[index] = dot(direction, linear) - dot(product, effects);
+            self.curvature[index * (count + 1)] = dot(direction, product);
+            for (earlier, &other) in self.entries[..index].iter().enumerate() {
+                let value = along(other, product);
+                self.curvature[index + earlier * count] = value;
+                self.curvature[earlier + index * count] = value;
+            }
         }
     }
 }

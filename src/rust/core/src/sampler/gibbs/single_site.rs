@@ -68,19 +68,23 @@ impl SingleSite {
         let (pattern, size) = (block.layout.pattern(), block.effects.len());
         self.excess.clear();
         self.excess.extend(block.cross.iter().map(|entry| -entry));
-        self.precision.clear();
         self.precision.resize(pattern.slots(), 0.0);
         let is_scalar = block.layout.terms.iter().all(|&term| covariances[term].size() == 1);
         if let Some(factor) = factor.filter(|_| is_scalar) {
             let precisions = block.layout.terms.iter().map(|&at| covariances[at].precision()[0]);
             let multiples: Vec<f64> = std::iter::once(factor).chain(precisions).collect();
             self.keep_guide(block, &multiples);
-            for ((part, product), &multiple) in
-                self.parts.iter().zip(&self.products).zip(&multiples)
-            {
-                axpy(multiple, part, &mut self.precision);
-                axpy(multiple, product, &mut self.excess);
+            // The last part is a prior's, and the likelihood's may be no more than a diagonal.
+            let mut parts = self.parts.iter().zip(&multiples).rev();
+            if let Some((last, &multiple)) = parts.next() {
+                let entries = self.precision.iter_mut().zip(last);
+                vectorize!(|_simd| for (out, entry) in entries {
+                    *out = multiple * entry;
+                });
             }
+            parts.for_each(|(part, &multiple)| axpy(multiple, part, &mut self.precision));
+            let products = self.products.iter().zip(&multiples);
+            products.for_each(|(product, &multiple)| axpy(multiple, product, &mut self.excess));
         } else {
             assemble(block.layout, &block.information, covariances, &mut self.precision);
             let outputs = [&mut block.projected[..], &mut block.work[0]];
@@ -146,6 +150,9 @@ impl SingleSite {
             product
         };
         self.products = parts.iter().map(product).collect();
+        if layout.products.len() == 1 {
+            parts[0].truncate(pattern.size());
+        }
         self.parts = parts;
     }
 }

@@ -9,7 +9,7 @@ use crate::gaussian::Metric;
 use crate::job::Job;
 use crate::linalg::{axpy, dot};
 use crate::moves::LogDensity;
-use crate::sampler::gibbs::block::{add_prior, subtract_columns, Block, Scratch};
+use crate::sampler::gibbs::block::{subtract_columns, Block, Scratch};
 use crate::sampler::gibbs::coefficients::Coefficients;
 use crate::sampler::gibbs::likelihood::{evaluate, Likelihood};
 use crate::sampler::gibbs::position::Position;
@@ -128,8 +128,8 @@ pub(super) struct Target<'a, 'b> {
     /// Its `proposed` holds what the region leaves alone of the linear predictors.
     likelihood: &'a mut Likelihood<'b>,
     scratch: &'a mut Scratch,
-    /// The prior precision of the block's effects.
-    effect_prior: Vec<f64>,
+    /// The gradient in all effects, of which the block's are filled.
+    by_effect: Vec<f64>,
     slopes: [Vec<f64>; 2],
     job: &'a Job,
 }
@@ -150,12 +150,9 @@ impl<'a, 'b> Target<'a, 'b> {
         }
         let others = design.terms.iter().enumerate().filter(|(index, _)| !own.contains(index));
         others.for_each(|(_, term)| term.multiply_add(&position.effects, rest));
-        let mut effect_prior = vec![0.0; region.block.map_or(0, |block| block.information.len())];
-        if let Some(block) = region.block {
-            add_prior(block.layout, &position.covariances, &mut effect_prior);
-        }
+        let by_effect = vec![0.0; region.block.map_or(0, |_| design.effects())];
         let slopes = [position.coefficients.clone(), position.parameters.clone()];
-        Self { region, position, likelihood, scratch, effect_prior, slopes, job }
+        Self { region, position, likelihood, scratch, by_effect, slopes, job }
     }
 }
 
@@ -165,7 +162,7 @@ impl LogDensity for Target<'_, '_> {
         self.job.check()?;
         let Region { fixed, block, singles, prior } = self.region;
         self.region.store(point, self.position);
-        let Position { coefficients, parameters, effects, .. } = &*self.position;
+        let Position { coefficients, parameters, effects, covariances, .. } = &*self.position;
         let Likelihood { design, eta, proposed: rest, .. } = &mut *self.likelihood;
         let (Scratch { by_row: score, by_effect }, [slopes, own]) =
             (&mut *self.scratch, &mut self.slopes);
@@ -193,15 +190,13 @@ impl LogDensity for Target<'_, '_> {
         let values = fixed.indices.iter().map(|&at| slopes[at]).chain(own.iter().copied());
         joint.iter_mut().zip(values).for_each(|(out, value)| *out = value);
         if let Some(Block { layout, .. }) = block {
-            let (effects, pull) = (&point[fixed.size()..], &mut *further);
-            pull.fill(0.0);
-            layout.pattern().multiply_add(&self.effect_prior, effects, pull);
-            total -= 0.5 * dot(pull, effects);
-            layout
-                .terms
-                .iter()
-                .for_each(|&at| design.terms[at].transpose_multiply(score, by_effect));
-            pull.iter_mut().zip(&layout.order).for_each(|(out, &at)| *out = by_effect[at] - *out);
+            for &index in &layout.terms {
+                let (term, precision) = (&design.terms[index], covariances[index].precision());
+                total -= 0.5 * term.pull(precision, effects, further, by_effect);
+                term.transpose_multiply(score, &mut self.by_effect);
+                axpy(-1.0, further, &mut self.by_effect[term.effects()]);
+            }
+            layout.gather(&self.by_effect, further);
         } else {
             design.single.transpose_multiply_add(score, slopes);
             further.iter_mut().zip(singles).for_each(|(out, it)| *out = slopes[it.coefficient]);

@@ -7,7 +7,7 @@
 use super::surrogate::Surrogate;
 use crate::chain::Iteration;
 use crate::job::Job;
-use crate::linalg::{axpy, dot};
+use crate::linalg::axpy;
 use crate::random::Covariance;
 use crate::sampler::gibbs::block::{Block, Scratch};
 use crate::sampler::gibbs::collapsed;
@@ -15,25 +15,30 @@ use crate::sampler::gibbs::likelihood::Likelihood;
 use crate::sampler::gibbs::line::HELD_BACK;
 use crate::sampler::gibbs::position::Position;
 use crate::sampler::gibbs::setup::Priors;
+use crate::sampler::gibbs::Design;
 use crate::{Generator, Result};
 
 /// Puts the block's effects at their distance from the mean under these covariances. Returns their
 /// prior's exponent and the log Jacobian of that map.
-fn place(block: &mut Block, covariances: &[Covariance], effects: &mut [f64], job: &Job) -> f64 {
+fn place(
+    (design, block): (&Design, &mut Block),
+    covariances: &[Covariance],
+    effects: &mut [f64],
+    job: &Job,
+) -> f64 {
     let (Ok(true), Some(factor)) = (block.try_factor(covariances, job), &block.factor) else {
         return f64::NEG_INFINITY;
     };
     block.effects.copy_from_slice(&block.linear);
     factor.solve_lower(&mut block.effects);
     axpy(1.0, &block.deviation, &mut block.effects);
-    let whole = dot(&block.effects, &block.effects);
     factor.solve_upper(&mut block.effects);
     block.layout.order.iter().zip(&block.effects).for_each(|(&at, &value)| effects[at] = value);
-    // The prior's precision is LL' - S.
-    let product = &mut block.work[0];
-    product.fill(0.0);
-    block.layout.multiply_information(&block.information, &block.effects, product);
-    -0.5 * (whole - dot(product, &block.effects) + factor.log_determinant())
+    let [pull, scratch] = &mut block.work;
+    let of_term = |&index: &usize| {
+        design.terms[index].pull(covariances[index].precision(), effects, pull, scratch)
+    };
+    -0.5 * (block.layout.terms.iter().map(of_term).sum::<f64>() + factor.log_determinant())
 }
 
 /// Updates every Lambda of a factored block. It leaves `likelihood` out of date.
@@ -56,7 +61,7 @@ pub(super) fn update(
     block.standardise(covariances, at.job)?;
     for &term in &layout.terms {
         let log_density = |covariances: &[Covariance]| {
-            let prior = place(block, covariances, effects, at.job);
+            let prior = place((design, block), covariances, effects, at.job);
             likelihood.proposed.copy_from_slice(&likelihood.eta);
             for &term in &layout.terms {
                 design.terms[term].multiply_add(effects, &mut likelihood.proposed);
@@ -68,6 +73,6 @@ pub(super) fn update(
         collapsed::update(target, log_density, covariances, steps, at, rng);
     }
     block.refactor(covariances, at.job)?;
-    place(block, covariances, effects, at.job);
+    place((design, block), covariances, effects, at.job);
     at.job.check()
 }
