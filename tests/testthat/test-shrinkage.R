@@ -72,6 +72,22 @@ test_that("cores leave the draws unchanged, and a chain goes on from its state",
   }
 })
 
+test_that("sweeps over a rounded design have the block chain's posterior in both directions", {
+  data <- simulate_linear(64, 4200)
+  fit <- function(...) fit_briefly(bayes_lasso, data, lambda = 30, warmup = 100, ...)
+  few <- function(fit) list(draws = fit$draws[, , c(1:6, 2100, 4201:4202), drop = FALSE])
+  swept <- fit(algorithm = "coordinate", draws = 500, chains = 6)
+  expect_setequal(vapply(swept$state, `[[`, 0, "backwards"), 0:1)
+  expect_same_posterior(few(swept), few(fit(algorithm = "collapsed", draws = 1000)))
+
+  whole <- fit(algorithm = "coordinate", draws = 12, chains = 1, cores = 2)
+  part <- fit(algorithm = "coordinate", draws = 4, chains = 1)
+  expect_identical(add_draws(part, 8, part$state, 1, FALSE)$draws, whole$draws)
+  # Up to version 0.5.0 a state held the true design's residual.
+  names(part$state[[1]])[names(part$state[[1]]) == "rounded_residual"] <- "residual"
+  expect_equal(add_draws(part, 8, part$state, 1, FALSE)$draws, whole$draws, tolerance = 1e-6)
+})
+
 test_that("auto keeps the sweeps only where they mix", {
   wide <- simulate_linear(100, 1500)
   ran <- function(data, ...) fit_briefly(bayes_lasso, data, ..., draws = 5, warmup = 300)$algorithm

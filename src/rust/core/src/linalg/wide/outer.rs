@@ -77,8 +77,12 @@ impl Update<'_> {
         let per_strip = STRIP / S::F64_LANES;
         let packed = S::as_mut_simd_f64s(&mut self.panel.packed).0;
         let carried = S::as_mut_simd_f64s(&mut self.panel.carried).0;
+        let mut roots = [0.0; DEPTH];
+        for (root, variance) in roots.iter_mut().zip(&self.variances[self.columns.clone()]) {
+            *root = variance.sqrt();
+        }
         for (depth, column) in self.columns.clone().enumerate() {
-            let root = simd.splat_f64s(self.variances[column].sqrt());
+            let root = simd.splat_f64s(roots[depth]);
             let carry = simd.splat_f64s(self.carries.get(column).copied().unwrap_or(0.0));
             let targets = packed.chunks_exact_mut(DEPTH * per_strip);
             let strips = self.matrix.strips(column).zip(carried.chunks_exact_mut(per_strip));
@@ -93,8 +97,9 @@ impl Update<'_> {
     }
 
     /// Updates `VECTORS` vectors of rows from strip `strip` on, in `WIDTH` columns from `column` on.
+    /// On the `DIAGONAL` it leaves out the vectors that lie wholly above it.
     #[inline(always)]
-    fn block<S: Simd, const VECTORS: usize, const WIDTH: usize>(
+    fn block<S: Simd, const VECTORS: usize, const WIDTH: usize, const DIAGONAL: bool>(
         &mut self,
         simd: S,
         strip: usize,
@@ -111,7 +116,9 @@ impl Update<'_> {
                 let entry = simd.splat_f64s(entries[offset + index]);
                 for (part, sum) in sums.iter_mut().enumerate() {
                     let x = if part < per_strip { upper[part] } else { under[part - per_strip] };
-                    *sum = simd.mul_add_e_f64s(x, entry, *sum);
+                    if !DIAGONAL || index < (part + 1) * S::F64_LANES {
+                        *sum = simd.mul_add_e_f64s(x, entry, *sum);
+                    }
                 }
             }
         }
@@ -135,19 +142,24 @@ impl WithSimd for Update<'_> {
         for outer in 0..strips {
             let (column, mut strip) = (outer * STRIP, outer);
             while S::F64_LANES == 8 && strip + 1 < strips {
-                self.block::<S, 2, 8>(simd, strip, column);
+                self.block::<S, 2, 8, false>(simd, strip, column);
                 strip += 2;
             }
             for strip in strip..strips {
-                if S::F64_LANES == 8 {
-                    self.block::<S, 1, 8>(simd, strip, column);
+                // One vector may hold all the rows that are not padding.
+                if S::F64_LANES >= STRIP.min(self.matrix.rows() - strip * STRIP) {
+                    self.block::<S, 1, 8, false>(simd, strip, column);
+                    continue;
+                }
+                if S::F64_LANES == 4 && strip == outer {
+                    self.block::<S, 2, 8, true>(simd, strip, column);
                     continue;
                 }
                 for column in [column, column + 4] {
                     match S::F64_LANES {
-                        4 => self.block::<S, 2, 4>(simd, strip, column),
-                        2 => self.block::<S, 4, 4>(simd, strip, column),
-                        _ => self.block::<S, 8, 4>(simd, strip, column),
+                        4 => self.block::<S, 2, 4, false>(simd, strip, column),
+                        2 => self.block::<S, 4, 4, false>(simd, strip, column),
+                        _ => self.block::<S, 8, 4, false>(simd, strip, column),
                     }
                 }
             }

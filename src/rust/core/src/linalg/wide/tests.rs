@@ -35,13 +35,19 @@ fn passes_match_the_plain_products() {
         let mut products = DVector::zeros(plain.ncols());
         matrix.transpose_multiply(&mut fitted, products.as_mut_slice());
         assert!((products - plain.tr_mul(&expected)).amax() < 1e-10);
-        matrix.sweep(0..matrix.quads(), &mut fitted, |quad, products| {
+        let mut visited = Vec::new();
+        let mut visit = |quad: usize, products: [f64; QUAD]| {
+            visited.push(quad);
             let columns = plain.columns(QUAD * quad, QUAD.min(plain.ncols() - QUAD * quad));
             let wanted = columns.tr_mul(&expected);
             assert!(wanted.iter().zip(products).all(|(a, b)| (a - b).abs() < 1e-10));
             expected -= columns * wanted / 100.0;
             products.map(|product| -product / 100.0)
-        });
+        };
+        let quads = 0..matrix.quads();
+        matrix.sweep::<false>(quads.clone(), &mut fitted, &mut visit);
+        matrix.sweep::<true>(quads.clone(), &mut fitted, &mut visit);
+        assert!(visited.into_iter().eq(quads.clone().chain(quads.rev())));
         assert!((DVector::from_column_slice(&fitted[..plain.nrows()]) - expected).amax() < 1e-11);
     });
 }

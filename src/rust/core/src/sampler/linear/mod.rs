@@ -23,6 +23,7 @@ mod parts;
 mod plan;
 mod prominent;
 mod relax;
+mod rounded;
 mod rows;
 mod sampler;
 mod sweep;

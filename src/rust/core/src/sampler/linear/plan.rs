@@ -3,7 +3,7 @@
 use super::model::Shrinkage;
 
 /// Over-relaxation beyond this helps the means no more than it harms the tails.
-const OVERRELAXATION: f64 = -0.6;
+const OVERRELAXATION: f64 = -0.45;
 /// Further draws under one factor add little while the latent values stand still.
 const LONGEST_CYCLE: u64 = 3;
 /// The cycles that the block chain's slowest parameter needs for an effective draw.

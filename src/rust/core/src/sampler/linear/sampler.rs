@@ -178,7 +178,7 @@ impl Chain for ShrinkageChain<'_> {
         match &mut self.kernel {
             Kernel::Da(kernel) => kernel.advance(&self.sampler.model, &mut self.parameter, at)?,
             Kernel::Block(kernel) => kernel.step(&mut self.parameter, at)?,
-            Kernel::Coordinate(kernel) => kernel.step(&mut self.parameter, at),
+            Kernel::Coordinate(kernel) => kernel.step(&mut self.parameter, at)?,
             Kernel::Whitened(kernel) => kernel.step(&mut self.parameter, at),
         }
         Ok(())

@@ -4,11 +4,12 @@
 //! All else is known beforehand, so vector code can work it out, on a second thread if there is one.
 
 use super::model::Shrinkage;
+use super::rounded::Rounded;
 use crate::job::Pipeline;
+use crate::linalg::dispatch::vectorize;
 use crate::linalg::wide::QUAD;
 use crate::linalg::{axpy, dot};
 use crate::prior::penalty::Norm;
-use crate::simd::arch;
 use crate::variates::{fill_standard_normal, inverse_gaussian, standard_normal};
 use crate::{Generator, Stream};
 
@@ -25,6 +26,10 @@ const OVERRELAXATION: f64 = -0.9;
 
 /// What the sweeps of all chains share.
 pub(super) struct Sweeps {
+    /// If given, the sweeps read this in place of the design, and all below is of its entries.
+    pub rounded: Option<Rounded>,
+    /// The sum of squares of each column.
+    squares: Vec<f64>,
     /// For each quad, the products of each column with the earlier ones.
     products: Vec<[f64; 6]>,
     /// The positions and entries of the columns that are visited several times in a sweep.
@@ -33,26 +38,52 @@ pub(super) struct Sweeps {
 
 impl Sweeps {
     pub fn new(model: &Shrinkage) -> Self {
-        Self::with_prominent(model, model.penalty.columns / PROMINENT_SHARE)
+        Self::with(model, model.penalty.columns / PROMINENT_SHARE, Rounded::if_quicker(model))
     }
 
-    pub fn with_prominent(model: &Shrinkage, count: usize) -> Self {
+    /// With at most `count` prominent columns.
+    pub fn with(model: &Shrinkage, count: usize, rounded: Option<Rounded>) -> Self {
         let design = &model.likelihood.data.design;
         let entries = |column: usize| {
             let mut entries = vec![0.0; design.height()];
-            design.read_column(column, &mut entries);
+            match &rounded {
+                Some(rounded) => rounded.design.read_column(column, &mut entries),
+                None => design.read_column(column, &mut entries),
+            }
             entries
         };
+        let mut squares = Vec::with_capacity(QUAD * design.quads());
         let products = |quad: usize| {
             let columns: [Vec<f64>; QUAD] =
                 std::array::from_fn(|index| entries(QUAD * quad + index));
+            squares.extend(columns.iter().map(|column| dot(column, column)));
             [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)]
                 .map(|(a, b)| dot(&columns[a], &columns[b]))
         };
         let products = (0..design.quads()).map(products).collect();
         let prominent =
             model.prominent.iter().take(count).map(|entry| (entry.column, entries(entry.column)));
-        Self { products, prominent: prominent.collect() }
+        Self { prominent: prominent.collect(), rounded, squares, products }
+    }
+
+    /// `y - X beta`, for the design that the sweeps read.
+    pub fn residual(&self, model: &Shrinkage, coefficients: &[f64]) -> Vec<f64> {
+        let (data, mut residual) = (&model.likelihood.data, model.likelihood.data.response.clone());
+        match &self.rounded {
+            Some(rounded) => rounded.design.multiply_add(-1.0, coefficients, &mut residual),
+            None => data.residual(coefficients, &mut residual),
+        }
+        residual
+    }
+}
+
+/// The place of the item that comes in this `turn` of so many.
+#[inline(always)]
+pub(super) fn in_turn(turn: usize, count: usize, backwards: bool) -> usize {
+    if backwards {
+        count - 1 - turn
+    } else {
+        turn
     }
 }
 
@@ -81,6 +112,8 @@ pub(super) struct Pass<'a> {
     pub lasso: f64,
     pub sigma: f64,
     pub streams: Stream,
+    /// Whether all draws come in the reverse order.
+    pub backwards: bool,
 }
 
 /// The shift and the gain, where `noise` has the sd of the autoregression's innovation.
@@ -106,19 +139,34 @@ impl Pass<'_> {
         parallel: bool,
         rng: &mut Generator,
     ) {
-        let design = &self.model.likelihood.data.design;
-        let between_visits = self.coefficients.len().div_ceil(BATCH).div_ceil(PROMINENT_VISITS);
-        let consume = |number: usize, batch: &mut Batch| {
-            let start = number * BATCH / QUAD;
-            let quads = start..(start + BATCH / QUAD).min(design.quads());
-            design.sweep(quads, residual, |quad, products| {
-                batch.settle(QUAD * (quad - start), products, &self.sweeps.products[quad])
-            });
-            if number % between_visits == 0 {
+        let (count, backwards) = (self.coefficients.len().div_ceil(BATCH), self.backwards);
+        let consume = |turn: usize, batch: &mut Batch| {
+            let number = in_turn(turn, count, backwards);
+            if !backwards {
+                self.visit::<false>(number, batch, residual);
+            }
+            if number % count.div_ceil(PROMINENT_VISITS) == 0 {
                 self.visit_prominent(prominent, residual, rng);
             }
+            if backwards {
+                self.visit::<true>(number, batch, residual);
+            }
         };
-        batches.run(parallel, |number, batch| self.prepare(number, batch), consume);
+        let prepare =
+            |turn, batch: &mut Batch| self.prepare(in_turn(turn, count, backwards), batch);
+        batches.run(parallel, prepare, consume);
+    }
+
+    fn visit<const BACKWARDS: bool>(&self, number: usize, batch: &mut Batch, residual: &mut [f64]) {
+        let (design, start) = (&self.model.likelihood.data.design, number * BATCH / QUAD);
+        let quads = start..(start + BATCH / QUAD).min(design.quads());
+        let settle = |quad: usize, products| {
+            batch.settle::<BACKWARDS>(QUAD * (quad - start), products, &self.sweeps.products[quad])
+        };
+        match &self.sweeps.rounded {
+            Some(rounded) => rounded.design.sweep::<BACKWARDS>(quads, residual, settle),
+            None => design.sweep::<BACKWARDS>(quads, residual, settle),
+        }
     }
 
     fn prepare(&self, number: usize, out: &mut Batch) {
@@ -131,31 +179,29 @@ impl Pass<'_> {
             let rate = self.lasso / self.sigma;
             Norm::Absolute.draw_latent(start, self.coefficients, rate, &mut latent[..length], rng);
         }
-        let [values, priors, squares] =
-            [self.coefficients, self.prior, &self.model.likelihood.data.squares]
-                .map(|all| &all[start..][..length]);
-        *out = arch().dispatch(
-            #[inline(always)]
-            move || {
-                let mut batch = Batch::ZERO;
-                let known = values.iter().zip(priors).zip(squares).zip(latent.iter().zip(&noise));
-                for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
-                    batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
-                {
-                    (*shift, *gain) =
-                        shift_and_gain(value, prior + square * latent, squares, spread * noise);
-                }
-                batch
-            },
-        );
+        let [values, priors, squares] = [self.coefficients, self.prior, &self.sweeps.squares]
+            .map(|all| &all[start..][..length]);
+        *out = vectorize!(|_simd| {
+            let mut batch = Batch::ZERO;
+            let known = values.iter().zip(priors).zip(squares).zip(latent.iter().zip(&noise));
+            for ((shift, gain), (((&value, prior), &squares), (latent, noise))) in
+                batch.shifts.iter_mut().zip(&mut batch.gains).zip(known)
+            {
+                (*shift, *gain) =
+                    shift_and_gain(value, prior + square * latent, squares, spread * noise);
+            }
+            batch
+        });
         for (column, _) in self.sweeps.prominent.iter().filter(|(at, _)| at / BATCH == number) {
             (out.shifts[column % BATCH], out.gains[column % BATCH]) = (0.0, 0.0);
         }
     }
 
     fn visit_prominent(&self, values: &mut [f64], residual: &mut [f64], rng: &mut Generator) {
-        let (squares, spread) = (&self.model.likelihood.data.squares, self.spread());
-        for ((column, entries), value) in self.sweeps.prominent.iter().zip(values) {
+        let (squares, spread) = (&self.sweeps.squares, self.spread());
+        for step in 0..values.len() {
+            let index = in_turn(step, values.len(), self.backwards);
+            let ((column, entries), value) = (&self.sweeps.prominent[index], &mut values[index]);
             let mut prior = self.prior[*column];
             if self.lasso > 0.0 {
                 let mean = self.sigma / (self.lasso * value.abs());
@@ -173,7 +219,7 @@ impl Pass<'_> {
 impl Batch {
     /// The decrements of the quad at `start`, from its products with the residual and within itself.
     #[inline(always)]
-    fn settle(
+    fn settle<const BACKWARDS: bool>(
         &mut self,
         start: usize,
         with_residual: [f64; QUAD],
@@ -182,10 +228,13 @@ impl Batch {
         let (shifts, gains) =
             (&mut self.shifts[start..start + QUAD], &self.gains[start..start + QUAD]);
         let mut decrements = [0.0; QUAD];
-        for index in 0..QUAD {
-            let earlier = &within[index * index.saturating_sub(1) / 2..][..index];
-            let add = |sum: f64, (product, decrement): (&f64, f64)| sum + product * decrement;
-            let product = earlier.iter().zip(decrements).fold(with_residual[index], add);
+        let at = |step: usize| in_turn(step, QUAD, BACKWARDS);
+        for step in 0..QUAD {
+            let (index, mut product) = (at(step), with_residual[at(step)]);
+            for other in (0..step).map(at) {
+                let (high, low) = (index.max(other), index.min(other));
+                product += within[high * (high - 1) / 2 + low] * decrements[other];
+            }
             decrements[index] = shifts[index] - gains[index] * product;
         }
         shifts.copy_from_slice(&decrements);

@@ -28,10 +28,12 @@ pub(super) struct VarianceMove<'a> {
 }
 
 impl<'a> VarianceMove<'a> {
-    pub fn new(model: &'a Shrinkage, center: &'a [f64], variance: f64) -> Self {
-        let data = &model.likelihood.data;
-        let mut center_residual = data.response.clone();
-        data.residual(center, &mut center_residual);
+    /// From `v` with a typical `sigma^2`, and the residual at `v`.
+    pub fn new(
+        model: &'a Shrinkage,
+        (center, variance): &'a (Vec<f64>, f64),
+        center_residual: Vec<f64>,
+    ) -> Self {
         let (shifted, anchor) = (center.to_vec(), 1.0 / variance.sqrt());
         Self { model, center, center_residual, shifted, anchor }
     }

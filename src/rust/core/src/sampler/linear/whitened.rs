@@ -84,6 +84,8 @@ pub(super) struct WhitenedChain<'a> {
 impl<'a> WhitenedChain<'a> {
     pub fn new(model: &'a Shrinkage, whitening: &'a Whitening) -> Self {
         let zeros = || vec![0.0; model.penalty.columns];
+        let mut residual = model.likelihood.data.response.clone();
+        model.likelihood.data.residual(&whitening.center.0, &mut residual);
         Self {
             model,
             whitening,
@@ -91,8 +93,8 @@ impl<'a> WhitenedChain<'a> {
             standard: zeros(),
             steps: zeros(),
             allowances: zeros(),
-            residual: model.likelihood.data.response.clone(),
-            variance_move: VarianceMove::new(model, &whitening.center.0, whitening.center.1),
+            variance_move: VarianceMove::new(model, &whitening.center, residual.clone()),
+            residual,
         }
     }
 

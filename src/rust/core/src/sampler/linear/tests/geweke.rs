@@ -4,6 +4,7 @@ use super::super::block::BlockChain;
 use super::super::lines::LineMoves;
 use super::super::model::{Point, Shrinkage};
 use super::super::plan::Plan;
+use super::super::rounded::Rounded;
 use super::super::sampler::{Algorithm, ShrinkageSampler};
 use super::super::sweep::Sweeps;
 use super::joint::{Joint, HALF_T, PENALISED};
@@ -89,7 +90,7 @@ fn score(
 
 /// Three iterations with every move switched on, which a model this small would not choose.
 fn run(algorithm: Algorithm, model: Shrinkage, parameter: &mut [f64], at: &Iteration) {
-    let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with_prominent(&model, 1));
+    let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with(&model, 1, None));
     let mut sampler = ShrinkageSampler::new(model, algorithm, at.job).unwrap();
     sampler.sweeps = sweeps.map(Into::into).unwrap_or_default();
     if algorithm == Algorithm::Collapsed {
@@ -136,6 +137,29 @@ fn the_collapsed_chain_is_exact() {
 #[test]
 fn the_coordinate_chain_is_exact() {
     check(Algorithm::Coordinate, &[true, false], |penalty| !penalty.is_tied());
+}
+
+/// The entries are rounded to whole numbers, so that the chain would be far off without its decision.
+#[test]
+fn sweeps_over_a_rounded_design_are_exact() {
+    for (name, norms) in families(COLUMNS) {
+        let penalty = penalty(&norms, [true; 2], COLUMNS);
+        let transition = |model: Shrinkage, parameter: &mut [f64], at: &Iteration| {
+            let rounded = Rounded::new(&model.likelihood.data.design, f64::round);
+            let sweeps = Sweeps::with(&model, 1, Some(rounded));
+            let mut sampler = ShrinkageSampler::new(model, Algorithm::Coordinate, at.job).unwrap();
+            sampler.sweeps = sweeps.into();
+            let mut chain = sampler.start(Some(parameter), at.stream).unwrap();
+            for index in 0..6 {
+                chain.step(&Iteration { stream: at.stream.child(index), index, ..*at }).unwrap();
+            }
+            chain.record(parameter);
+        };
+        if !penalty.is_tied() {
+            let score = score(&penalty, true, transition);
+            assert!(score < TOLERANCE, "{name}: {score}");
+        }
+    }
 }
 
 #[test]
