@@ -20,6 +20,9 @@ row_counts <- function(design) {
   if (is.null(design$trials)) design$weights else design$trials * (design$weights %||% 1)
 }
 
+# The same, with the ones spelt out.
+counts_by_row <- function(design) row_counts(design) %||% rep(1, nrow(design$x))
+
 # The rows that stand for at least one observation.
 counted_rows <- function(design) {
   counts <- row_counts(design)
@@ -34,6 +37,8 @@ spaced_rows <- function(design, most) {
   rows <- counted_rows(design)
   if (length(rows) > most) rows[spaced(length(rows), most)] else rows
 }
+
+in_shards <- function(fit) !is.null(fit$design$shards)
 
 has_fractional_weights <- function(design) {
   any(design$weights %% 1 != 0, design$shards[["fractional"]])

@@ -161,6 +161,9 @@ loo_expectation <- function(fit, method, quantity, type, probs, ...) {
   prediction <- outside_prediction(fit, method, ..., response = TRUE)
   table <- warn_once_each(over_rows(prediction, max(1, length(probs)) + 1, function(eta, rows) {
     log_lik <- unit_log_lik(prediction, eta, rows)
+    # Leaving out a row that the fit did not count changes nothing, but loo wants unequal ratios.
+    idle <- counts_by_row(rows) == 0
+    log_lik[, idle] <- 1e-8 * seq_len(nrow(log_lik)) / nrow(log_lik)
     weights <- smoothed_weights(log_lik, fit, prediction)
     values <- quantity(prediction, eta, rows)
     expected <- loo::E_loo(values, weights, type = type, probs = probs, log_ratios = -log_lik)

@@ -40,9 +40,6 @@ weights.damcmc_fit <- function(object, ...) {
   stats::naresid(design$na.action, stats::setNames(counts_by_row(design), row.names(design$frame)))
 }
 
-# row_counts(), with the ones spelt out.
-counts_by_row <- function(design) row_counts(design) %||% rep(1, nrow(design$x))
-
 #' @rdname model_parts
 #' @export
 family.damcmc_fit <- function(object, ...) {

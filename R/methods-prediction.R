@@ -8,8 +8,6 @@ check_has_design <- function(fit, method) {
   }
 }
 
-in_shards <- function(fit) !is.null(fit$design$shards)
-
 # Refuses a fit whose rows stayed on its workers, for a method that needs them.
 check_has_rows <- function(fit, method, remedy = "") {
   check_has_design(fit, method)

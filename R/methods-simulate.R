@@ -11,7 +11,8 @@
 #'   `NULL` for all, or a formula such as `~ (1 | g)`. The others are drawn anew.
 #' @param ... As for [predict()][predict.damcmc_fit], such as `newdata`.
 #' @return A data frame with a column for each simulation, in the form of the response: numbers, a
-#'   factor, proportions, or a matrix of successes and failures.
+#'   factor, proportions, or a matrix of successes and failures. Rows that `na.exclude` left out of
+#'   the fit are `NA`.
 #' @examples
 #' fit <- pg_logit(am ~ wt, mtcars, seed = 1)
 #' colMeans(simulate(fit, 5, seed = 1))
@@ -23,7 +24,13 @@ simulate.damcmc_fit <- function(object, nsim = 1, seed = NULL, re.form = NA, ...
     as_response(unname(values[index, ]), simulation$design, object)
   })
   names(columns) <- paste0("sim_", seq_along(columns))
-  structure(new_frame(columns, .row_names_info(simulation$design$frame, 0L)), seed = seed)
+  frame <- new_frame(columns, .row_names_info(simulation$design$frame, 0L))
+  omitted <- simulation$design$na.action
+  if (inherits(omitted, "exclude")) {
+    places <- stats::napredict(omitted, stats::setNames(seq_len(nrow(frame)), row.names(frame)))
+    frame <- `row.names<-`(frame[places, , drop = FALSE], names(places))
+  }
+  structure(frame, seed = seed)
 }
 
 # The `values` of simulated_values() for `count` random draws, and the `design` of their rows.

@@ -20,7 +20,8 @@
 }
 \value{
 A data frame with a column for each simulation, in the form of the response: numbers, a
-factor, proportions, or a matrix of successes and failures.
+factor, proportions, or a matrix of successes and failures. Rows that \code{na.exclude} left out of
+the fit are \code{NA}.
 }
 \description{
 New responses for the rows of a fit. Each simulation has its parameters from a draw picked at

@@ -84,6 +84,16 @@ test_that("R-squared and predictive intervals are those of the linear model", {
   )
 })
 
+test_that("a row without weight is left out already", {
+  skip_without("loo", "rstantools")
+  data <- transform(clinic(), counted = rep_len(c(0, 1, 1), length(amount)))
+  data$amount[1] <- data$amount[1] + 3 * sd(data$amount)
+  fit <- bayes_glm(amount ~ dose + age, data, weights = counted, seed = 1, cores = 1)
+  idle <- data$counted == 0
+  left_out <- expect_silent(rstantools::loo_linpred(fit))
+  expect_equal(left_out$value[idle], predict(fit)[idle], tolerance = 1e-6, ignore_attr = TRUE)
+})
+
 test_that("R-squared counts weights and trials as rows", {
   skip_without("rstantools")
   data <- survey()

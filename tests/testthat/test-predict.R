@@ -29,6 +29,9 @@ test_models("rows with missing values give NA", models_of(), function(model) {
     predict(fit, data, interval = "prediction")[, "upr"]
   )
   for (result in results) expect_identical(which(is.na(result)), c("2" = 2L, "4" = 4L))
+  simulated <- simulate(fit, 2, seed = 1)
+  expect_identical(row.names(simulated), row.names(data))
+  expect_identical(which(!complete.cases(simulated)), c(2L, 4L))
   expect_length(predict(fit, data[0, ]), 0)
   expect_identical(predict(fit, transform(data[1, ], dose = NA)), c("1" = NA_real_))
 })
