@@ -9,6 +9,6 @@ out <- read_settings(list(out = default_results()))$out
 if (!file.exists(file.path(out, "machine.txt"))) stop("Run bench/run.R first.", call. = FALSE)
 writeLines(report_lines(out), file.path(out, "report.md"))
 runs <- read_results(out, "runs")
-shown <- runs$section %in% c("table", "glm")
+shown <- runs$section %in% main_sections
 if (any(shown)) plot_speeds(summarise_runs(runs[shown, ]), file.path(out, "speed.png"))
 writeLines(list.files(out, "[.](md|png)$", full.names = TRUE))

@@ -9,6 +9,9 @@ section_titles <- c(
   share = "ESS as a share of the draws", models = "Models without a peer"
 )
 
+# The sections behind the headline figures and the plot.
+main_sections <- c("table", "glm")
+
 report_lines <- function(out, sections = names(section_titles)) {
   runs <- read_results(out, "runs")
   measures <- read_results(out, "measures")
@@ -19,7 +22,26 @@ report_lines <- function(out, sections = names(section_titles)) {
     )
     if (length(body) > 0) c("", paste("##", section_titles[[section]]), "", body)
   }
-  c(readLines(file.path(out, "machine.txt")), unlist(lapply(sections, section_lines)))
+  main <- runs$section %in% intersect(sections, main_sections)
+  c(
+    readLines(file.path(out, "machine.txt")),
+    if (any(main)) c("", mean_lines(compare_speeds(summarise_runs(runs[main, ])))),
+    unlist(lapply(sections, section_lines))
+  )
+}
+
+# A ratio to a peer that made hardly any effective draws says little, so those are also left out.
+mean_lines <- function(rows) {
+  line <- function(ratios, which) {
+    paste0(
+      "Geometric mean of ", length(ratios), " ratios", which, ": ", figure(exp(mean(log(ratios)))),
+      ", with a median of ", figure(median(ratios)), "."
+    )
+  }
+  c(
+    line(rows$ratio[is.finite(rows$ratio)], ""),
+    line(rows$ratio[rows$mixed], paste(" to a peer that reached an ESS of", least_ess))
+  )
 }
 
 figure <- function(values, digits = 3) {
@@ -58,14 +80,14 @@ compare_speeds <- function(lines) {
     texts <- paste0(peers$sampler, variants, " ", peers$text)
     ratio <- ours$speed / peers$speed[1]
     rough <- is.finite(ratio) && (ours$cut || peers$cut[1])
-    cbind(ours, best = texts[1], others = paste(texts[-1], collapse = "; "), ratio, rough)
+    others <- paste(texts[-1], collapse = "; ")
+    cbind(ours, best = texts[1], others, ratio, rough, mixed = isTRUE(peers$ess[1] >= least_ess))
   }))
 }
 
 speed_lines <- function(runs) {
   lines <- summarise_runs(runs)
   rows <- compare_speeds(lines)
-  ratios <- rows$ratio[is.finite(rows$ratio)]
   peers <- lines[lines$sampler != "damcmc" & !lines$verdict %in% c("", NA), ]
   waiting <- sum(runs$seconds, na.rm = TRUE) / sum(runs$cpu_seconds, na.rm = TRUE)
   c(
@@ -76,7 +98,7 @@ speed_lines <- function(runs) {
       "Other peers" = rows$others
     )),
     "",
-    paste0("Geometric mean of ", length(ratios), " ratios: ", figure(exp(mean(log(ratios)))), "."),
+    mean_lines(rows),
     paste0("~ marks a run cut short by the cap of ", toString(unique(runs$cap)), " seconds."),
     if (isTRUE(waiting > 1.1)) {
       paste("The machine was busy: wall time was", figure(waiting, 2), "times processor time.")

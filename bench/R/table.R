@@ -5,6 +5,9 @@ close_factor <- 1.5
 # Seconds for starting R, loading a package and making the data.
 start_allowance <- 15
 
+# A chain with fewer effective draws says little of the posterior, or of its own speed.
+least_ess <- 100
+
 run_rows <- function(section, rows, settings) {
   for (row in select_rows(rows, settings$filters)) {
     contenders <- names(samplers_for(row_model(row)))
@@ -72,7 +75,7 @@ compare_posteriors <- function(ours, peer) {
   ratios <- theirs[, "sd"] / reference[, "sd"]
   # Two exact samplers pass this limit in all variables 9,999 times in 10,000.
   limit <- qnorm(1e-4 / (2 * nrow(theirs)), lower.tail = FALSE)
-  short <- min(ours$ess, peer$ess) < 100
+  short <- min(ours$ess, peer$ess) < least_ess
   verdict <- if (short) "too short" else if (z < limit) "agree" else "DIFFER"
   list(
     z = z, shift = max(gaps / reference[, "sd"]), sd_ratio = ratios[which.max(abs(log(ratios)))],
