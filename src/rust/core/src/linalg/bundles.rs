@@ -12,15 +12,18 @@ const MOST_VALUES: usize = 6;
 const ROWS_PER_CODE: usize = 4;
 /// Bundles that share a pass over the rows.
 const TOGETHER: usize = 4;
-/// A bundle costs as much as this many columns of a matrix too large for the cache.
+/// A bundle costs as much as this many columns of a matrix that only the outermost cache holds. Such
+/// a matrix has a number of entries in this range, and the columns of a larger one cost double.
 const BUNDLE_COST: usize = 3;
-const LEAST_ENTRIES: usize = 1 << 17;
+const OUTERMOST: std::ops::Range<usize> = 1 << 17..1 << 21;
 
 pub struct Bundles {
     /// A whole number of passes; the last bundles may have no members.
     bundles: Vec<Bundle>,
     /// The columns in no bundle.
     others: Vec<usize>,
+    /// The cost of a product, in columns.
+    pub passes: usize,
 }
 
 struct Bundle {
@@ -85,7 +88,7 @@ impl Bundles {
     /// `None` unless its products would be quicker than those of the `tiles`.
     pub fn new(tiles: &Tiles) -> Option<Self> {
         let (rows, columns) = (tiles.rows(), tiles.columns());
-        (rows * columns >= LEAST_ENTRIES).then_some(())?;
+        (rows * columns >= OUTERMOST.start).then_some(())?;
         let (mut bundles, mut others) = (vec![Bundle::empty(rows)], Vec::new());
         for column in 0..columns {
             let Some((values, indices)) = few_values(tiles, column) else {
@@ -102,12 +105,9 @@ impl Bundles {
             last.members.push((column, values));
         }
         bundles.resize_with(bundles.len().next_multiple_of(TOGETHER), || Bundle::empty(rows));
-        Some(Self { bundles, others }).filter(|it| it.passes() < columns)
-    }
-
-    /// The cost of a product, in columns.
-    pub fn passes(&self) -> usize {
-        BUNDLE_COST * self.bundles.len() + 2 * self.others.len()
+        let column_cost = if rows * columns < OUTERMOST.end { 1 } else { 2 };
+        let passes = BUNDLE_COST * bundles.len() / column_cost + 2 * others.len();
+        (passes < columns).then_some(Self { bundles, others, passes })
     }
 
     /// `out += X coefficients`, for the `tiles` from which it was made.

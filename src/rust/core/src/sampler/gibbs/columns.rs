@@ -52,7 +52,7 @@ impl Columns {
     pub fn multiply_add(&self, coefficients: &[f64], out: &mut [f64]) {
         let moving = coefficients.iter().enumerate().filter(|(_, &value)| value != 0.0);
         match self {
-            Self::Dense(tiles, Some(bundles)) if moving.clone().count() >= bundles.passes() => {
+            Self::Dense(tiles, Some(bundles)) if moving.clone().count() >= bundles.passes => {
                 bundles.multiply_add(tiles, coefficients, out);
             }
             Self::Dense(tiles, _) if 2 * moving.clone().count() >= coefficients.len() => {

@@ -58,18 +58,19 @@ fn draw_prior(penalty: &Penalty, rng: &mut Generator) -> Vec<f64> {
     coefficients.chain([variance]).chain(penalty.sampled().map(|index| lambdas[index])).collect()
 }
 
-/// Scores `transition`, on the tall route with four rows or the wide one with two.
-fn score(
-    penalty: &Penalty,
+/// Simulates data and then makes the `transition`, on the tall route with four rows or the wide one
+/// with two.
+fn with_data<'a>(
+    penalty: &'a Penalty,
     tall: bool,
-    transition: impl Fn(Shrinkage, &mut [f64], &Iteration),
-) -> f64 {
+    transition: impl Fn(Shrinkage, &mut [f64], &Iteration) + 'a,
+) -> impl Fn(&mut Vec<f64>, &mut Generator, &Iteration) + 'a {
     let rows = if tall { 4 } else { 2 };
     let design: Vec<f64> = normals(rows * COLUMNS, &mut Stream::new(7).generator())
         .iter()
         .map(|x| 0.3 + x / 2.0)
         .collect();
-    let simulate = |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
+    move |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
         let mut response: Vec<f64> =
             normals(rows, rng).iter().map(|z| z * parameter[COLUMNS].sqrt()).collect();
         design
@@ -84,8 +85,15 @@ fn score(
             at.job,
         );
         transition(model.unwrap(), parameter, at);
-    };
-    geweke_score(STEPS, |rng| draw_prior(penalty, rng), simulate)
+    }
+}
+
+fn score(
+    penalty: &Penalty,
+    tall: bool,
+    transition: impl Fn(Shrinkage, &mut [f64], &Iteration),
+) -> f64 {
+    geweke_score(STEPS, |rng| draw_prior(penalty, rng), with_data(penalty, tall, transition))
 }
 
 /// Three iterations with every move switched on, which a model this small would not choose.
@@ -140,6 +148,7 @@ fn the_coordinate_chain_is_exact() {
 }
 
 /// The entries are rounded to whole numbers, so that the chain would be far off without its decision.
+/// It then sticks wherever the coefficients are large, so each step starts afresh from the prior.
 #[test]
 fn sweeps_over_a_rounded_design_are_exact() {
     for (name, norms) in families(COLUMNS) {
@@ -156,7 +165,12 @@ fn sweeps_over_a_rounded_design_are_exact() {
             chain.record(parameter);
         };
         if !penalty.is_tied() {
-            let score = score(&penalty, true, transition);
+            let advance = with_data(&penalty, true, transition);
+            let afresh = |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
+                *parameter = draw_prior(&penalty, rng);
+                advance(parameter, rng, at);
+            };
+            let score = geweke_score(5 * STEPS, |rng| draw_prior(&penalty, rng), afresh);
             assert!(score < TOLERANCE, "{name}: {score}");
         }
     }
