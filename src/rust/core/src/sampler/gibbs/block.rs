@@ -132,8 +132,13 @@ impl<'a> Block<'a> {
 
     /// Stores the block's effects, and their changes in `changes`; undoes `load` for the score.
     pub fn store(&self, effects: &mut [f64], changes: &mut [f64], fixed: &mut Coefficients) {
-        for (&effect, &value) in self.layout.order.iter().zip(&self.effects) {
-            changes[effect] = value - std::mem::replace(&mut effects[effect], value);
+        let replace = |effect: &mut f64, value: f64| value - std::mem::replace(effect, value);
+        if let Some(run) = self.layout.run.clone() {
+            let pairs = changes[run.clone()].iter_mut().zip(&mut effects[run]).zip(&self.effects);
+            pairs.for_each(|((change, effect), &value)| *change = replace(effect, value));
+        } else {
+            let pairs = self.layout.order.iter().zip(&self.effects);
+            pairs.for_each(|(&at, &value)| changes[at] = replace(&mut effects[at], value));
         }
         for (cross, score) in self.cross.chunks_exact(self.effects.len()).zip(&mut fixed.score) {
             *score -= dot(cross, &self.effects);

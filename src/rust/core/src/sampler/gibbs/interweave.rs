@@ -92,9 +92,7 @@ impl<'a> Interweaver<'a> {
         (by_effect, relaxed): (&mut [f64], Option<&Iteration>),
         rng: &mut Generator,
     ) {
-        for effect in self.term.effects() {
-            by_effect[effect] = block.effects[block.layout.position[effect]];
-        }
+        block.layout.scatter(&block.effects, by_effect);
         update_centred(
             (self.term, self.prior),
             by_effect,
@@ -124,6 +122,10 @@ impl<'a> Interweaver<'a> {
             rows.map(|((row, slope), step)| step * (slope - 0.5 * dot(row, change))).sum()
         };
         update_coordinates((covariance, self.prior), log_likelihood, relaxation, rng);
+        if block.effects.len() == term.levels() {
+            let ratio = covariance.factor_ratio(before, 0, 0);
+            return block.effects.iter_mut().for_each(|effect| *effect *= ratio);
+        }
         // Later components first, and each one's own scale before the others are added to it.
         let position = &block.layout.position;
         for &(row, column) in entries.iter().rev() {
@@ -145,9 +147,13 @@ impl<'a> Interweaver<'a> {
         let along = |entry, vector: &[f64]| moves(entry).map(|(to, u)| u * vector[to]).sum::<f64>();
         let count = self.entries.len();
         for (index, &entry) in self.entries.iter().enumerate() {
-            direction.fill(0.0);
+            if effects.len() == self.term.levels() {
+                direction.copy_from_slice(effects);
+            } else {
+                direction.fill(0.0);
+                moves(entry).for_each(|(to, value)| direction[to] = value);
+            }
             product.fill(0.0);
-            moves(entry).for_each(|(to, value)| direction[to] = value);
             layout.multiply_information(information, direction, product);
             self.gradient[index] = dot(direction, linear) - dot(product, effects);
             self.curvature[index * (count + 1)] = dot(direction, product);

@@ -10,6 +10,7 @@ use crate::job::Job;
 use crate::linalg::sparse::{Edge, Elimination, Pattern};
 use crate::random::{Structure, Term};
 use crate::Result;
+use std::ops::Range;
 
 /// Multiply-adds that a factorisation may take for each row and each entry of the matrix.
 const WORK_PER_ENTRY: f64 = 20.0;
@@ -48,6 +49,8 @@ pub(crate) struct Layout {
     pub order: Vec<usize>,
     /// The inverse of `order`; meaningless for effects outside the block.
     pub position: Vec<usize>,
+    /// The block's effects, if they lie together and keep their order.
+    pub run: Option<Range<usize>>,
     pub solver: Solver,
     /// If the block is one term with R = I: for each of a level's [`entries`], where every level
     /// has it. Those of t count on from the end of the pattern's slots.
@@ -189,7 +192,10 @@ impl Layout {
         };
         let position = invert(&order, design.effects());
         let (level_slots, products, priors) = (Vec::new(), Vec::new(), Vec::new());
-        let mut layout = Self { terms, order, position, solver, level_slots, products, priors };
+        let run = order.first().map(|&first| first..first + order.len());
+        let run = run.filter(|run| run.clone().eq(order.iter().copied()));
+        let mut layout =
+            Self { terms, order, position, run, solver, level_slots, products, priors };
         layout.level_slots = layout.find_level_slots(design);
         layout.products = layout.find_products(design, job)?;
         layout.priors = layout.terms.iter().map(|&t| layout.find_prior(&design.terms[t])).collect();
@@ -217,7 +223,18 @@ impl Layout {
 
     /// Copies the block's part of a vector over all effects, in the block's order.
     pub fn gather(&self, by_effect: &[f64], out: &mut [f64]) {
-        out.iter_mut().zip(&self.order).for_each(|(out, &effect)| *out = by_effect[effect]);
+        match self.run.clone() {
+            Some(run) => out[..run.len()].copy_from_slice(&by_effect[run]),
+            None => out.iter_mut().zip(&self.order).for_each(|(out, &at)| *out = by_effect[at]),
+        }
+    }
+
+    /// The inverse of [`Self::gather`].
+    pub fn scatter(&self, values: &[f64], by_effect: &mut [f64]) {
+        match self.run.clone() {
+            Some(run) => by_effect[run].copy_from_slice(values),
+            None => self.order.iter().zip(values).for_each(|(&at, &value)| by_effect[at] = value),
+        }
     }
 
     /// Writes Z' `by_row` in the block's order, by way of `by_effect`.

@@ -31,6 +31,8 @@ pub(super) struct SingleSite {
     key: Vec<f64>,
     parts: Vec<Vec<f64>>,
     products: Vec<Vec<f64>>,
+    /// The key, guide and products before those, to which a variance near a boundary soon returns.
+    earlier: (Vec<f64>, Vec<f64>, Vec<Vec<f64>>),
 }
 
 /// Writes the guide for the matrix `precision`.
@@ -131,7 +133,14 @@ impl SingleSite {
         if multiples.iter().map(rounded).eq(self.key.iter().copied()) {
             return;
         }
+        std::mem::swap(&mut self.key, &mut self.earlier.0);
+        std::mem::swap(&mut block.projected, &mut self.earlier.1);
+        std::mem::swap(&mut self.products, &mut self.earlier.2);
+        if multiples.iter().map(rounded).eq(self.key.iter().copied()) {
+            return;
+        }
         self.key = multiples.iter().map(rounded).collect();
+        block.projected.resize(block.cross.len(), 0.0);
         let (layout, pattern) = (block.layout, block.layout.pattern());
         let [information, cross] =
             block.summed.as_ref().map_or([&block.information, &block.cross], <[_; 2]>::each_ref);

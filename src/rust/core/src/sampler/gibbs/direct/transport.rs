@@ -33,7 +33,7 @@ fn place(
     factor.solve_lower(&mut block.effects);
     axpy(1.0, &block.deviation, &mut block.effects);
     factor.solve_upper(&mut block.effects);
-    block.layout.order.iter().zip(&block.effects).for_each(|(&at, &value)| effects[at] = value);
+    block.layout.scatter(&block.effects, effects);
     let [pull, scratch] = &mut block.work;
     let of_term = |&index: &usize| {
         design.terms[index].pull(covariances[index].precision(), effects, pull, scratch)
