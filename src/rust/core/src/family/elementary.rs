@@ -3,7 +3,7 @@
 //! Each table interpolates its function at the Chebyshev nodes of its interval, in 50-digit
 //! arithmetic, and lists the monomial coefficients from the constant up.
 
-use crate::linalg::lanes::Lanes;
+use crate::linalg::lanes::{Lanes, EXPONENT_ORIGIN, MANTISSA_BITS};
 use pulp::Simd;
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
@@ -37,11 +37,6 @@ const ATANH: [f64; 7] = [
 const LN_2_HIGH: f64 = 0.6931471803691238;
 const LN_2_LOW: f64 = 1.9082149292705877e-10;
 
-const MANTISSA_BITS: u32 = 52;
-const EXPONENT_BIAS: f64 = 1023.0;
-/// From here up, a double's last bit is worth 1.
-const WHOLE: f64 = (1_u64 << MANTISSA_BITS) as f64;
-
 /// The largest decay whose exponential stays clear of the subnormal numbers, which are slow.
 const MAX_DECAY: f64 = 700.0;
 
@@ -70,8 +65,8 @@ pub fn exp_minus<S: Simd, const N: usize>(
     correction: Option<Lanes<S, N>>,
 ) -> Lanes<S, N> {
     let bounded = decay.at_most(MAX_DECAY);
-    let biased = bounded.mul_add(-LOG2_E, WHOLE + EXPONENT_BIAS);
-    let exponent = biased - (WHOLE + EXPONENT_BIAS);
+    let biased = bounded.mul_add(-LOG2_E, EXPONENT_ORIGIN);
+    let exponent = biased - EXPONENT_ORIGIN;
     let mut reduced = exponent.mul_add(-LN_2_LOW, exponent.mul_add(-LN_2_HIGH, -bounded));
     if let Some(correction) = correction {
         reduced = reduced - correction;
@@ -136,12 +131,7 @@ impl<S: Simd, const N: usize> Factor<S, N> {
     #[inline(always)]
     pub fn ln(self) -> Lanes<S, N> {
         // value = 2^exponent (1 + offset), with 1 + offset between sqrt(1 / 2) and sqrt(2).
-        const SHIFT: u64 = 1.0_f64.to_bits() - FRAC_1_SQRT_2.to_bits();
-        let shifted = self.value.map_bits(|bits| bits.wrapping_add(SHIFT));
-        let exponent = shifted.map_bits(|bits| bits >> MANTISSA_BITS | WHOLE.to_bits())
-            - (WHOLE + EXPONENT_BIAS);
-        let mantissa =
-            shifted.map_bits(|bits| bits % (1 << MANTISSA_BITS) + FRAC_1_SQRT_2.to_bits());
+        let (mantissa, exponent) = self.value.split(FRAC_1_SQRT_2);
         let offset = exponent.abs().above(0.5).select(mantissa - 1.0, self.excess);
         // log(1 + offset) = 2 atanh(ratio), and 2 ratio = offset - offset ratio.
         let ratio = offset / (offset + 2.0);

@@ -60,4 +60,9 @@ impl<W: Send> Blocks<W> {
         }
         Ok(())
     }
+
+    /// In block order.
+    pub fn into_workspaces(self) -> impl Iterator<Item = W> {
+        self.0.into_iter().map(|block| block.workspace)
+    }
 }

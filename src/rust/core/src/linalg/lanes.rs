@@ -7,6 +7,12 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// The lanes of the widest register, which is also a cache line.
 pub const MAX_LANES: usize = 8;
 
+pub const MANTISSA_BITS: u32 = 52;
+/// From here up, a double's last bit is worth 1.
+const WHOLE: f64 = (1_u64 << MANTISSA_BITS) as f64;
+/// A whole number plus this has the bits of that exponent at its end.
+pub const EXPONENT_ORIGIN: f64 = WHOLE + 1023.0;
+
 /// `N` registers that go through each operation side by side. A long formula on one register waits
 /// on its own results; on several it keeps the processor busy.
 #[derive(Clone, Copy)]
@@ -148,6 +154,15 @@ impl<S: Simd, const N: usize> Lanes<S, N> {
     #[inline(always)]
     pub fn equals(self, value: f64) -> Mask<S, N> {
         Mask(self.0, each!(|part| self.0.equal_f64s(self.1[part], self.0.splat_f64s(value))))
+    }
+
+    /// A positive normal number as a mantissa, from `least` to twice that, and a power of two.
+    #[inline(always)]
+    pub fn split(self, least: f64) -> (Self, Self) {
+        let shifted = self.map_bits(|bits| bits.wrapping_add(1.0_f64.to_bits() - least.to_bits()));
+        let mantissa = shifted.map_bits(|bits| bits % (1 << MANTISSA_BITS) + least.to_bits());
+        let biased = shifted.map_bits(|bits| bits >> MANTISSA_BITS | WHOLE.to_bits());
+        (mantissa, biased - EXPONENT_ORIGIN)
     }
 
     /// Applies an integer operation to each lane's bits; the compiler joins the lanes again.

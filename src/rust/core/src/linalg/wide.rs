@@ -8,7 +8,7 @@ mod reduce;
 mod tridiagonal;
 
 pub(crate) use super::aligned::Aligned;
-pub use columns::{Columns, QUAD};
+pub use columns::{in_turn, Columns, QUAD};
 pub use norms::{norms_along, sum_of_logs};
 pub use outer::Panel;
 pub use packed::PackedColumn;

@@ -132,6 +132,22 @@ impl Term {
         }
     }
 
+    /// Writes R^-1 times a sum of `multiples` of the components, each given with its index.
+    /// `scratch` needs a number for each level.
+    pub fn mix(
+        &self,
+        multiples: impl Iterator<Item = (usize, f64)>,
+        effects: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        let (sum, out) = (&mut scratch[..self.levels()], &mut out[..self.levels()]);
+        sum.fill(0.0);
+        multiples.for_each(|(index, multiple)| axpy(multiple, &effects[self.span(index)], sum));
+        out.fill(0.0);
+        self.structure.pattern.multiply_add(&self.structure.values, sum, out);
+    }
+
     /// Writes `(precision (x) R^-1) u` to the front of `pull`, and returns its product with u.
     /// `scratch` needs a number for each level.
     pub fn pull(
@@ -141,17 +157,9 @@ impl Term {
         pull: &mut [f64],
         scratch: &mut [f64],
     ) -> f64 {
-        let (Structure { pattern, values }, mixed) =
-            (&self.structure, &mut scratch[..self.levels()]);
-        for (pull, row) in
-            pull.chunks_exact_mut(self.levels()).zip(precision.chunks_exact(self.size()))
-        {
-            mixed.fill(0.0);
-            row.iter()
-                .enumerate()
-                .for_each(|(other, &entry)| axpy(entry, &effects[self.span(other)], mixed));
-            pull.fill(0.0);
-            pattern.multiply_add(values, mixed, pull);
+        let rows = precision.chunks_exact(self.size());
+        for (pull, row) in pull.chunks_exact_mut(self.levels()).zip(rows) {
+            self.mix(row.iter().copied().enumerate(), effects, pull, scratch);
         }
         dot(pull, &effects[self.effects()])
     }

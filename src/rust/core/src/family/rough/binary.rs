@@ -2,7 +2,7 @@
 
 use super::elementary::{at_most, exp_minus, ln, ln_1p, mul_add, polynomial, LEAST_RESULT};
 use super::formula::Formula;
-use super::{RoughLaw, RoughRows, Slips, ROUNDING};
+use super::{slip_effect, RoughLaw, RoughRows, Slips, ROUNDING};
 use pulp::Simd;
 
 /// `F(-a) exp(a^2 / 2) (a + 4) / 4` of the normal law, in powers of `(a - 4) / (a + 4)`.
@@ -108,6 +108,6 @@ impl<F: Margin> RoughLaw for F {
 
     fn error(&self, sum: f64, weight: f64, slips: Slips, _: &[f64]) -> f64 {
         let own = F::ERRORS[0] * sum.abs() + F::ERRORS[1] * weight;
-        own + slips.effect(sum.abs() + own, F::CURVATURE)
+        own + slip_effect(slips.root, sum.abs() + own, F::CURVATURE)
     }
 }

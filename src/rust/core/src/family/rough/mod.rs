@@ -36,12 +36,10 @@ pub struct Slips {
     pub root_by_response: f64,
 }
 
-impl Slips {
-    /// How far they can move a sum of this `size` of negative concave terms. Such a term of at most
-    /// this `curvature` c has a slope below the root of `2 c` times its size.
-    fn effect(self, size: f64, curvature: f64) -> f64 {
-        self.root * ((2.0 * curvature * size).sqrt() + 0.5 * curvature * self.root)
-    }
+/// How far slips with this `root` can move a sum of this `size` of negative concave terms. Such a
+/// term of at most this `curvature` c has a slope below the root of `2 c` times its size.
+fn slip_effect(root: f64, size: f64, curvature: f64) -> f64 {
+    root * ((2.0 * curvature * size).sqrt() + 0.5 * curvature * root)
 }
 
 /// A family's law for one set of rows. `eta` is laid out as for [`Family`](super::Family), and each

@@ -2,7 +2,7 @@
 
 use super::elementary::{exp_minus, ln};
 use super::formula::weighted_sum;
-use super::{RoughLaw, RoughRows, Slips, ROUNDING};
+use super::{slip_effect, RoughLaw, RoughRows, Slips, ROUNDING};
 use crate::linalg::dispatch::vectorize;
 use pulp::Simd;
 
@@ -67,7 +67,7 @@ impl RoughLaw for Multinomial {
     fn error(&self, sum: f64, weight: f64, slips: Slips, _: &[f64]) -> f64 {
         let by_row = (16 + 2 * self.predictors) as f64;
         let own = ROUNDING * (12.0 * sum.abs() + by_row * weight);
-        own + slips.effect(sum.abs() + own, 1.0)
+        own + slip_effect(slips.root, sum.abs() + own, 1.0)
     }
 }
 

@@ -4,7 +4,7 @@
 use super::binary::Logit;
 use super::elementary::{at_least, at_most, ln_1p, mul_add, LEAST_RESULT};
 use super::formula::Formula;
-use super::{RoughLaw, RoughRows, Slips, ROUNDING};
+use super::{slip_effect, RoughLaw, RoughRows, Slips, ROUNDING};
 use crate::family::elementary as exact;
 use crate::family::kernel::{Kernel, Row, Term};
 use crate::family::positive::Positives;
@@ -119,6 +119,6 @@ impl RoughLaw for NegativeBinomial {
         let own = (Logit::ERROR + 4.0 * ROUNDING) * sum.abs() + LEAST_RESULT * mass;
         let squares = slips.root_by_response.powi(2) + size * slips.root.powi(2);
         let root = squares.sqrt() + shift * mass.sqrt();
-        own + Slips { root, ..slips }.effect(sum.abs() + own, 0.25)
+        own + slip_effect(root, sum.abs() + own, 0.25)
     }
 }

@@ -10,6 +10,16 @@ use std::ops::Range;
 /// Columns are visited this many at a time.
 pub const QUAD: usize = 4;
 
+/// The place of the item that comes in this `turn` of so many.
+#[inline(always)]
+pub fn in_turn(turn: usize, count: usize, backwards: bool) -> usize {
+    if backwards {
+        count - 1 - turn
+    } else {
+        turn
+    }
+}
+
 /// A number in which a matrix is stored. Sums are of doubles whichever it is.
 pub trait Entry: Pod + Into<f64> {
     fn nearest(value: f64) -> Self;
@@ -158,7 +168,7 @@ where
         let (cells, size) = (cast_slice::<_, Cell<T>>(&self.matrix.values), vector.len());
         let (mut previous, mut weights) = (&cells[..size], [0.0; QUAD]);
         for step in 0..self.quads.len() {
-            let quad = if BACKWARDS { self.quads.end - 1 - step } else { self.quads.start + step };
+            let quad = self.quads.start + in_turn(step, self.quads.len(), BACKWARDS);
             let current = &cells[quad * size..][..size];
             let products =
                 fused::<S, T, READ, WRITE, BACKWARDS>(simd, previous, weights, current, vector);
@@ -194,7 +204,7 @@ fn fused<S: Simd, T: Entry, const READ: bool, const WRITE: bool, const BACKWARDS
     let (previous, current) = (&previous[..vector.len()], &current[..vector.len()]);
     let mut sums = [simd.splat_f64s(0.0); QUAD];
     for step in 0..vector.len() {
-        let at = if BACKWARDS { vector.len() - 1 - step } else { step };
+        let at = in_turn(step, vector.len(), BACKWARDS);
         for (part, entry) in cast_slice_mut::<_, S::f64s>(&mut vector[at]).iter_mut().enumerate() {
             let mut value = *entry;
             if WRITE {

@@ -4,7 +4,7 @@
 //! variance near zero nor a large one slows them.
 
 use super::block::Block;
-use super::line;
+use super::covariance_steps::update_coordinates;
 use crate::chain::Iteration;
 use crate::job::Job;
 use crate::linalg::dot;
@@ -16,27 +16,20 @@ pub(super) fn initial_widths(term: &Term) -> Vec<f64> {
     vec![1.5 / (term.levels() as f64).sqrt(); term.size() * (term.size() + 1) / 2]
 }
 
-/// Updates each coordinate of the Lambda of a `term` with so many `levels`; adapts their `widths`
-/// in warm-up. `log_integral` gives the target, short of the `prior` and of |Lambda|^(-levels / 2).
+/// Updates each coordinate of the Lambda of a `term` with so many `levels`. `log_integral` gives
+/// the target, short of the `prior` and of |Lambda|^(-levels / 2).
 pub(super) fn update(
     (term, levels, prior): (usize, usize, &CovariancePrior),
     mut log_integral: impl FnMut(&[Covariance]) -> f64,
     covariances: &mut [Covariance],
-    (widths, reflected): (&mut [f64], f64),
+    steps: (&mut [f64], f64),
     at: &Iteration,
     rng: &mut Generator,
 ) {
-    for (index, width) in widths.iter_mut().enumerate() {
-        let current = covariances[term].coordinates()[index];
-        let log_density = |value: f64| {
-            covariances[term].edit(|coordinates| coordinates[index] = value);
-            prior.log_density(&covariances[term])
-                - 0.5 * levels as f64 * covariances[term].log_determinant()
-                + log_integral(covariances)
-        };
-        let value = line::step(current, (width, reflected), log_density, at, rng);
-        covariances[term].edit(|coordinates| coordinates[index] = value);
-    }
+    let log_likelihood = |covariances: &[Covariance]| {
+        log_integral(covariances) - 0.5 * levels as f64 * covariances[term].log_determinant()
+    };
+    update_coordinates(covariances, (term, prior), log_likelihood, Some((steps, at)), rng);
 }
 
 /// t'H^-1 t and log |H|, once [`Block::gather_levels`] has been called. The log integral over the

@@ -10,10 +10,6 @@ use pulp::Simd;
 /// Registers of levels that are factored together, so that none waits for its own divisions.
 const TOGETHER: usize = 2;
 const BATCH: usize = TOGETHER * MAX_LANES;
-const MANTISSA_BITS: u32 = 52;
-/// From here up, a double's last bit is worth 1.
-const WHOLE: f64 = (1_u64 << MANTISSA_BITS) as f64;
-const EXPONENT_BIAS: f64 = 1023.0;
 
 type Batch = [f64; BATCH];
 
@@ -94,10 +90,8 @@ fn total<S: Simd>(
                 let (inverse, product) = (pivot.recip(), mantissas * pivot);
                 forms = (linear * inverse).mul_add(linear, forms);
                 failures = pivot.below(f64::MIN_POSITIVE).select(1.0, failures);
-                let biased = product.map_bits(|bits| bits >> MANTISSA_BITS | WHOLE.to_bits());
-                exponents = exponents + (biased - (WHOLE + EXPONENT_BIAS));
-                mantissas =
-                    product.map_bits(|bits| (bits % (1 << MANTISSA_BITS)) | 1.0_f64.to_bits());
+                let (mantissa, exponent) = product.split(1.0);
+                (mantissas, exponents) = (mantissa, exponents + exponent);
                 for later in 0..size {
                     let factor = work[later + column * height] * inverse;
                     for row in 0..height {

@@ -1,38 +1,13 @@
 //! The centred and non-centred updates of Lambda, which interweaving (Yu and Meng 2011) alternates.
 
 use super::block::Block;
-use super::line;
+use super::covariance_steps::{update_coordinates, Relaxation};
+use super::line::HELD_BACK;
 use crate::chain::Iteration;
 use crate::linalg::dot;
-use crate::moves::slice_step;
 use crate::random::{Covariance, CovariancePrior, Term};
 use crate::Generator;
-
-/// The widths of over-relaxed steps for each coordinate, or `None` for plain slice steps.
-pub(super) type Relaxation<'a> = Option<(&'a mut [f64], &'a Iteration<'a>)>;
-
-/// One slice step on each coordinate of Lambda.
-fn update_coordinates(
-    (covariance, prior): (&mut Covariance, &CovariancePrior),
-    mut log_likelihood: impl FnMut(&Covariance) -> f64,
-    mut relaxation: Relaxation,
-    rng: &mut Generator,
-) {
-    for index in 0..covariance.coordinates().len() {
-        let current = covariance.coordinates()[index];
-        let log_density = |value: f64| {
-            covariance.edit(|coordinates| coordinates[index] = value);
-            prior.log_density(covariance) + log_likelihood(covariance)
-        };
-        let value = match &mut relaxation {
-            Some((widths, at)) => {
-                line::step(current, (&mut widths[index], line::HELD_BACK), log_density, at, rng)
-            }
-            None => slice_step(current, 1.0, log_density, rng),
-        };
-        covariance.edit(|coordinates| coordinates[index] = value);
-    }
-}
+use std::slice::from_mut;
 
 /// Lambda given the effects, over-relaxed if the iteration is given. `scratch` needs a number for
 /// each level.
@@ -47,13 +22,9 @@ pub(super) fn update_centred(
     term.quadratic_form(effects, &mut form, scratch);
     // Given the effects, a coordinate's spread depends on little but their number.
     let mut widths = vec![0.7 / (term.levels() as f64).sqrt(); covariance.coordinates().len()];
-    let log_likelihood = |at: &Covariance| at.log_likelihood(&form, term.levels());
-    update_coordinates(
-        (covariance, prior),
-        log_likelihood,
-        Some(&mut widths[..]).zip(relaxed),
-        rng,
-    );
+    let log_likelihood = |at: &[Covariance]| at[0].log_likelihood(&form, term.levels());
+    let relaxation = Some((&mut widths[..], HELD_BACK)).zip(relaxed);
+    update_coordinates(from_mut(covariance), (0, prior), log_likelihood, relaxation, rng);
 }
 
 /// The memory for one term's updates.
@@ -114,14 +85,14 @@ impl<'a> Interweaver<'a> {
         self.summarise(block);
         self.before.copy_from(covariance);
         let Self { term, before, entries, gradient, curvature, change, .. } = self;
-        let log_likelihood = |at: &Covariance| {
+        let log_likelihood = |at: &[Covariance]| {
             for (out, &(row, column)) in change.iter_mut().zip(&*entries) {
-                *out = at.factor_ratio(before, row, column) - f64::from(row == column);
+                *out = at[0].factor_ratio(before, row, column) - f64::from(row == column);
             }
             let rows = curvature.chunks_exact(change.len()).zip(&*gradient).zip(&*change);
             rows.map(|((row, slope), step)| step * (slope - 0.5 * dot(row, change))).sum()
         };
-        update_coordinates((covariance, self.prior), log_likelihood, relaxation, rng);
+        update_coordinates(from_mut(covariance), (0, self.prior), log_likelihood, relaxation, rng);
         if block.effects.len() == term.levels() {
             let ratio = covariance.factor_ratio(before, 0, 0);
             return block.effects.iter_mut().for_each(|effect| *effect *= ratio);

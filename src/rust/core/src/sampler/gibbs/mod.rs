@@ -17,6 +17,7 @@ mod condense;
 mod conditional;
 mod contrasts;
 mod coordinates;
+mod covariance_steps;
 mod densities;
 mod design;
 mod dilation;

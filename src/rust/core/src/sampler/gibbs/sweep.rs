@@ -281,12 +281,8 @@ impl<'a> Sweep<'a> {
                     weaver.centred(block, lambda, (&mut scratch.by_effect, relaxed), rng);
                 }
                 if !matches!(algorithm, Algorithm::Da | Algorithm::Haar | Algorithm::Centred) {
-                    weaver.noncentred(
-                        block,
-                        lambda,
-                        Some(&mut self.widths[term][..]).zip(relaxed),
-                        rng,
-                    );
+                    let steps = (&mut self.widths[term][..], line::HELD_BACK);
+                    weaver.noncentred(block, lambda, Some(steps).zip(relaxed), rng);
                 }
             }
         }

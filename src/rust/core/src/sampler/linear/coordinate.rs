@@ -4,12 +4,12 @@
 //! precision.
 
 use super::model::{Point, Shrinkage};
-use super::sweep::{in_turn, Batch, Pass, Sweeps, BATCH};
+use super::sweep::{Batch, Pass, Sweeps, BATCH};
 use super::variance::VarianceMove;
 use crate::chain::{Iteration, State};
 use crate::job::Pipeline;
 use crate::linalg::axpy;
-use crate::linalg::wide::{Aligned, Tridiagonal};
+use crate::linalg::wide::{in_turn, Aligned, Tridiagonal};
 use crate::prior::penalty::Norm;
 use crate::{Generator, Result};
 use rand::Rng;

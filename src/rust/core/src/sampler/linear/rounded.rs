@@ -55,6 +55,13 @@ impl Rounded {
         (bound < LARGEST_BOUND).then_some(rounded)
     }
 
+    /// `y - X beta`, for this design.
+    pub fn residual(&self, model: &Shrinkage, coefficients: &[f64]) -> Vec<f64> {
+        let mut residual = model.likelihood.data.response.clone();
+        self.design.multiply_add(-1.0, coefficients, &mut residual);
+        residual
+    }
+
     /// On the log of the ratio, from the lengths of the coefficients and of the rounded design's
     /// residual, in units of sigma.
     fn bound(&self, coefficients: f64, residual: f64) -> f64 {
@@ -76,9 +83,8 @@ impl Rounded {
         });
         let log_ratio = &mut |parameter: &[f64], _: &mut [f64]| {
             let (data, (coefficients, sigma, _)) = (&model.likelihood.data, Point::read(parameter));
-            let [mut exact, mut rounded] = [(); 2].map(|()| data.response.clone());
+            let (mut exact, rounded) = (data.response.clone(), self.residual(model, coefficients));
             data.residual(coefficients, &mut exact);
-            self.design.multiply_add(-1.0, coefficients, &mut rounded);
             Ok((dot(&rounded, &rounded) - dot(&exact, &exact)) / (2.0 * sigma * sigma))
         };
         exceeds((held.0, &mut before), (reached.0, &mut after), -exponential(rng), log_ratio)

@@ -7,7 +7,7 @@ use super::model::Shrinkage;
 use super::rounded::Rounded;
 use crate::job::Pipeline;
 use crate::linalg::dispatch::vectorize;
-use crate::linalg::wide::QUAD;
+use crate::linalg::wide::{in_turn, QUAD};
 use crate::linalg::{axpy, dot};
 use crate::prior::penalty::Norm;
 use crate::variates::{fill_standard_normal, inverse_gaussian, standard_normal};
@@ -68,22 +68,12 @@ impl Sweeps {
 
     /// `y - X beta`, for the design that the sweeps read.
     pub fn residual(&self, model: &Shrinkage, coefficients: &[f64]) -> Vec<f64> {
-        let (data, mut residual) = (&model.likelihood.data, model.likelihood.data.response.clone());
-        match &self.rounded {
-            Some(rounded) => rounded.design.multiply_add(-1.0, coefficients, &mut residual),
-            None => data.residual(coefficients, &mut residual),
+        if let Some(rounded) = &self.rounded {
+            return rounded.residual(model, coefficients);
         }
+        let mut residual = model.likelihood.data.response.clone();
+        model.likelihood.data.residual(coefficients, &mut residual);
         residual
-    }
-}
-
-/// The place of the item that comes in this `turn` of so many.
-#[inline(always)]
-pub(super) fn in_turn(turn: usize, count: usize, backwards: bool) -> usize {
-    if backwards {
-        count - 1 - turn
-    } else {
-        turn
     }
 }
 

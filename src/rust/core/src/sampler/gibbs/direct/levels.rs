@@ -5,7 +5,6 @@
 
 use crate::family::Wanted;
 use crate::job::Job;
-use crate::linalg::axpy;
 use crate::moves::accepts;
 use crate::random::Term;
 use crate::sampler::gibbs::likelihood::evaluate;
@@ -30,6 +29,7 @@ pub(in crate::sampler::gibbs) struct LevelMetropolis<'a> {
     steps: Vec<f64>,
     gains: Vec<f64>,
     accepted: Vec<bool>,
+    /// The share of the prior's negated gradient that is due to the term's other components.
     pull: Vec<f64>,
     scratch: Vec<f64>,
 }
@@ -74,7 +74,8 @@ impl<'a> LevelMetropolis<'a> {
             for (index, precisions) in covariance.precision().chunks_exact(term.size()).enumerate()
             {
                 job.check()?;
-                self.find_pull(term, index, precisions, &position.effects);
+                let others = precisions.iter().copied().enumerate().filter(|it| it.0 != index);
+                term.mix(others, &position.effects, &mut self.pull, &mut self.scratch);
                 let effects = &mut position.effects[term.span(index)];
                 self.propose(term, index, precisions[index], effects, rng);
                 self.find_gains(term, index, parameters);
@@ -83,17 +84,6 @@ impl<'a> LevelMetropolis<'a> {
             }
         }
         Ok(())
-    }
-
-    /// The share of the prior's negated gradient that is due to the term's other components.
-    fn find_pull(&mut self, term: &Term, component: usize, precisions: &[f64], effects: &[f64]) {
-        let (pull, scratch) = (&mut self.pull[..term.levels()], &mut self.scratch[..term.levels()]);
-        scratch.fill(0.0);
-        for other in (0..term.size()).filter(|&other| other != component) {
-            axpy(precisions[other], &effects[term.span(other)], scratch);
-        }
-        pull.fill(0.0);
-        term.structure.pattern.multiply_add(&term.structure.values, scratch, pull);
     }
 
     fn propose(

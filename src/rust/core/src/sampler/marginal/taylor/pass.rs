@@ -83,9 +83,8 @@ impl<'a> Pass<'a> {
         let (rows, size) = (&self.model.rows, self.axes.len());
         let mut sums = vec![0.0; Sums { size }.length()];
         let (work, length) = (rows.count() * sums.len() / 2, sums.len());
-        let mut blocks = Blocks::new(rows.design.count(), work, length, || ());
-        let loose = std::sync::Mutex::new(Vec::new());
-        blocks.sum(rayon::current_num_threads() > 1, &mut sums, |_, tiles, sums, ()| {
+        let mut blocks = Blocks::new(rows.design.count(), work, length, Vec::new);
+        blocks.sum(rayon::current_num_threads() > 1, &mut sums, |_, tiles, sums, loose| {
             for tile in tiles.map(|index| rows.design.tile(index)) {
                 job.check()?;
                 let Some(expanded) = self.expand(&tile) else {
@@ -93,13 +92,11 @@ impl<'a> Pass<'a> {
                     break;
                 };
                 expanded.add_to(sums);
-                loose.lock().expect("no thread panics with it").extend(expanded.loose);
+                loose.extend(expanded.loose);
             }
             Ok(())
         })?;
-        let mut loose = loose.into_inner().expect("no thread panics with it");
-        loose.sort_unstable_by_key(|row: &Source| row.0);
-        Ok((sums, loose))
+        Ok((sums, blocks.into_workspaces().flatten().collect()))
     }
 
     fn expand(&self, tile: &Tile) -> Option<Expanded> {
