@@ -5,10 +5,10 @@
 #'
 #' * If `data` is a function that gives each worker a shard, the model's **default chain**, for any
 #'   family. The manager proposes, and the workers sum the likelihood over their rows.
-#' * Otherwise, or if you set `r`, `epsilon` or `schedule`, **asynchronous distributed data
-#'   augmentation** (ADDA). The manager draws the parameter as soon as a fraction `r` of the workers
-#'   have redrawn their latent data, and with probability `epsilon` waits for all of them. It mixes
-#'   far more slowly on rare events.
+#' * Otherwise, or if you set `r`, `epsilon` or `schedule` for a model in the table below,
+#'   **asynchronous distributed data augmentation** (ADDA). The manager draws the parameter as soon
+#'   as a fraction `r` of the workers have redrawn their latent data, and with probability `epsilon`
+#'   waits for all of them. It mixes far more slowly on rare events.
 #'
 #' @param workers The number of workers. The default is all ranks but the first under `mpirun`, and
 #'   otherwise `getOption("mc.cores", 2)`. It replaces `cores`; the chains take turns on them.
@@ -25,7 +25,7 @@
 #' @section Models:
 #' The default chain takes every family of [bayes_glm()], and the binary and quantile models, under
 #' a normal, flat or default prior and without random effects. It is the chain that they run in one
-#' process, less its occasional DA steps. ADDA runs these:
+#' process, less its occasional DA steps and its sketch of the posterior. ADDA runs these:
 #'
 #' | Function | A block holds | `algorithm` (`"auto"` is the first) |
 #' |---|---|---|

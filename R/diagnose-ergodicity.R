@@ -2,7 +2,8 @@
 #'
 #' Says which theorems cover the chain that actually ran, after checking their conditions on the
 #' fit's data and prior. "None known" does not mean that the chain is bad: every chain in the
-#' package has the exact posterior as its target, with or without a guarantee of its rate.
+#' package but `adda(schedule = "race")` has the exact posterior as its target, with or without a
+#' guarantee of its rate.
 #'
 #' A *geometrically ergodic* chain approaches the posterior at a geometric rate from almost every
 #' start, and a *uniformly ergodic* one does so from all starts alike. Either gives a central limit

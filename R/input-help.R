@@ -19,7 +19,7 @@
 #' @param contrasts A list named by factor, as for [glm()]: each entry is a function such as
 #'   [contr.sum()], its name, or a matrix. It applies to the fixed effects.
 #' @param prior The prior on the coefficients: [prior_normal()], [prior_flat()], or `NULL` for the
-#'   weakly informative default described in [priors].
+#'   weakly informative default described in [default_priors].
 #'
 #' @section Binary responses:
 #' A binary response may be 0 and 1, logical, a factor or text with two values,

@@ -17,6 +17,7 @@
 #' | performance | `r2()`, `icc()` | `icc()` is at the posterior means of the variances |
 #' | gtsummary, modelsummary | `tbl_regression()`, `modelsummary()` | |
 #' | DHARMa | `simulateResiduals()` | it warns of any class that it does not know |
+#' | bridgesampling | `bridge_sampler()` | see [marginal_likelihood()] |
 #' | projpred | `varsel()`, `cv_varsel()` | Gaussian, binomial and Poisson; no K-fold |
 #'
 #' broom, emmeans, marginaleffects, ggeffects, insight, `icc()` and the two makers of tables also

@@ -2,7 +2,7 @@
 #'
 #' A fit of [glmm_mle()] answers the usual questions as a fit of lme4 does. It also has
 #' `residuals()`, the methods in [model_parts], and through `logLik()` both `AIC()` and `BIC()`.
-#' broom, emmeans and marginaleffects take it; see [tidy.damcmc_fit()] and [other_packages].
+#' For other packages see [other_packages].
 #'
 #' @param object,x,fit A fit of [glmm_mle()].
 #' @param full Whether to include the standard deviations and correlations of the random effects.

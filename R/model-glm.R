@@ -32,15 +32,17 @@
 #' @section Algorithms:
 #' All chains have the same posterior, and `fit$algorithm` says which one ran.
 #'
-#' * `"auto"` takes the quickest that suits the model. Without random effects or shrinkage that is a
-#'   Metropolis chain, as in [pg_logit()]; a shrunk Gaussian model gets the sweeps of [shrinkage].
+#' * `"auto"` takes the quickest that suits the model. Without random effects or shrinkage that is
+#'   usually a Metropolis chain, as in [pg_logit()], or for `gaussian()` a direct draw, recorded as
+#'   `"collapsed"`. A shrunk Gaussian model gets the sweeps of [shrinkage].
 #' * `"gibbs"` is the general chain, which runs every model. It draws the latent data, then blocks
 #'   of effects together with the coefficients, and their covariances with the effects integrated
 #'   out. Warm-up adds Hamiltonian steps where the latent data are slow, and repeats the sweep
 #'   within an iteration where one is not enough.
 #' * `"collapsed"` is that chain without the Hamiltonian steps, and `"hamiltonian"` without the
-#'   latent data. Poisson, cloglog, Gamma and multinomial models have no exact latent data, and a
-#'   logit with many columns and far more rows does without them.
+#'   latent data; where a quicker sampler has a chain of either name, that one runs. Poisson,
+#'   cloglog, Gamma and multinomial models have no exact latent data. By default ordinal models, a
+#'   sampled negative binomial `size`, and a logit with many columns and far more rows go without.
 #' * `"da"` is plain data augmentation. A model that has a function of its own also takes that
 #'   function's chains.
 #'

@@ -50,10 +50,10 @@
 #'   axes of a normal approximation, at `p^2` operations a sweep however correlated the columns.
 #' * `"auto"` tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
 #'   if the parameters mix well there. Otherwise, or if `warmup` is below 100, it is `"collapsed"`.
-#'   From 200 rows of wide data with a sampled penalty, and wherever the dense system would be
-#'   large, it runs the `"annealed"` chain. That follows each coordinate sweep with a second one,
-#'   which carries the coefficients to a new penalty. It needs no memory beyond the design, which
-#'   may be a matrix of integers.
+#'   From 200 rows of wide data with a single penalty that is sampled, and wherever the dense system
+#'   would be large, it starts with the `"annealed"` chain. That follows each coordinate sweep with
+#'   a second one, which carries the coefficients to a new penalty. It needs no memory beyond the
+#'   design, which may be a matrix of integers.
 #'
 #' All but `"da"` over-relax their draws, so an effective sample size for a mean can exceed the
 #' number of draws. That for the tails does not.

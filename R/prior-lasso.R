@@ -27,7 +27,8 @@
 #' `b = beta`. Here `beta` holds the coefficients of the centred columns, which under
 #' `standardize = TRUE` are also scaled to unit standard deviation. The fit reports them on the
 #' scale of the data. The intercept and the terms in `unpenalised` are left out, and get the default
-#' prior described in [priors]. The levels of a multinomial response share the hyperparameters.
+#' prior described in [default_priors]. The levels of a multinomial response share the
+#' hyperparameters.
 #'
 #' @return A list of class `damcmc_prior`. A fit has a column for each sampled penalty, and the
 #'   others in `fit$lambda`.

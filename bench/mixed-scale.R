@@ -38,7 +38,7 @@ measure <- function(size, model) {
   ))[["elapsed"]]
   memory <- megabytes("VmHWM") - idle
   sweeps <- warmup + draws * fit$state[[1]]$sweeps
-  ess <- min(summary(fit)$ess_bulk)
+  ess <- min(summary(fit)[c("ess_bulk", "ess_tail")])
   data.frame(
     model, size,
     rows = nrow(data), levels = nlevels(data$s) + nlevels(data$d),

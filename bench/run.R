@@ -15,14 +15,14 @@ sections <- list(
   "held-out" = function(settings) run_rows("held-out", held_out_rows, settings),
   variates = measure_variates, cores = measure_cores, likelihood = measure_against_likelihood,
   scale = measure_scale, memory = measure_memory, share = measure_share,
-  models = measure_other_models
+  models = measure_other_models, defaults = measure_default_calls
 )
 chosen <- if (settings$section == "all") names(sections) else strsplit(settings$section, ",")[[1]]
 if (!all(chosen %in% names(sections))) {
   stop("--section takes `all` or some of: ", toString(names(sections)), call. = FALSE)
 }
 for (filter in settings$filters) {
-  if (length(select_rows(all_rows(), filter)) == 0) {
+  if (length(select_rows(c(all_rows(), names(default_calls())), filter)) == 0) {
     stop("No row has the model or workload `", filter, "`.", call. = FALSE)
   }
 }

@@ -67,18 +67,21 @@ next_length <- function(outcome, full, cap) {
 # A row for each variable, whose `ess` is the smaller of its bulk and tail ESS. The package
 # posterior decides the smallest, but is slow on thousands of variables, so damcmc's own estimate
 # picks the 100 on which it runs. A coefficient that is nearly always 0 has no tail to speak of.
+# `draws` is a matrix, or an array of draws by chains by variables.
 summarise_chain <- function(draws) {
-  draws <- unclass(draws)
-  included <- colMeans(draws != 0) >= 0.1
-  if (any(included)) draws <- draws[, included, drop = FALSE]
-  cube <- array(draws, c(nrow(draws), 1, ncol(draws)), list(NULL, NULL, colnames(draws)))
+  cube <- unclass(draws)
+  if (is.matrix(cube)) {
+    cube <- array(cube, c(nrow(cube), 1, ncol(cube)), list(NULL, NULL, colnames(cube)))
+  }
+  included <- colMeans(cube != 0, dims = 2) >= 0.1
+  if (any(included)) cube <- cube[, , included, drop = FALSE]
   summary <- damcmc:::draw_summary(cube, 0.5, 1)
   rough <- pmin(summary[, "ess_bulk"], summary[, "ess_tail"], na.rm = TRUE)
   slowest <- head(order(rough, na.last = FALSE), 100)
   least <- function(values) {
     min(posterior::ess_bulk(values), posterior::ess_tail(values), na.rm = TRUE)
   }
-  ess <- suppressWarnings(apply(draws[, slowest], 2, least))
-  ess <- replace(rep(Inf, ncol(draws)), slowest, ifelse(is.finite(ess), ess, 0))
+  ess <- suppressWarnings(apply(cube[, , slowest, drop = FALSE], 3, least))
+  ess <- replace(rep(Inf, nrow(summary)), slowest, ifelse(is.finite(ess), ess, 0))
   cbind(summary[, c("mean", "sd", "mcse")], ess)
 }

@@ -1,4 +1,5 @@
-# The sections other than the table. Each figure is a ratio of two values taken in the same run.
+# The sections `variates`, `cores`, `likelihood` and `share`. Each figure is a ratio of two values
+# taken in the same run.
 
 # Runs `name(...)` in a child, which returns list(value, reference, unit, against), and records
 # those.

@@ -7,27 +7,26 @@ other_models <- function() {
   }
   list(
     robit = damcmc::bayes_robit, enet = with_penalties(damcmc::bayes_enet), group = in_tens,
-    fused = with_penalties(damcmc::bayes_fused_lasso), "logit-mixed" = damcmc::pg_logit_glmm
+    fused = with_penalties(damcmc::bayes_fused_lasso)
   )
 }
 
 measure_other_models <- function(settings) {
-  rows <- c(
-    "robit/pima", "enet/gasoline", "group/gasoline", "fused/gasoline", "logit-mixed/contraception"
-  )
+  rows <- c("robit/pima", "enet/gasoline", "group/gasoline", "fused/gasoline")
   for (row in rows) record_measure(settings, "models", row, "time_other_model", row)
 }
 
 time_other_model <- function(row) {
-  parts <- strsplit(row, "/", fixed = TRUE)[[1]]
-  fitter <- other_models()[[parts[1]]]
-  workload <- workloads[[parts[2]]]()
+  fitter <- other_models()[[row_model(row)]]
+  workload <- workloads[[basename(row)]]()
   speed <- function(algorithm) {
-    seconds <- system.time(fit <- suppressWarnings(fitter(
-      workload$formula, workload$data,
-      algorithm = algorithm, draws = 5000, chains = 1, cores = 1, seed = 1
-    )))[["elapsed"]]
-    min(apply(as.matrix(fit), 2, posterior::ess_bulk)) / seconds
+    run <- function() {
+      suppressWarnings(fitter(
+        workload$formula, workload$data,
+        algorithm = algorithm, draws = 5000, chains = 1, cores = 1, seed = 1
+      ))
+    }
+    min(summarise_chain(as.matrix(run()))[, "ess"]) / median_seconds(list(run), 3)
   }
   list(value = speed("auto"), reference = speed("da"), unit = "ESS/s", against = "its \"da\" chain")
 }

@@ -77,26 +77,6 @@ nutpie_problem <- function(problem) {
   ))
 }
 
-# `y`, `x` with its intercept, and the `level` and `z` of each random term.
-design_parts <- function(problem) {
-  if (is.null(problem$formula)) {
-    return(list(y = problem$y, x = cbind(1, scale(problem$x)), terms = 0))
-  }
-  if (length(lme4::findbars(problem$formula)) == 0 && identical(problem$formula[[3]], quote(.))) {
-    return(list(y = problem$data$y, x = with_intercept(problem), terms = 0))
-  }
-  fixed <- model.frame(lme4::nobars(problem$formula), problem$data)
-  bars <- lme4::findbars(problem$formula)
-  parts <- list(y = fixed[[1]], x = model.matrix(terms(fixed), fixed), terms = length(bars))
-  for (term in seq_along(bars)) {
-    groups <- problem$data[all.vars(bars[[term]][[3]])]
-    parts[[paste0("level", term)]] <- as.integer(factor(do.call(paste, groups)))
-    columns <- stats::as.formula(call("~", bars[[term]][[2]]))
-    parts[[paste0("z", term)]] <- model.matrix(columns, problem$data)
-  }
-  parts
-}
-
 bayesbridge_sampler <- function() {
   describe <- function(problem) list(y = problem$y, entries = as.matrix(Matrix::summary(problem$x)))
   lengths <- list(probe = 25, full = 5000, warmup = 0.2)

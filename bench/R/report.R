@@ -6,7 +6,8 @@ section_titles <- c(
   large = "Effective draws a second on a large sparse design",
   cores = "Two cores", likelihood = "A default fit against maximum likelihood",
   scale = "Ten times the data", memory = "Peak memory of a default fit",
-  share = "ESS as a share of the draws", models = "Models without a peer"
+  share = "ESS as a share of the draws", models = "Models without a peer",
+  defaults = "Default calls that take long"
 )
 
 # The sections behind the headline figures and the plot.

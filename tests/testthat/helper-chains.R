@@ -6,14 +6,18 @@ tolerance_in_errors <- 4.5
 # Fits without the convergence warning, for tests that keep few draws on purpose.
 quietly <- function(fit) suppressWarnings(fit, classes = "damcmc_unconverged")
 
+midpoints <- function(ranges, points) {
+  axis <- function(range) range[1] + diff(range) * (seq_len(points) - 0.5) / points
+  expand.grid(lapply(ranges, axis), KEEP.OUT.ATTRS = FALSE)
+}
+
 # Means and mean squares under exp(log_density), by the midpoint rule, and the `tails` of each
 # quantity that depends on one axis alone.
 #
 # `ranges` is a named list of c(lower, upper). `log_density` takes a data frame of points and
 # `quantities` turns that into the columns of the fit.
 quadrature <- function(log_density, ranges, points = 200, quantities = identity) {
-  axis <- function(range) range[1] + diff(range) * (seq_len(points) - 0.5) / points
-  grid <- expand.grid(lapply(ranges, axis), KEEP.OUT.ATTRS = FALSE)
+  grid <- midpoints(ranges, points)
   log_weight <- log_density(grid)
   weight <- exp(log_weight - max(log_weight))
   weight <- weight / sum(weight)

@@ -18,10 +18,3 @@ survey <- function(rows = 60) {
     data
   })
 }
-
-expect_refused <- function(code, ...) {
-  error <- testthat::expect_error(code, class = "damcmc_error")
-  for (part in c(...)) testthat::expect_match(conditionMessage(error), part, fixed = TRUE)
-}
-
-printed <- function(object, ...) paste(utils::capture.output(print(object, ...)), collapse = "\n")

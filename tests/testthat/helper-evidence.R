@@ -2,8 +2,7 @@
 
 # The log integral of exp(log_density) over `ranges`, by the midpoint rule; see quadrature().
 log_integral <- function(log_density, ranges, points = 100) {
-  axis <- function(range) range[1] + diff(range) * (seq_len(points) - 0.5) / points
-  logs <- log_density(expand.grid(lapply(ranges, axis), KEEP.OUT.ATTRS = FALSE))
+  logs <- log_density(midpoints(ranges, points))
   max(logs) + log(mean(exp(logs - max(logs)))) + sum(log(vapply(ranges, diff, 0)))
 }
 
@@ -44,7 +43,6 @@ expect_prior_mean_likelihood <- function(label, ..., prior_draws = 30000) {
   prediction <- new_prediction(prior, "log_lik", NULL, NULL, NULL, response = TRUE)
   likelihood <- exp(rowSums(suppressWarnings(draws_by_rows(prediction, log_lik_values))))
   likelihood[is.nan(likelihood)] <- 0
-  batches <- colMeans(matrix(likelihood, ncol = 50))
-  error <- stats::sd(batches) / sqrt(50) / mean(batches)
-  expect_evidence(judged_glm(..., draws = 5000), log(mean(batches)), error, label)
+  error <- batch_error(likelihood, 50) / mean(likelihood)
+  expect_evidence(judged_glm(..., draws = 5000), log(mean(likelihood)), error, label)
 }

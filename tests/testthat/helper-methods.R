@@ -17,7 +17,6 @@ clinic <- function(rows = 400) {
     grades <- c("low", "mid", "high")
     data$grade <- cut(signal + stats::rlogis(rows), c(-Inf, -0.5, 1, Inf), grades, ordered = TRUE)
     data$choice <- factor(data$grade, ordered = FALSE)
-    data$capped <- pmin(data$amount, 4)
     data
   })
 }
@@ -65,18 +64,8 @@ expect_near_peer <- function(estimates, peer, errors) {
   testthat::expect_lt(max(abs(unname(estimates) - unname(peer)) / errors), 1 / 3)
 }
 
-skip_without <- function(...) for (package in c(...)) testthat::skip_if_not_installed(package)
-
 # The releases of these packages that Debian 12 has lack the generics or the arguments.
 skip_without_easystats <- function(...) {
   testthat::skip_if_not_installed("insight", "1.0.0")
   skip_without("rstantools", ...)
-}
-
-# The strings that a plot draws.
-plotted_text <- function(code) {
-  file <- withr::local_tempfile(fileext = ".pdf")
-  withr::with_pdf(file, code, compress = FALSE, useKerning = FALSE)
-  lines <- grep(" Tj$", readLines(file, warn = FALSE), value = TRUE, useBytes = TRUE)
-  gsub("\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", lines), fixed = TRUE)
 }

@@ -1,4 +1,4 @@
-# Every sampler, for tests that must hold for all of them.
+# Every named model function, for tests that must hold for all of them.
 
 model_table <- data.frame(
   name = c(

@@ -32,9 +32,9 @@ test_that("every family has the prior and the posterior of its rows in one place
 })
 
 # In these the manager's stand-ins carry most.
-summarised <- "(gamma|negbin|ordinal logit|censored gaussian) with fractional weights$"
+summarised <- c("censored gaussian", "gamma", "negbin", "ordinal logit")
 
-for (name in grep(summarised, sort(names(exactness_cases)), value = TRUE)) {
+for (name in paste("bayes_glm():", summarised, "with fractional weights")) {
   test_that(paste(name, "matches quadrature on shards"), {
     withr::local_options(damcmc.check_priors = FALSE)
     expect_exact(exactness_cases[[name]]$fit("shards"), exactness_cases[[name]]$exact())
@@ -78,7 +78,7 @@ test_that("a run goes on unchanged after extend(), and from a checkpoint within 
       ))
     }
     whole <- run(12)
-    saved <- unserialize(serialize(run(5), NULL))
+    saved <- reread(run(5))
     expect_identical(quietly(extend(saved, 7))$draws, whole$draws)
     path <- withr::local_tempfile()
     cut_off <- quote(if (done >= 100) stop("power cut") else stride <- min(stride, 100 - done))

@@ -91,11 +91,11 @@ test_that("under \"race\" a slow worker is used in the full waits alone", {
 })
 
 test_that("a silent worker is named, and its thread ends", {
-  threads <- function() length(dir("/proc/self/task"))
-  before <- threads()
-  engine <- with_straggler(adda(3, timeout = 0.5), 3, 1e12)
-  expect_error(infert_fit(engine), "Worker 3 did not answer within the `timeout` of 0.5 seconds")
-  expect_true(wait_until(function() threads() <= before, 5))
+  before <- count_threads()
+  engine <- with_straggler(adda(3, timeout = 2), 3, 1e12)
+  expect_error(infert_fit(engine), "Worker 3 did not answer within the `timeout` of 2 seconds")
+  skip_if(is.na(before), "threads cannot be counted here")
+  expect_true(wait_until(function() count_threads() <= before, 5))
 })
 
 test_that("what the serial engine refuses is refused here too", {

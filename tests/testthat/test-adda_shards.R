@@ -2,7 +2,7 @@
 skip_on_cran()
 
 # Three shards of 30 rows that share little: each has its own range of `x` and its own groups.
-survey <- local({
+districts <- local({
   index <- 1:90
   data.frame(
     shard = rep(1:3, each = 30), x = index / 9 + sin(index), u = cos(index^2),
@@ -14,12 +14,12 @@ survey <- local({
   )
 })
 
-sharded_fit <- function(formula, rows = survey, fitter = pg_logit, ...) {
+sharded_fit <- function(formula, rows = districts, fitter = pg_logit, ...) {
   brief_fit(fitter, formula, shards_of(rows), adda(3, 0.5), ...)
 }
 
 # The in-memory fit deals out the same blocks, so only the design could make the draws differ.
-expect_as_whole <- function(formula, rows = survey, fitter = pg_logit, ...) {
+expect_as_whole <- function(formula, rows = districts, fitter = pg_logit, ...) {
   sharded <- sharded_fit(formula, rows, fitter, ...)
   whole <- brief_fit(fitter, formula, rows, adda(3, 0.5), ...)
   testthat::expect_equal(sharded$draws, whole$draws, tolerance = 1e-6)
@@ -33,7 +33,7 @@ test_that("levels are pooled in the order that all rows would give", {
   expect_as_whole(y ~ group + x)
   expect_as_whole(y ~ grade * u)
   expect_as_whole(y ~ factor(code))
-  expect_as_whole(y ~ grade, transform(survey, grade = as.ordered(grade)))
+  expect_as_whole(y ~ grade, transform(districts, grade = as.ordered(grade)))
   withr::local_options(contrasts = c("contr.sum", "contr.poly"))
   expect_as_whole(y ~ group)
 })
@@ -41,10 +41,10 @@ test_that("levels are pooled in the order that all rows would give", {
 test_that("shards may be sorted by the response", {
   expect_as_whole(outcome ~ u)
   expect_as_whole(factor(outcome) ~ u)
-  expect_as_whole(outcome ~ u, transform(survey, outcome = factor(outcome, c("control", "case"))))
+  expect_as_whole(outcome ~ u, transform(districts, outcome = factor(outcome, c("control", "case"))))
   expect_as_whole(outcome == "case" ~ u, fitter = bayes_probit)
   withr::local_collate("C")
-  capital <- transform(survey, outcome = sub("control", "Control", outcome))
+  capital <- transform(districts, outcome = sub("control", "Control", outcome))
   expect_as_whole(outcome ~ u, capital)
   expect_as_whole(factor(outcome) ~ u, capital)
 })
@@ -68,7 +68,7 @@ test_that("the default prior's scales are pooled", {
 })
 
 test_that("subset, weights and missing values act as on all rows", {
-  rows <- transform(survey, x = replace(x, c(2, 70), NA))
+  rows <- transform(districts, x = replace(x, c(2, 70), NA))
   least <- -0.9
   fit <- function(data) {
     quietly(pg_logit(
@@ -95,7 +95,7 @@ test_that("what cannot be made to agree is refused", {
   for (term in terms) {
     expect_error(sharded_fit(reformulate(term, "y")), paste0("`", term, "` depends"), fixed = TRUE)
   }
-  expect_error(pg_logit(y ~ x, shards_of(survey), subset = 1:9, engine = adda(3)), "`subset` must")
+  expect_error(pg_logit(y ~ x, shards_of(districts), subset = 1:9, engine = adda(3)), "`subset` must")
   outside <- 1:30
   expect_error(sharded_fit(y ~ outside), "`outside` must come")
   expect_error(sharded_fit(y ~ poly(code, 4)), "distinct values")
@@ -103,7 +103,7 @@ test_that("what cannot be made to agree is refused", {
 
   odd_second <- function(change) {
     data <- function(number) {
-      rows <- survey[survey$shard == number, ]
+      rows <- districts[districts$shard == number, ]
       if (number == 2) change(rows) else rows
     }
     brief_fit(pg_logit, y ~ x + grade, data, adda(3))
@@ -115,12 +115,12 @@ test_that("what cannot be made to agree is refused", {
   expect_error(odd_second(function(rows) rows[0, ]), "Worker 2 .*no rows")
   expect_error(odd_second(function(rows) stop("100% full")), "Worker 2 failed: 100% full")
   expect_error(odd_second(function(rows) "file.csv"), "Worker 2 .*data frame")
-  expect_error(pg_logit(y ~ x, shards_of(survey)), "only `engine = adda\\(\\)`")
+  expect_error(pg_logit(y ~ x, shards_of(districts)), "only `engine = adda\\(\\)`")
   expect_null(live$workers)
 })
 
 test_that("a function that ignores its argument draws a warning", {
-  expect_warning(brief_fit(pg_logit, y ~ x, function(number) survey, adda(2)), "same rows")
+  expect_warning(brief_fit(pg_logit, y ~ x, function(number) districts, adda(2)), "same rows")
 })
 
 test_that("collinear columns are judged on all rows", {
@@ -147,13 +147,13 @@ test_that("a sharded fit holds no rows, and says so when they are needed", {
 
 test_that("a sharded fit extends after saveRDS(), unless a shard has changed", {
   files <- replicate(3, withr::local_tempfile(.local_envir = teardown_env()))
-  for (number in 1:3) saveRDS(shards_of(survey)(number), files[number])
+  for (number in 1:3) saveRDS(shards_of(districts)(number), files[number])
   run <- function(draws) {
     read <- function(number) readRDS(files[number])
     brief_fit(bayes_probit, outcome ~ poly(x, 2) + group, read, adda(3, 0.5), draws)
   }
-  fit <- unserialize(serialize(run(4), NULL))
+  fit <- reread(run(4))
   expect_identical(quietly(extend(fit, 6))$draws, run(10)$draws)
-  saveRDS(shards_of(survey)(3)[-1, ], files[3])
+  saveRDS(shards_of(districts)(3)[-1, ], files[3])
   expect_error(extend(fit, 6), "Shard 3 has changed")
 })

@@ -2,23 +2,6 @@ small_lasso <- function(draws, ...) {
   quietly(bayes_lasso(mpg ~ wt + hp, mtcars, draws = draws, warmup = 20, seed = 1, ...))
 }
 
-# Starts `code` in a new R process that has this package attached.
-in_new_process <- function(code, ...) {
-  testthat::skip_on_cran()
-  testthat::skip_if_not_installed("callr")
-  run <- function(code, values) {
-    library(damcmc)
-    eval(code, list2env(values, globalenv()))
-  }
-  callr::r_bg(run, list(code, list(...)), stdout = "|", stderr = NULL)
-}
-
-result_of <- function(process) {
-  process$wait(60000)
-  if (process$kill()) stop("The R process did not finish.")
-  process$get_result()
-}
-
 test_that("an extended fit has the draws of one longer run", {
   for (fit_of in list(small_lasso, gaussian_chain)) {
     extended <- quietly(extend(quietly(extend(fit_of(draws = 7, thin = 3), 1)), 12, cores = 1))
@@ -46,7 +29,8 @@ test_that("so has one that reads few of its many rows, on any number of cores", 
 
 test_that("a saved fit extends in a new process, with the workspace variables that it needs", {
   file <- withr::local_tempfile()
-  longer <- result_of(in_new_process(file = file, lasso = small_lasso(10), quote({
+  longer <- result_of(start_process(file = file, lasso = small_lasso(10), quote({
+    library(damcmc)
     center <- 3
     noise <- function() rnorm(1, center)
     custom <- function(draws) {
@@ -86,12 +70,13 @@ test_that("bad arguments are named", {
   expect_error(extend(lm(mpg ~ 1, mtcars), 10), "`fit`")
 })
 
-# Runs `endless` until it is sent SIGINT, and then `afterwards`, which sees the `result`.
+# Runs `endless` until it is sent SIGINT, and then `afterwards`, which sees the `result`. No thread
+# may be left.
 interrupt_process <- function(setup, endless, afterwards) {
   testthat::skip_on_os("windows")
-  process <- in_new_process(bquote({
+  process <- start_process(count_threads = count_threads, bquote({
+    library(damcmc)
     .(setup)
-    count_threads <- function() length(list.files("/proc/self/task"))
     threads <- count_threads()
     warned <- NULL
     cat("ready\n")
@@ -101,13 +86,15 @@ interrupt_process <- function(setup, endless, afterwards) {
       interrupt = function(condition) "interrupt"
     )
     # The system may list a thread for a moment after its work has ended.
-    for (wait in 1:50) if (count_threads() > threads) Sys.sleep(0.02)
+    for (wait in 1:50) if (isTRUE(count_threads() > threads)) Sys.sleep(0.02)
     list(warned = warned, new_threads = count_threads() - threads, value = .(afterwards))
   }))
   process$poll_io(60000)
   Sys.sleep(1)
   process$interrupt()
-  result_of(process)
+  outcome <- result_of(process)
+  if (!is.na(outcome$new_threads)) testthat::expect_identical(outcome$new_threads, 0L)
+  outcome
 }
 
 samplers <- list(
@@ -126,7 +113,6 @@ for (name in names(samplers)) {
       list(kept = nrow(result$draws), extend(result, 3)$draws, run(nrow(result$draws) + 3)$draws)
     }))
     expect_true("damcmc_interrupted" %in% outcome$warned)
-    expect_identical(outcome$new_threads, 0L)
     expect_lt(outcome$value$kept, 1e6)
     expect_identical(outcome$value[[2]], outcome$value[[3]])
   })
@@ -135,7 +121,6 @@ for (name in names(samplers)) {
     afterwards <- quote(list(result, nrow(run(2)$draws)))
     outcome <- interrupt_process(samplers[[name]], quote(run(1, warmup = 1e9)), afterwards)
     expect_identical(outcome$value, list("interrupt", 2L))
-    expect_identical(outcome$new_threads, 0L)
   })
 }
 

@@ -57,7 +57,7 @@ test_families("simulated responses have the law of the density", function(exampl
 test_families("a saved fit predicts and goes on as if it had never stopped", function(example) {
   for (right in c("x + offset(o)", "x + (1 | g)")) {
     fit <- example_fit(example, right)
-    restored <- unserialize(serialize(fit, NULL))
+    restored <- reread(fit)
     expect_identical(fitted(restored), fitted(fit))
     longer <- quietly(extend(restored, draws = 10, cores = 1))
     expect_equal(longer$draws, example_fit(example, right, draws = 30)$draws)

@@ -36,7 +36,7 @@ test_that("a continued fit equals one longer run", {
         algorithm = algorithm, draws = draws, warmup = 30, thin = 2, seed = 1
       ))
     }
-    short <- unserialize(serialize(fit(40), NULL))
+    short <- reread(fit(40))
     expect_identical(quietly(extend(short, 60))$draws, fit(100)$draws, label = algorithm)
   })
 })
@@ -73,8 +73,7 @@ test_that("the default chain comes back from a distant start", {
   for (fitter in binary_fitter) {
     near <- fitter(case ~ spontaneous, infert, seed = 1)
     far <- fitter(case ~ spontaneous, infert, init = c(500, -500), seed = 2)
-    errors <- sqrt(mcse(far)^2 + mcse(near)^2)
-    expect_lt(max(abs(coef(far) - coef(near)) / errors), tolerance_in_errors)
+    expect_same_posterior(far, near)
   }
 })
 

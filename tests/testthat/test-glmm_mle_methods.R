@@ -62,7 +62,7 @@ test_that("subset and na.action choose the rows", {
 
 test_that("a fit is plain data in a known format", {
   expect_identical(class(fit), "damcmc_mle")
-  expect_identical(predict(unserialize(serialize(fit, NULL)), visits), predict(fit, visits))
+  expect_identical(predict(reread(fit), visits), predict(fit, visits))
   fit$format <- 1000L
   methods <- list(print, summary, coef, vcov, confint, logLik, ranef, VarCorr, predict, plot, mcse)
   for (method in methods) {

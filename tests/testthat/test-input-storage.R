@@ -39,53 +39,6 @@ test_that("products agree in every storage", {
   }
 })
 
-test_that("weights need not be whole, and their size does not change the scales", {
-  data <- survey()
-  read <- function(times) design_of(amount ~ age, data, weights = times, takes = all_inputs)
-  expect_identical(read(data$count / 2)$weights, data$count / 2)
-  expect_true(has_fractional_weights(read(data$count / 2)))
-  expect_false(has_fractional_weights(read(data$count * (0.1 + 0.2) / 0.3)))
-  spread <- sqrt(cov.wt(data["age"], data$count, method = "ML")$cov[1])
-  expect_equal(read(data$count * 1e-9)$scale[2], spread)
-  expect_refused(read(-data$count / 2), "`weights`", "row 1")
-})
-
-test_that("`contrasts` codes factors as in glm, also in new rows", {
-  data <- transform(survey(), old = age > 50)
-  choices <- list(
-    list(arm = "contr.sum", old = "contr.sum"), list(arm = contr.treatment, site = contr.helmert),
-    list(arm = cbind(trend = 1:3)), list(arm = c(1, 0, -1))
-  )
-  for (contrasts in choices) {
-    design <- design_of(amount ~ arm * old + site, data, contrasts = contrasts)
-    expected <- model.matrix(amount ~ arm * old + site, data, contrasts.arg = contrasts)
-    expect_identical(colnames(design$x), colnames(expected))
-    expect_equal(as.vector(design$x), as.vector(expected))
-    expect_equal(new_design(design, data[2, ])$x, design$x[2, , drop = FALSE])
-  }
-  read <- function(contrasts) design_of(amount ~ arm + age, data, contrasts = contrasts)
-  expect_warning(read(list(age = "contr.sum")), "`age`")
-  expect_refused(read("contr.sum"), "`contrasts`")
-  expect_refused(read(list(arm = "contr.summ")), "`contr.summ`")
-  expect_refused(read(list(arm = diag(2))), "`contrasts$arm`", "3 rows")
-})
-
-test_that("a design for thresholds is that with an intercept, less its column", {
-  data <- survey()
-  whole <- design_of(amount ~ arm + age, data)
-  design <- design_of(amount ~ arm + age, data, drop_intercept = TRUE)
-  expect_identical(design$x, whole$x[, -1])
-  expect_identical(design[c("center", "assign")], lapply(whole[c("center", "assign")], `[`, -1))
-  expect_false(design$intercept)
-  expect_identical(new_design(design, data[1:2, ])$x, design$x[1:2, ])
-  expect_warning(bare <- design_of(amount ~ 0 + arm + age, data, drop_intercept = TRUE), "remove")
-  expect_identical(bare$x, design$x)
-  given <- design_of(x = design$x, y = data$amount, drop_intercept = TRUE)
-  expect_identical(given[c("x", "center")], design[c("x", "center")])
-  expect_identical(given$assign, 1:3)
-  expect_identical(dim(design_of(amount ~ 1, data, drop_intercept = TRUE)$x), c(60L, 0L))
-})
-
 test_that("many small integers are kept in bytes, and act as the doubles do", {
   markers <- withr::with_seed(1, matrix(stats::rbinom(2^20 + 2^12, 2, 0.3), ncol = 2^6))
   y <- markers[, 1] - markers[, 2] + sin(seq_len(nrow(markers)))

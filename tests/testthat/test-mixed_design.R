@@ -23,11 +23,7 @@ test_that("shuffled rows, counts and weights give the same posterior", {
       model(cbind(s, n - s) ~ f + (1 | g), counts, seed = 3),
       model(y ~ f + (1 | g), cells, weights = n, seed = 4)
     )
-    tables <- lapply(fits, summary)
-    for (table in tables[-1]) {
-      error <- sqrt(table$mcse^2 + tables[[1]]$mcse^2)
-      expect_lt(max(abs(table$mean - tables[[1]]$mean) / error), tolerance_in_errors)
-    }
+    for (fit in fits[-1]) expect_same_posterior(fit, fits[[1]])
   }
 })
 

@@ -49,14 +49,3 @@ test_that("the default prior follows the response", {
   prior <- default_of(amount ~ 0 + age, 4, 3)
   expect_equal(drop(prior$precision), 1 / 12.5^2)
 })
-
-test_that("only columns that are dependent on all rows are called collinear", {
-  data <- survey(600)
-  data$rare <- replace(numeric(600), 2, 1)
-  expect_silent(note_collinear(design_of(amount ~ I(age + 1e8) + dose + rare, data)))
-  expect_message(
-    note_collinear(design_of(amount ~ age + rare + dose + I(age - 2 * dose + 1), data)),
-    ": `age`, `dose`, `I(age - 2 * dose + 1)`.",
-    fixed = TRUE
-  )
-})

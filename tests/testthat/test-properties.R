@@ -42,7 +42,7 @@ random_settings <- function(model, rows) {
 }
 
 # The algorithms that a model lists when it refuses another.
-algorithms_of <- function(model) {
+offered_algorithms <- function(model) {
   refusal <- tryCatch(fit_model(model, algorithm = NA), damcmc_error = conditionMessage)
   gsub("\"", "", regmatches(refusal, gregexpr("\"[a-z0-9_]+\"", refusal))[[1]])
 }
@@ -74,7 +74,7 @@ random_outcome <- function(model, algorithm, seed) {
 
 test_models("random problems give finite draws or a clear error", models_of(), function(model) {
   cases <- expand.grid(
-    algorithm = algorithms_of(model), case = seq_len(as.integer(Sys.getenv("DAMCMC_CASES", 6))),
+    algorithm = offered_algorithms(model), case = seq_len(as.integer(Sys.getenv("DAMCMC_CASES", 6))),
     stringsAsFactors = FALSE
   )
   seeds <- 1e5 * match(model, model_table$name) + seq_len(nrow(cases))

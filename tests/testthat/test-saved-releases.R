@@ -1,6 +1,9 @@
 # Fits and checkpoints of each release from 0.3.0 on; see fixtures/make-release.R.
 
-for (path in Sys.glob(test_path("fixtures", "release-*.rds"))) {
+releases <- Sys.glob(test_path("fixtures", "release-*.rds"))
+stopifnot(length(releases) >= 4)
+
+for (path in releases) {
   test_that(paste("the fits of", basename(path), "print, predict and extend"), {
     saved <- readRDS(path)
     for (index in seq_along(saved$fits)) {

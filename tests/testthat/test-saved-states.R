@@ -6,7 +6,10 @@ with_log_deviations <- function(draws) {
   draws
 }
 
-for (path in list.files(test_path("fixtures", "format-1", "states"), full.names = TRUE)) {
+states <- list.files(test_path("fixtures", "format-1", "states"), full.names = TRUE)
+stopifnot(length(states) > 0)
+
+for (path in states) {
   test_that(paste(basename(path), "goes on under the posterior that it was saved with"), {
     saved <- readRDS(path)
     for (index in seq_along(saved$fits)) {

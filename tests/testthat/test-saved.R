@@ -1,6 +1,6 @@
 fixtures <- Sys.glob(test_path("fixtures", "format-*", "*.rds"))
 
-test_that("there is a saved fit of each sampler", {
+test_that("there is a saved fit of each named model", {
   folder <- test_path("fixtures", paste0("format-", fit_format))
   saved <- lapply(Sys.glob(file.path(folder, "*.rds")), readRDS)
   made_by <- vapply(saved, function(one) deparse(one$fit$call[[1]]), "")

@@ -3,8 +3,6 @@ skip_on_cran()
 
 # What a fit keeps of the user's code.
 
-reread <- function(fit) unserialize(serialize(fit, NULL))
-
 expect_predicts_when_reread <- function(formula) {
   fit <- fit_model("pg_logit", formula = formula)
   expect_equal(predict(reread(fit), survey()), predict(fit))

@@ -1,15 +1,10 @@
 # Fits among the other things that an R session does. Each test that could hang or change the search
 # path runs in a process of its own, with a time limit.
 
-in_new_process <- function(code) {
-  skip_if_not_installed("callr")
-  callr::r(eval, list(substitute(code), globalenv()), timeout = 120)
-}
-
 test_that("forked fits work after the parent has used threads", {
   skip_on_os("windows")
   skip_if_not_installed("future")
-  draws <- in_new_process({
+  draws <- result_of(start_process(quote({
     library(damcmc)
     fit <- function(...) {
       lapply(list(
@@ -22,15 +17,14 @@ test_that("forked fits work after the parent has used threads", {
     future::plan(future::multicore, workers = 2)
     forked <- parallel::mclapply(1:2, fit, mc.cores = 2)
     c(list(parent, future::value(future::future(fit()))), forked)
-  })
+  })))
   for (child in draws[-1]) expect_identical(child, draws[[1]])
 })
 
 test_that("attaching lme4 and the Stan packages, before or after, changes no call", {
-  packages <- c("lme4", "rstantools", "loo", "posterior", "coda", "broom")
-  for (package in packages) skip_if_not_installed(package)
-  results <- in_new_process({
-    others <- c("lme4", "rstantools", "loo", "posterior", "coda", "broom")
+  others <- c("lme4", "rstantools", "loo", "posterior", "coda", "broom")
+  skip_without(others)
+  results <- result_of(start_process(others = others, quote({
     use <- function(order) {
       for (package in order) library(package, character.only = TRUE)
       on.exit(for (package in order) detach(paste0("package:", package), character.only = TRUE))
@@ -44,7 +38,7 @@ test_that("attaching lme4 and the Stan packages, before or after, changes no cal
       )
     }
     lapply(list("damcmc", c("damcmc", others), c(others, "damcmc")), use)
-  })
+  })))
   expect_identical(results[[2]]$ours, results[[1]]$ours)
   expect_identical(results[[3]], results[[2]])
 })

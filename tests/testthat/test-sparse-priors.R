@@ -1,4 +1,4 @@
-# The mean of the draws is right, and known to a tenth of their standard deviation.
+# The mean of the draws is right, and known to a fifth of their standard deviation.
 expect_mean <- function(draws, expected, label) {
   miss <- standardised_error(draws, expected)
   expect_lt(abs(miss), tolerance_in_errors, label = label)

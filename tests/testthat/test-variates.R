@@ -23,12 +23,13 @@ test_that("set.seed() repeats the draws, for integers and matrices too, and call
 test_that("Ctrl-C ends a long call, and the next call works", {
   skip_on_os("windows")
   skip_on_cran()
-  # These draws would take several seconds; the signal comes after half of one.
+  # The call is sized to take five seconds on this machine; the signal comes after half of one.
+  count <- round(5e6 / max(system.time(rpolyagamma(1e6, 31.5))[["elapsed"]], 0.05))
   finished <- FALSE
   tryCatch(
     {
       system(paste("(sleep 0.5; kill -INT", Sys.getpid(), ")"), wait = FALSE)
-      rpolyagamma(3e7, 31.5)
+      rpolyagamma(count, 31.5)
       finished <- TRUE
       Sys.sleep(30)
     },

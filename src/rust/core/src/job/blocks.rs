@@ -1,6 +1,5 @@
 //! Sums over fixed blocks of work, with the same result on any number of threads.
 
-use crate::linalg::axpy;
 use crate::Result;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -56,7 +55,7 @@ impl<W: Send> Blocks<W> {
         }
         total.fill(0.0);
         for block in &self.0 {
-            axpy(1.0, &block.sum, total);
+            total.iter_mut().zip(&block.sum).for_each(|(total, sum)| *total += sum);
         }
         Ok(())
     }

@@ -38,7 +38,7 @@ test_models("weights repeat rows", models_of(), function(model) {
 })
 
 test_models("other kinds of table and column are plain data", models_of(), function(model) {
-  for (package in c("tibble", "data.table", "haven", "bit64")) skip_if_not_installed(package)
+  skip_without("tibble", "data.table", "haven", "bit64")
   expected <- fit_model(model)
   labelled <- transform(clean,
     age = haven::labelled(age, c(youngest = 20)), event = haven::labelled(event, c(no = 0, yes = 1))
