@@ -44,6 +44,7 @@ released_fits <- local({
     fit("ordinal_probit", "default"), fit("multinomial", "default"), fit("gamma", "student"),
     fit("gaussian", "lasso"), fit("gaussian", "horseshoe"), fit("gaussian", "spike_slab"),
     fit("logit", "horseshoe"), fit("probit", "spike_slab"), fit("poisson", "lasso"),
+    fit("logit", "lasso"),
     fit("gaussian", "default", "+ (dose | site)"), fit("logit", "default", "+ (dose | site)"),
     fit("poisson", "default", "+ (1 | site) + (1 | wave)"),
     fit("ordinal_logit", "default", "+ (1 | site)"),

@@ -1,5 +1,6 @@
 //! Priors on the coefficients. Given its latent scales, every one of them is normal.
 
+mod cavity;
 mod globals;
 mod horseshoe;
 mod mixture;
@@ -12,6 +13,7 @@ mod table;
 pub(crate) mod tests;
 
 pub use crate::parameter::{Choice, Hyperprior, Parameter, LOG_LIMIT};
+pub(crate) use cavity::{visit_cavities, System};
 pub use mixture::{Evidence, MixingScales, ScaleMixture};
 pub use normal::NormalPrior;
 pub use table::scale_mixture;

@@ -14,6 +14,9 @@ pub(crate) fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone
 pub struct Covariance {
     size: usize,
     coordinates: Vec<f64>,
+    /// Each coordinate as it was last seen, with its dear functions: a log's exponential, or else
+    /// tanh, cosh and the log of that. Most edits change one coordinate.
+    functions: Vec<(f64, [f64; 3])>,
     /// The lower-triangular L of Lambda = LL'.
     factor: Vec<f64>,
     inverse_factor: Vec<f64>,
@@ -30,6 +33,7 @@ impl Covariance {
         let mut covariance = Self {
             size,
             coordinates: logs.chain(pairs(size).map(|_| 0.0)).collect(),
+            functions: vec![(f64::NAN, [0.0; 3]); size * (size + 1) / 2],
             factor: vec![0.0; size * size],
             inverse_factor: vec![0.0; size * size],
             precision: vec![0.0; size * size],
@@ -141,17 +145,25 @@ impl Covariance {
     pub(crate) fn edit(&mut self, change: impl FnOnce(&mut [f64])) {
         change(&mut self.coordinates);
         let size = self.size;
-        let (logs, partials) = self.coordinates.split_at(size);
-        let total: f64 = logs.iter().sum();
+        for (index, (known, &value)) in self.functions.iter_mut().zip(&self.coordinates).enumerate()
+        {
+            match known.0 == value {
+                true => {}
+                false if index < size => *known = (value, [value.exp(); 3]),
+                false => *known = (value, [value.tanh(), value.cosh(), value.cosh().ln()]),
+            }
+        }
+        let (logs, partials) = self.functions.split_at(size);
+        let total: f64 = logs.iter().map(|(log, _)| log).sum();
         (self.log_determinant, self.log_jacobian) = (2.0 * total, (size + 1) as f64 * total);
         // A row's diagonal entry holds the length that its earlier entries have left over.
-        (0..size).for_each(|row| self.factor[row * (size + 1)] = logs[row].exp());
-        for (partial, (row, column)) in partials.iter().zip(pairs(size)) {
-            let (left, cosh) = (self.factor[row * (size + 1)], partial.cosh());
-            self.factor[row + column * size] = left * partial.tanh();
+        (0..size).for_each(|row| self.factor[row * (size + 1)] = logs[row].1[0]);
+        for (&(_, [tanh, cosh, log_cosh]), (row, column)) in partials.iter().zip(pairs(size)) {
+            let left = self.factor[row * (size + 1)];
+            self.factor[row + column * size] = left * tanh;
             self.factor[row * (size + 1)] = left / cosh;
-            self.log_determinant -= 2.0 * cosh.ln();
-            self.log_jacobian -= (size - column) as f64 * cosh.ln();
+            self.log_determinant -= 2.0 * log_cosh;
+            self.log_jacobian -= (size - column) as f64 * log_cosh;
         }
         self.invert();
     }

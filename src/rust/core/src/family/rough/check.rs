@@ -1,13 +1,18 @@
 //! The check loss over minus sigma. A row's eta stands for minus its residual.
 
 use super::elementary::{at_least, at_most};
-use super::formula::Formula;
+use super::formula::weighted_sum;
 use super::{RoughLaw, RoughRows, Slips, ROUNDING};
 use crate::family::positive::Positives;
+use crate::linalg::dispatch::vectorize;
+use crate::linalg::Rough;
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
 /// A kink is rounded over at least this many units.
 const NARROWEST: f64 = 1e-20;
+
+type Line = [f32; Rough::LINE];
 
 pub struct Check {
     pub level: f64,
@@ -16,38 +21,15 @@ pub struct Check {
     pub unit: f64,
 }
 
-/// The score runs from the first of `slopes` to the second, with this `steepness` around the kink.
-struct Loss {
-    slopes: [f32; 2],
-    steepness: f32,
-}
-
-impl Formula for Loss {
-    #[inline(always)]
-    fn begin<S: Simd, const SCORE: bool>(&self, _: S, _: f32) -> f32 {
-        0.0
-    }
-
-    #[inline(always)]
-    fn value<S: Simd>(&self, _: S, _: f32, eta: f32, _: f32) -> f32 {
-        at_most(self.slopes[0] * eta, self.slopes[1] * eta)
-    }
-
-    #[inline(always)]
-    fn score<S: Simd>(&self, _: S, _: f32, eta: f32, _: f32) -> f32 {
-        let [high, low] = self.slopes;
-        at_least(at_most(0.5 * (high + low) - self.steepness * eta, high), low)
-    }
-}
-
 impl Check {
     fn rate(&self, parameters: &[f64]) -> f64 {
         self.unit / self.sigma.values(parameters)[0]
     }
 
-    fn loss(&self, rate: f64, width: f64) -> Loss {
-        let slopes = [self.level, self.level - 1.0].map(|slope| (rate * slope) as f32);
-        Loss { slopes, steepness: (rate / (width / self.unit).max(NARROWEST)) as f32 }
+    /// The slopes in eta below and above the kink.
+    #[inline(always)]
+    fn slopes(&self, rate: f64) -> [f32; 2] {
+        [(rate * self.level) as f32, (rate * (self.level - 1.0)) as f32]
     }
 }
 
@@ -61,7 +43,15 @@ impl RoughLaw for Check {
     }
 
     fn sum(&self, rows: &RoughRows, eta: &[f32], parameters: &[f64], scratch: &mut [f32]) -> f64 {
-        self.rate(parameters) * self.loss(1.0, 0.0).sum_values(rows, eta, scratch)
+        let [high, low] = self.slopes(1.0);
+        let (eta, terms) = (&eta[..rows.y.len()], &mut scratch[..rows.y.len()]);
+        self.rate(parameters)
+            * vectorize!(|simd| {
+                for row in 0..eta.len() {
+                    terms[row] = at_most(high * eta[row], low * eta[row]);
+                }
+                weighted_sum(simd, &rows.weights, terms)
+            })
     }
 
     fn scores(
@@ -72,11 +62,32 @@ impl RoughLaw for Check {
         out: &mut [f32],
         gradient: &mut [f64],
     ) {
-        let loss = self.loss(self.rate(parameters), width);
+        let rate = self.rate(parameters);
+        let ([high, low], length) = (self.slopes(rate), rows.y.len());
+        let steepness = (rate / (width / self.unit).max(NARROWEST)) as f32;
+        let lines =
+            cast_slice::<_, Line>(&eta[..length]).iter().zip(cast_slice::<_, Line>(&rows.weights));
+        let lines = lines.zip(cast_slice_mut::<_, Line>(&mut out[..length]));
+        let total = vectorize!(|simd| {
+            let mut sums = [0.0; Rough::LINE];
+            for ((eta, weights), out) in lines {
+                let mut scores = [0.0; Rough::LINE];
+                for lane in 0..Rough::LINE {
+                    let rounded = 0.5 * (high + low) - steepness * eta[lane];
+                    scores[lane] = weights[lane] * at_least(at_most(rounded, high), low);
+                    sums[lane] += weights[lane] * at_most(high * eta[lane], low * eta[lane]);
+                }
+                *out = scores;
+            }
+            cast_slice(&sums).iter().fold(
+                0.0,
+                #[inline(always)]
+                |total, &sum| total + simd.reduce_sum_f32s(sum),
+            )
+        });
         if let [slope] = gradient {
-            *slope -= loss.sum_values(rows, eta, out);
+            *slope -= f64::from(total);
         }
-        loss.fill_scores(rows, eta, out);
     }
 
     fn error(&self, sum: f64, _: f64, slips: Slips, parameters: &[f64]) -> f64 {

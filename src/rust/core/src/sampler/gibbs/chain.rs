@@ -68,16 +68,18 @@ impl Posterior {
 }
 
 impl<'a> PosteriorChain<'a> {
-    pub fn new(posterior: &'a Posterior, position: Position) -> Self {
+    /// It draws the latent data, if there are any and it `may_augment`.
+    pub fn new(posterior: &'a Posterior, position: Position, may_augment: bool) -> Self {
         let (Posterior { setup, priors }, design) = (posterior, &posterior.setup.design);
         let mut prior = Precision::new(&priors.coefficients);
         prior.refresh(design, &position);
+        let augments = may_augment && setup.latent.is_some();
         Self {
             posterior,
             likelihood: Likelihood::new(design),
             unaugmented: Unaugmented::new(setup, &position, &prior),
-            sweep: setup.latent.map(|_| Sweep::new(setup, Some(priors))),
-            direct: setup.latent.is_none().then(|| Direct::new(setup, priors, &position)),
+            sweep: augments.then(|| Sweep::new(setup, Some(priors))),
+            direct: (!augments).then(|| Direct::new(setup, priors, &position, false)),
             is_adrift: false,
             anchors: Vec::new(),
             sweeps: 1,
@@ -92,7 +94,7 @@ impl<'a> PosteriorChain<'a> {
     /// Turns the sweep on the likelihood itself on.
     pub fn direct(&mut self) -> &mut Direct<'a> {
         let Posterior { setup, priors } = self.posterior;
-        self.direct.get_or_insert_with(|| Direct::new(setup, priors, &self.position))
+        self.direct.get_or_insert_with(|| Direct::new(setup, priors, &self.position, true))
     }
 
     fn cycle(&mut self, at: &Iteration) -> Result<()> {
@@ -151,7 +153,7 @@ impl Sampler for Posterior {
         init.map_or(Ok(()), |init| self.initialise(&mut position, init))?;
         // Effects of zero would pull a centred update of Lambda to zero.
         position.scatter_effects(design, rng);
-        let mut chain = PosteriorChain::new(self, position);
+        let mut chain = PosteriorChain::new(self, position, !self.setup.starts_unaugmented);
         if init.is_none() {
             chain.prior.pin(&mut chain.position.coefficients);
         }
@@ -162,7 +164,9 @@ impl Sampler for Posterior {
     fn resume(&self, state: &State) -> Result<Box<dyn Chain + '_>> {
         let mut position = self.origin(&mut Stream::new(0).generator());
         position.restore(state)?;
-        let mut chain = PosteriorChain::new(self, position);
+        // A chain that was saved with DA sweeps has no tuning to go on without them.
+        let may_augment = !self.setup.starts_unaugmented || state.has("widths");
+        let mut chain = PosteriorChain::new(self, position, may_augment);
         if let Some(sweep) = chain.sweep.as_mut().filter(|_| state.has("widths")) {
             read_each(state, "widths", sweep.widths.iter_mut())?;
         }

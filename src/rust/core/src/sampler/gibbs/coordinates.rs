@@ -81,15 +81,14 @@ impl<'a> Pass<'a> {
             linear += carried * prior.pull(first, values);
         }
         linear += precision * deviation;
-        if let Some((rank, place)) = local {
-            let mixture = &prior.prior.mixtures[rank];
-            let unit = mixture.unit(self.design, position);
-            let evidence = Evidence { precision: precision * unit * unit, linear: linear * unit };
-            if let Some(own) =
-                mixture.law.move_local(place, evidence, &mut position.scales[rank], rng)
-            {
-                prior.mixed[at] = mixture.cap(own / (unit * unit));
-            }
+        if let Some(local) = local {
+            prior.move_local(
+                (at, local),
+                Evidence { precision, linear },
+                self.design,
+                position,
+                rng,
+            );
         }
         let root = (precision + prior.mixed[at]).sqrt();
         let drawn = if prior.is_pinned(at) {

@@ -17,11 +17,19 @@ pub(super) fn update_coordinates(
     mut relaxation: Relaxation,
     rng: &mut Generator,
 ) {
+    // A step begins by evaluating the point at which the one before ended.
+    let mut held = None;
     for index in 0..covariances[term].coordinates().len() {
-        let current = covariances[term].coordinates()[index];
+        let (current, mut latest) = (covariances[term].coordinates()[index], None);
         let log_density = |value: f64| {
-            covariances[term].edit(|coordinates| coordinates[index] = value);
-            prior.log_density(&covariances[term]) + log_likelihood(covariances)
+            let mut evaluate = || {
+                covariances[term].edit(|coordinates| coordinates[index] = value);
+                prior.log_density(&covariances[term]) + log_likelihood(covariances)
+            };
+            match value == current {
+                true => *held.get_or_insert_with(evaluate),
+                false => latest.insert((value, evaluate())).1,
+            }
         };
         let value = match &mut relaxation {
             Some(((widths, reflected), at)) => {
@@ -30,5 +38,8 @@ pub(super) fn update_coordinates(
             None => slice_step(current, 1.0, log_density, rng),
         };
         covariances[term].edit(|coordinates| coordinates[index] = value);
+        if value != current {
+            held = latest.filter(|&(point, _)| point == value).map(|(_, density)| density);
+        }
     }
 }

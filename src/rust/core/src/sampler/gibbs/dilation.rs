@@ -8,6 +8,7 @@ use super::line;
 use super::position::Position;
 use super::precision::Precision;
 use crate::chain::Iteration;
+use crate::linalg::axpy;
 use crate::random::{Covariance, CovariancePrior};
 use crate::Generator;
 use std::ops::Range;
@@ -40,6 +41,44 @@ pub(super) fn dilate(
     if prior.is_some() {
         position.coefficients.iter_mut().for_each(|value| *value *= scale);
     }
+}
+
+/// Scales the coefficients of the mixture of this `rank` together with its global scales, if those
+/// allow it. `likelihood` must be up to date, and stays so. `by_row` is scratch.
+pub(super) fn dilate_mixture(
+    rank: usize,
+    (position, prior): (&mut Position, &mut Precision),
+    (likelihood, by_row): (&mut Likelihood, &mut [f64]),
+    (width, at): (&mut f64, &Iteration),
+    rng: &mut Generator,
+) {
+    let (shared, mut global) = (prior.prior, position.scales[rank].global.clone());
+    let mixture = &shared.mixtures[rank];
+    if mixture.law.dilate(&mut global, 0.0).is_none() {
+        return;
+    }
+    let deviation = |at: usize| position.coefficients[at] - shared.mean[at];
+    let mut direction = vec![0.0; shared.mean.len()];
+    mixture.coefficients.iter().for_each(|&at| direction[at] = deviation(at));
+    let form = |v: &dyn Fn(usize) -> f64| -> f64 {
+        mixture.coefficients.iter().map(|&at| direction[at] * shared.product(at, v)).sum()
+    };
+    let (linear, quadratic) = (form(&deviation), form(&|at| direction[at]));
+    by_row.fill(0.0);
+    likelihood.design.multiply_add(&direction, by_row);
+    let log_density = |log_scale: f64| {
+        global.copy_from_slice(&position.scales[rank].global);
+        let step = log_scale.exp_m1();
+        mixture.law.dilate(&mut global, log_scale).unwrap_or(0.0)
+            - step * (linear + 0.5 * step * quadratic)
+            + likelihood.along(by_row, step, &position.parameters)
+    };
+    let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
+    mixture.law.dilate(&mut position.scales[rank].global, log_scale);
+    axpy(log_scale.exp_m1(), &direction, &mut position.coefficients);
+    axpy(log_scale.exp_m1(), by_row, &mut likelihood.eta);
+    likelihood.forget();
+    prior.refresh(likelihood.design, position);
 }
 
 /// Multiplies every standard deviation by a number g, and returns that. Beside their priors, log g

@@ -25,6 +25,7 @@ mod direct;
 mod exchangeable;
 mod haar;
 mod interweave;
+mod joint_scales;
 mod latent;
 mod layout;
 mod level_sums;

@@ -4,6 +4,7 @@
 //! each effect. Where that is too much, it is kept for the columns that the prior hardly holds.
 
 use super::columns::stored_entries;
+use super::Design;
 use crate::family::{Family, Weights};
 use crate::model::Model;
 
@@ -37,6 +38,20 @@ pub(super) fn is_better_unaugmented(model: &Model, family: &dyn Family) -> bool 
         && is_tall(rows, columns)
         && !is_whole(true)
         && is_whole(false)
+}
+
+/// Whether a log-concave binary model with latent weights has only penalties for its shrinkage, and
+/// all unknowns drawn jointly. A Hamiltonian step then goes further than a DA sweep, and costs less.
+pub(super) fn is_penalised_logit(model: &Model, design: &Design) -> bool {
+    let (family, mixtures) = (design.family(), &model.prior.mixtures);
+    family.binary_link().is_some()
+        && family.mixture() == Some(Weights::Latent)
+        && !family.has_heavy_tails()
+        && design.rows() > 0
+        && design.terms.is_empty()
+        && design.single.columns.is_empty()
+        && !mixtures.is_empty()
+        && mixtures.iter().all(|mixture| mixture.law.name == "penalty")
 }
 
 /// The columns of the joint draw, in rising order. An intercept is always among them.

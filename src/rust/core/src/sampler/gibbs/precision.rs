@@ -3,8 +3,8 @@
 use super::position::Position;
 use super::Design;
 use crate::linalg::wide::Tridiagonal;
-use crate::prior::{scale_mixture, Prior, ScaleMixture};
-use crate::{Error, Result};
+use crate::prior::{scale_mixture, Evidence, Prior, ScaleMixture};
+use crate::{Error, Generator, Result};
 
 /// Stands for the infinite precision of an exact zero. The linear algebra then moves that
 /// coefficient by rounding only, which [`Precision::pin`] undoes.
@@ -57,6 +57,13 @@ impl CoefficientPrior {
             });
         }
         Ok(Self { mean: prior.mean.clone(), mixtures, diagonal, others })
+    }
+
+    /// An entry of the normal part's precision times v, where `v(j)` gives v.
+    #[inline]
+    pub fn product(&self, index: usize, v: impl Fn(usize) -> f64) -> f64 {
+        let others = self.others[index].iter().map(|&(other, value)| value * v(other));
+        self.diagonal[index] * v(index) + others.sum::<f64>()
     }
 
     pub fn depends_on_sigma(&self, design: &Design) -> bool {
@@ -142,6 +149,33 @@ impl<'a> Precision<'a> {
         self.mixed[index] >= PINNED
     }
 
+    /// An entry of [`Self::mixed`], which is infinite for an exact zero.
+    pub fn local(&self, index: usize) -> f64 {
+        if self.is_pinned(index) {
+            f64::INFINITY
+        } else {
+            self.mixed[index]
+        }
+    }
+
+    /// Moves the local scale of a coefficient, which has this `place` in the mixture of this `rank`.
+    pub fn move_local(
+        &mut self,
+        (index, (rank, place)): (usize, (usize, usize)),
+        Evidence { precision, linear }: Evidence,
+        design: &Design,
+        position: &mut Position,
+        rng: &mut Generator,
+    ) {
+        let mixture = &self.prior.mixtures[rank];
+        let unit = mixture.unit(design, position);
+        let evidence = Evidence { precision: precision * unit * unit, linear: linear * unit };
+        if let Some(own) = mixture.law.move_local(place, evidence, &mut position.scales[rank], rng)
+        {
+            self.mixed[index] = mixture.cap(own / (unit * unit));
+        }
+    }
+
     /// Returns the exact zeros to their place.
     pub fn pin(&self, coefficients: &mut [f64]) {
         for mixture in self.prior.mixtures.iter().filter(|mixture| mixture.law.has_zeros()) {
@@ -178,9 +212,8 @@ impl<'a> Precision<'a> {
     #[inline]
     pub fn unmixed_product(&self, index: usize, v: impl Fn(usize) -> f64) -> f64 {
         let own = v(index);
-        let others = self.prior.others[index].iter().map(|&(other, value)| value * v(other));
         let ties = self.ties(index).iter().map(|&(other, tie)| tie * (own - v(other)));
-        self.prior.diagonal[index] * own + others.sum::<f64>() + ties.sum::<f64>()
+        self.prior.product(index, &v) + ties.sum::<f64>()
     }
 
     /// An entry of P v.

@@ -2,7 +2,7 @@
 
 use super::condense::Condensed;
 use super::layout::{plan, Layout};
-use super::partition::{is_better_unaugmented, joint_columns};
+use super::partition::{is_better_unaugmented, is_penalised_logit, joint_columns};
 use super::precision::CoefficientPrior;
 use super::Design;
 use crate::family::link::Link;
@@ -69,6 +69,8 @@ pub struct Setup {
     pub(super) layouts: Vec<Layout>,
     /// The weights of the latent data, unless the chain draws none.
     pub(super) latent: Option<Weights>,
+    /// Whether a new chain leaves those out all the same.
+    pub(super) starts_unaugmented: bool,
 }
 
 impl Setup {
@@ -86,7 +88,10 @@ impl Setup {
             Some((data, terms)) => Design::new(&data, family, &terms, joint),
             None => Design::new(&model.data, family, &model.terms, joint),
         };
-        Self::around(design?, algorithm, job)
+        let setup = Self::around(design?, algorithm, job)?;
+        let starts_unaugmented =
+            algorithm == Algorithm::Auto && is_penalised_logit(model, &setup.design);
+        Ok(Self { starts_unaugmented, ..setup })
     }
 
     /// For the chains that hold the coefficients, which need a binary family.
@@ -115,7 +120,7 @@ impl Setup {
             })?),
         };
         let layouts = plan(&design, matches!(algorithm, Algorithm::Da | Algorithm::Haar), job)?;
-        Ok(Self { design, algorithm, layouts, latent })
+        Ok(Self { design, algorithm, layouts, latent, starts_unaugmented: false })
     }
 
     /// Puts all terms in one block if that is affordable. Where the coefficients are held, nothing

@@ -6,6 +6,7 @@ use super::coefficients::Coefficients;
 use super::coordinates::{sites, Pass, Site};
 use super::haar::ScaleLaw;
 use super::interweave::Interweaver;
+use super::joint_scales::JointScales;
 use super::latent::Latent;
 use super::position::Position;
 use super::precision::Precision;
@@ -42,6 +43,8 @@ pub(super) struct Sweep<'a> {
     pub form: Vec<f64>,
     pub fixed: Coefficients,
     sites: Vec<Site>,
+    /// Takes the place of visits to the sites.
+    joint_scales: Option<JointScales>,
     /// For each block; those of factored ones stay empty.
     guides: Vec<SingleSite>,
     interweavers: Vec<Interweaver<'a>>,
@@ -56,6 +59,7 @@ impl<'a> Sweep<'a> {
         let joint = design.joint.coefficients(design.predictors()).filter(|_| priors.is_some());
         let fixed = Coefficients::new(joint.collect(), 0);
         let priors_by_term = design.terms.iter().zip(priors.iter().flat_map(|p| &p.covariances));
+        let sites = priors.map(|it| sites(design, &it.coefficients, true)).unwrap_or_default();
         Self {
             setup,
             priors,
@@ -71,7 +75,8 @@ impl<'a> Sweep<'a> {
             form: vec![0.0; design.terms.iter().map(|term| term.size().pow(2)).sum()],
             fixed,
             guides: setup.layouts.iter().map(|_| SingleSite::default()).collect(),
-            sites: priors.map(|it| sites(design, &it.coefficients, true)).unwrap_or_default(),
+            joint_scales: JointScales::new(design, &sites).filter(|_| setup.algorithm.is_tuned()),
+            sites,
             interweavers: priors_by_term
                 .map(|(term, prior)| Interweaver::new(term, prior))
                 .collect(),
@@ -130,7 +135,7 @@ impl<'a> Sweep<'a> {
         eta: Option<&[f64]>,
         at: &Iteration,
     ) -> Result<()> {
-        let Setup { design, algorithm, .. } = self.setup;
+        let algorithm = self.setup.algorithm;
         let rng = &mut at.stream.child(1).generator();
         self.is_settling = at.is_warmup() && at.index < SETTLING;
         self.augment(position, eta, &Iteration { stream: at.stream.child(0), ..*at })?;
@@ -146,9 +151,7 @@ impl<'a> Sweep<'a> {
             }
         }
         if let Some(prior) = prior.as_deref_mut() {
-            self.visit_sites(position, prior, at.job, rng)?;
-            self.fixed.add_prior(self.factor.unwrap_or(1.0), prior);
-            self.fixed.restart(design, prior, &position.coefficients, &self.latent.residual);
+            self.load_coefficients(position, prior, at, rng)?;
         }
         for index in 0..self.blocks.len() {
             self.update_block(index, position, prior.as_deref(), at, rng)?;
@@ -186,24 +189,31 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    fn visit_sites(
+    /// Moves the local scales and the single coefficients, and prepares the others' draw.
+    fn load_coefficients(
         &mut self,
         position: &mut Position,
         prior: &mut Precision,
-        job: &Job,
+        at: &Iteration,
         rng: &mut Generator,
     ) -> Result<()> {
-        if self.sites.is_empty() {
+        let (design, factor) = (&self.setup.design, self.factor.unwrap_or(1.0));
+        let correlation = self.correlations()[0].max(OVERRELAXATION[1]);
+        let Self { latent, fixed, .. } = self;
+        if let Some(scales) = &mut self.joint_scales {
+            scales.advance((design, &latent.residual), (fixed, factor), (position, prior), at, rng);
             return Ok(());
         }
-        let correlation = self.correlations()[0].max(OVERRELAXATION[1]);
-        let mut pass =
-            Pass::new(&self.setup.design, &self.latent.weights, &mut self.latent.residual);
-        for &site in &self.sites {
-            job.check()?;
-            pass.visit(site, position, prior, correlation, rng);
+        if !self.sites.is_empty() {
+            let mut pass = Pass::new(design, &latent.weights, &mut latent.residual);
+            for &site in &self.sites {
+                at.job.check()?;
+                pass.visit(site, position, prior, correlation, rng);
+            }
+            pass.finish();
         }
-        pass.finish();
+        fixed.add_prior(factor, prior);
+        fixed.restart(design, prior, &position.coefficients, &latent.residual);
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 //! parameters and of the prior's scales, and those along directions that the draws take slowly.
 
 use super::contrasts::Contrasts;
+use super::dilation::dilate_mixture;
 use super::likelihood::Likelihood;
 use super::mean_exchange::MeanExchanges;
 use super::parameters;
@@ -15,6 +16,7 @@ use crate::{Generator, Result};
 
 /// More parameters than this are left to the Hamiltonian step, if there is one.
 const MOST_SLICED: usize = 2;
+const FIRST_DILATION: f64 = 0.1;
 
 pub(super) struct Unaugmented<'a> {
     setup: &'a Setup,
@@ -25,12 +27,16 @@ pub(super) struct Unaugmented<'a> {
     contrasts: Contrasts,
     exchanges: MeanExchanges<'a>,
     standardised: Vec<f64>,
+    /// For each mixture, where the rows are not Gaussian; and a number for each row.
+    dilation_widths: Vec<f64>,
+    by_row: Vec<f64>,
 }
 
 impl<'a> Unaugmented<'a> {
     pub fn new(setup: &'a Setup, position: &Position, prior: &Precision) -> Self {
         let (design, count) = (&setup.design, position.parameters.len());
         let sliced = if count <= MOST_SLICED || setup.latent.is_some() { count } else { 0 };
+        let dilated = if setup.is_gaussian() { 0 } else { position.scales.len() };
         Self {
             setup,
             widths: vec![1.0; sliced],
@@ -39,6 +45,8 @@ impl<'a> Unaugmented<'a> {
             contrasts: Contrasts::new(design),
             exchanges: MeanExchanges::new(design),
             standardised: Vec::new(),
+            dilation_widths: vec![FIRST_DILATION; dilated],
+            by_row: vec![0.0; if dilated > 0 { design.cells() } else { 0 }],
         }
     }
 
@@ -68,17 +76,22 @@ impl<'a> Unaugmented<'a> {
         prior.refresh(design, position);
         if algorithm.is_tuned() {
             self.scales.advance(position, prior, likelihood, at, rng);
+            for (rank, width) in self.dilation_widths.iter_mut().enumerate() {
+                let rows = (&mut *likelihood, &mut self.by_row[..]);
+                dilate_mixture(rank, (position, prior), rows, (width, at), rng);
+            }
             self.swaps.advance(position, prior, likelihood, rng);
             self.contrasts.advance(position, prior, likelihood, rng);
         }
         true
     }
 
-    fn tunings(&mut self) -> [(&'static str, &mut Vec<f64>); 3] {
+    fn tunings(&mut self) -> [(&'static str, &mut Vec<f64>); 4] {
         [
             ("parameter_widths", &mut self.widths),
             ("scale_steps", &mut self.scales.step_sizes),
             ("information", &mut self.scales.information),
+            ("mixture_widths", &mut self.dilation_widths),
         ]
     }
 
@@ -87,6 +100,7 @@ impl<'a> Unaugmented<'a> {
             ("parameter_widths", &self.widths),
             ("scale_steps", &self.scales.step_sizes),
             ("information", &self.scales.information),
+            ("mixture_widths", &self.dilation_widths),
         ];
         let present = tunings.into_iter().filter(|(_, values)| !values.is_empty());
         present.fold(state, |state, (name, values)| state.with(name, values))

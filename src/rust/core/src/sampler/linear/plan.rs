@@ -54,10 +54,12 @@ impl Work {
     }
 }
 
-/// How many iterations of `work` operations cost as much as an effective draw of the block chain.
-pub(super) fn advantage(model: &Shrinkage, work: f64) -> f64 {
+/// How many iterations of `work` operations cost as much as an effective draw of the block chain,
+/// counting so many of its `rescales`.
+pub(super) fn advantage(model: &Shrinkage, work: f64, rescales: usize) -> f64 {
     let (block, cycle) = (Work::new(model), Plan::accelerated(model).cycle as f64);
-    CYCLES_A_DRAW * (block.outer + block.factor + cycle * block.draw) / cycle.sqrt() / work
+    let repeated = block.draw + rescales as f64 * block.factor;
+    CYCLES_A_DRAW * (block.outer + block.factor + cycle * repeated) / cycle.sqrt() / work
 }
 
 impl Plan {

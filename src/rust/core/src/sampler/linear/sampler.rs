@@ -14,7 +14,7 @@ use crate::{Error, Result, Stream};
 use std::sync::OnceLock;
 
 /// The advantages in cost at which sweeps are tried. Plain ones need more, as they mix less well.
-const WHITENED_FROM: f64 = 2.0;
+const WHITENED_FROM: f64 = 4.3;
 const COORDINATE_FROM: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,7 +75,9 @@ impl ShrinkageSampler {
         let plan = if asked == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
         let (sweeps, whitening) = (OnceLock::new(), OnceLock::new());
         let sampler = Self { model, asked, first: asked, plan, sweeps, whitening };
-        let whitens = || advantage(&sampler.model, whitened_work(&sampler.model)) > WHITENED_FROM;
+        let whitens = || {
+            advantage(&sampler.model, whitened_work(&sampler.model), plan.rescales) > WHITENED_FROM
+        };
         let first = match asked {
             Algorithm::Whitened => sampler.whitening(job).map(|_| asked)?,
             Algorithm::Auto if whitens() && sampler.whitening(job).is_ok() => Algorithm::Whitened,
@@ -124,7 +126,7 @@ impl ShrinkageSampler {
 fn suits_sweeps(model: &Shrinkage) -> bool {
     let (penalty, rank) = (&model.penalty, model.likelihood.data.rank);
     !penalty.is_tied()
-        && advantage(model, sweep_work(model)) > COORDINATE_FROM
+        && advantage(model, sweep_work(model), 0) > COORDINATE_FROM
         && (penalty.sampled().next().is_none() || 2 * rank > penalty.columns)
 }
 

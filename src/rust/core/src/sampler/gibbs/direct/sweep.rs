@@ -38,6 +38,8 @@ const MOST_TRANSPORTED: usize = 5;
 pub(in crate::sampler::gibbs) struct Direct<'a> {
     setup: &'a Setup,
     priors: &'a Priors,
+    /// Whether DA sweeps come between these.
+    is_augmented: bool,
     anchors: Vec<Vec<f64>>,
     /// Made from the anchors when it is first needed.
     guide: Option<Guide<'a>>,
@@ -70,7 +72,12 @@ fn regions(setup: &Setup, free: usize) -> Vec<(Option<usize>, Stepper)> {
 
 impl<'a> Direct<'a> {
     /// Anchored at `position`.
-    pub fn new(setup: &'a Setup, priors: &'a Priors, position: &Position) -> Self {
+    pub fn new(
+        setup: &'a Setup,
+        priors: &'a Priors,
+        position: &Position,
+        is_augmented: bool,
+    ) -> Self {
         let design = &setup.design;
         // The prior's precision must stay as it is along a path.
         let free = if priors.coefficients.depends_on_sigma(design) {
@@ -82,12 +89,13 @@ impl<'a> Direct<'a> {
             && is_tall(design.rows(), design.columns())
             && priors.coefficients.mixtures.iter().all(|mixture| mixture.law.is_log_concave());
         // With latent data the DA sweep makes the local moves, and none of them fails.
-        let is_needless = is_smooth || setup.latent.is_some();
+        let is_needless = is_smooth || is_augmented;
         let local =
             if is_needless { Vec::new() } else { sites(design, &priors.coefficients, false) };
         Self {
             setup,
             priors,
+            is_augmented,
             anchors: vec![anchor(position)],
             guide: None,
             steppers: regions(setup, free),
@@ -166,7 +174,7 @@ impl<'a> Direct<'a> {
             let target = &mut Target::new(region, position, likelihood, &mut self.scratch, at.job);
             let transition = stepper.advance(region, target, at, rng)?;
             // A DA sweep reaches whatever these steps miss.
-            if !at.is_warmup() && self.setup.latent.is_none() {
+            if !at.is_warmup() && !self.is_augmented {
                 self.health.record(transition);
             }
         }
@@ -196,9 +204,9 @@ impl<'a> Direct<'a> {
     /// is poor, and the time is then better spent on DA sweeps if there are any.
     pub fn guided_share(&self) -> f64 {
         let turns = self.steppers.iter().map(|(_, it)| it.stride.turn / it.stride.step_size);
-        match self.setup.latent {
-            Some(_) => (SHORT_TURN / turns.fold(SHORT_TURN, f64::max)).powi(2).max(LEAST_GUIDED),
-            None => 1.0,
+        match self.is_augmented {
+            true => (SHORT_TURN / turns.fold(SHORT_TURN, f64::max)).powi(2).max(LEAST_GUIDED),
+            false => 1.0,
         }
     }
 

@@ -38,7 +38,7 @@ fn check(
 }
 
 fn step_posterior(posterior: Posterior, position: &mut Position, at: &Iteration) {
-    let mut chain = PosteriorChain::new(&posterior, position.clone());
+    let mut chain = PosteriorChain::new(&posterior, position.clone(), true);
     // Tuning may depend on the data, but not on the position.
     let origin = Position::origin(&posterior.setup.design);
     chain.unaugmented.scales.measure(&origin, &mut chain.likelihood);

@@ -2,12 +2,12 @@
 //!
 //! These are the ones that the data tie to each other, and that one-at-a-time draws move slowly.
 
-use super::cavity::{visit_cavities, System};
 use super::posterior::{Position, Posterior};
 use super::regression::Regression;
 use crate::job::Job;
 use crate::linalg::wide::sum_of_logs;
 use crate::linalg::{axpy, dot, Cholesky};
+use crate::prior::{visit_cavities, System};
 use crate::variates::standard_normal;
 use crate::{Generator, Result};
 
@@ -61,7 +61,7 @@ impl Block {
         if posterior.is_sparse {
             let mut own: Vec<f64> = self.members.iter().map(|&at| precision.own[at]).collect();
             let system = System { values: &self.system, stride: own.len() + 1 };
-            visit_cavities(system, 0, &mut own, &mut |index, evidence| {
+            visit_cavities(system, &mut own, &mut |index, evidence| {
                 let (column, own) = (self.members[index], &mut precision.own);
                 before.push((column, scales.local[column], own[column]));
                 let moved = posterior.law.move_local(column, evidence, scales, rng);

@@ -14,7 +14,6 @@
 mod anneal;
 mod axes;
 mod block;
-mod cavity;
 mod chain;
 mod moves;
 mod posterior;

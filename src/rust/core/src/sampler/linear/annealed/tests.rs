@@ -1,7 +1,6 @@
 //! Each move, and the whole chain, against the joint law of parameter and data.
 
 use super::block::Block;
-use super::cavity::{visit_cavities, System};
 use super::moves::Moves;
 use super::posterior::{Position, Posterior};
 use super::scale::{rescale, update_scales};
@@ -11,6 +10,7 @@ use crate::chain::Iteration;
 use crate::model::Model;
 use crate::prior::tests::direct;
 use crate::prior::Parameter;
+use crate::prior::{visit_cavities, System};
 use crate::sampler::linear::parts::Parts;
 use crate::sampler::linear::tests::joint::{Joint, HALF_T, PENALISED};
 use crate::testing::TOLERANCE;
@@ -102,7 +102,7 @@ fn cavities_match_the_inverse_under_the_latest_precisions() {
     let mut own: Vec<f64> = (0..size).map(precision).collect();
     let (mut latest, mut visited) = (own.clone(), 0);
     let system = System { values: whole.as_slice(), stride: size + 1 };
-    visit_cavities(system, 0, &mut own, &mut |index, evidence| {
+    visit_cavities(system, &mut own, &mut |index, evidence| {
         let others: Vec<usize> = (0..size).filter(|&at| at != index && latest[at] < 1e20).collect();
         let priors = DVector::from_iterator(others.len(), others.iter().map(|&at| latest[at]));
         let rows = whole.select_rows(&others);
