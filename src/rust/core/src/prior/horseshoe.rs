@@ -152,6 +152,10 @@ impl ScaleMixture for Horseshoe {
         Some(self.tau.log_prior(global))
     }
 
+    fn widen(&self, global: &mut [f64], step: f64) -> bool {
+        global.first_mut().map(|log| *log += step).is_some()
+    }
+
     fn report(&self, scales: &MixingScales, out: &mut [f64]) {
         self.tau.report(&scales.global, out);
     }

@@ -97,6 +97,11 @@ pub trait ScaleMixture: Send + Sync {
         None
     }
 
+    /// As [`Self::dilate`], though a part of Q may stay as it is. Says whether it moved.
+    fn widen(&self, global: &mut [f64], step: f64) -> bool {
+        self.dilate(global, step).is_some()
+    }
+
     /// Writes the sampled hyperparameters as the user sees them, one for each global scale.
     fn report(&self, scales: &MixingScales, out: &mut [f64]);
 

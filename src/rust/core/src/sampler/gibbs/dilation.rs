@@ -52,33 +52,37 @@ pub(super) fn dilate_mixture(
     (width, at): (&mut f64, &Iteration),
     rng: &mut Generator,
 ) {
-    let (shared, mut global) = (prior.prior, position.scales[rank].global.clone());
-    let mixture = &shared.mixtures[rank];
-    if mixture.law.dilate(&mut global, 0.0).is_none() {
+    let (design, shared) = (likelihood.design, prior.prior);
+    let (mixture, before) = (&shared.mixtures[rank], position.scales[rank].global.clone());
+    if !mixture.law.widen(&mut position.scales[rank].global, 0.0) {
         return;
     }
-    let deviation = |at: usize| position.coefficients[at] - shared.mean[at];
-    let mut direction = vec![0.0; shared.mean.len()];
-    mixture.coefficients.iter().for_each(|&at| direction[at] = deviation(at));
-    let form = |v: &dyn Fn(usize) -> f64| -> f64 {
-        mixture.coefficients.iter().map(|&at| direction[at] * shared.product(at, v)).sum()
-    };
-    let (linear, quadratic) = (form(&deviation), form(&|at| direction[at]));
+    let (origin, mut direction) = (position.coefficients.clone(), vec![0.0; shared.mean.len()]);
+    mixture.coefficients.iter().for_each(|&at| direction[at] = origin[at] - shared.mean[at]);
+    let count = prior.count_free(mixture.coefficients.iter().copied());
     by_row.fill(0.0);
-    likelihood.design.multiply_add(&direction, by_row);
-    let log_density = |log_scale: f64| {
-        global.copy_from_slice(&position.scales[rank].global);
-        let step = log_scale.exp_m1();
-        mixture.law.dilate(&mut global, log_scale).unwrap_or(0.0)
-            - step * (linear + 0.5 * step * quadratic)
-            + likelihood.along(by_row, step, &position.parameters)
+    design.multiply_add(&direction, by_row);
+    // Goes there, and gives the log prior and Jacobian.
+    let mut place = |position: &mut Position, log_scale: f64| {
+        position.scales[rank].global.copy_from_slice(&before);
+        mixture.law.widen(&mut position.scales[rank].global, log_scale);
+        position.coefficients.copy_from_slice(&origin);
+        axpy(log_scale.exp_m1(), &direction, &mut position.coefficients);
+        prior.refresh(design, position);
+        mixture.law.log_density(&position.scales[rank])
+            + prior.exponent(&position.coefficients, &mut [])
+            + count * log_scale
+    };
+    let log_density = |log_scale: f64| match place(position, log_scale) {
+        own if own.is_finite() => {
+            own + likelihood.along(by_row, log_scale.exp_m1(), &position.parameters)
+        }
+        _ => f64::NEG_INFINITY,
     };
     let log_scale = line::step(0.0, (width, line::HELD_BACK), log_density, at, rng);
-    mixture.law.dilate(&mut position.scales[rank].global, log_scale);
-    axpy(log_scale.exp_m1(), &direction, &mut position.coefficients);
+    place(position, log_scale);
     axpy(log_scale.exp_m1(), by_row, &mut likelihood.eta);
     likelihood.forget();
-    prior.refresh(likelihood.design, position);
 }
 
 /// Multiplies every standard deviation by a number g, and returns that. Beside their priors, log g

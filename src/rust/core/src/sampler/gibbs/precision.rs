@@ -59,13 +59,6 @@ impl CoefficientPrior {
         Ok(Self { mean: prior.mean.clone(), mixtures, diagonal, others })
     }
 
-    /// An entry of the normal part's precision times v, where `v(j)` gives v.
-    #[inline]
-    pub fn product(&self, index: usize, v: impl Fn(usize) -> f64) -> f64 {
-        let others = self.others[index].iter().map(|&(other, value)| value * v(other));
-        self.diagonal[index] * v(index) + others.sum::<f64>()
-    }
-
     pub fn depends_on_sigma(&self, design: &Design) -> bool {
         design.family().has_sigma() && self.mixtures.iter().any(|mixture| mixture.relative)
     }
@@ -185,7 +178,7 @@ impl<'a> Precision<'a> {
     }
 
     /// How many of these coefficients are not exact zeros.
-    fn count_free(&self, indices: impl Iterator<Item = usize>) -> f64 {
+    pub fn count_free(&self, indices: impl Iterator<Item = usize>) -> f64 {
         indices.filter(|&at| !self.is_pinned(at)).count() as f64
     }
 
@@ -212,8 +205,9 @@ impl<'a> Precision<'a> {
     #[inline]
     pub fn unmixed_product(&self, index: usize, v: impl Fn(usize) -> f64) -> f64 {
         let own = v(index);
+        let others = self.prior.others[index].iter().map(|&(other, value)| value * v(other));
         let ties = self.ties(index).iter().map(|&(other, tie)| tie * (own - v(other)));
-        self.prior.product(index, &v) + ties.sum::<f64>()
+        self.prior.diagonal[index] * own + others.sum::<f64>() + ties.sum::<f64>()
     }
 
     /// An entry of P v.

@@ -194,7 +194,8 @@ fn check_proper(data: &Data, penalty: &Penalty, prior: InverseGamma, remedy: &st
         _ => f64::INFINITY,
     };
     if data.fits_exactly() && penalty.terms.iter().map(decay).sum::<f64>() <= growth {
-        let cause = "The predictors fit the response exactly and every penalty is sampled";
+        let cause = "The predictors fit the response exactly, as when wide data repeat a row, and \
+                     every penalty is sampled";
         return improper(cause, &format!("{remedy}, or fix a penalty"));
     }
     Ok(())

@@ -14,7 +14,7 @@ use crate::{Error, Result, Stream};
 use std::sync::OnceLock;
 
 /// The advantages in cost at which sweeps are tried. Plain ones need more, as they mix less well.
-const WHITENED_FROM: f64 = 4.3;
+const WHITENED_FROM: f64 = 4.0;
 const COORDINATE_FROM: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
