@@ -25,5 +25,33 @@ held_out <- list(
     d <- package_data("guImmun", "mlmRev")
     d$y <- as.integer(d$immun == "Y")
     list(formula = y ~ kid2p + rural + momWork + (1 | mom) + (1 | comm), data = d)
+  },
+  votes = function() { # 232 x 17, nearly separable
+    d <- na.omit(package_data("HouseVotes84", "mlbench"))
+    regression(as.integer(d$Class == "democrat"), model.matrix(Class ~ ., d)[, -1])
+  },
+  tumours = function() { # 569 x 31, separable
+    d <- package_data("brca", "dslabs")
+    regression(as.integer(d$y == "M"), d$x)
+  },
+  crime = function() regression(log(MASS::UScrime$y), MASS::UScrime[1:15]), # 47 x 15
+  diabetes = function() { # 442 x 64: main effects, squares and pairs
+    d <- package_data("diabetes", "lars")
+    regression(d$y, unclass(d$x2))
+  },
+  genes = function() { # 185 x 499: one gene's expression from the others'
+    x <- unique(package_data("tissue_gene_expression", "dslabs")$x)
+    regression(x[, 1], x[, -1])
+  },
+  mayonnaise = function() { # 162 x 351, near-infrared spectra
+    d <- package_data("mayonnaise", "pls")
+    regression(d$design[, 1], unclass(d$NIR))
+  },
+  salaries = function() { # 397 x 7
+    d <- package_data("Salaries", "carData")
+    regression(d$salary / 1e4, model.matrix(salary ~ ., d)[, -1])
+  },
+  seizures = function() { # 236 rows, 59 patients
+    list(formula = y ~ lbase * trt + lage + V4 + (1 | subject), data = MASS::epil)
   }
 )

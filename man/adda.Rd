@@ -48,17 +48,17 @@ machines are uneven. It runs one of two kinds of chain:
 \itemize{
 \item If \code{data} is a function that gives each worker a shard, the model's \strong{default chain}, for any
 family. The manager proposes, and the workers sum the likelihood over their rows.
-\item Otherwise, or if you set \code{r}, \code{epsilon} or \code{schedule}, \strong{asynchronous distributed data
-augmentation} (ADDA). The manager draws the parameter as soon as a fraction \code{r} of the workers
-have redrawn their latent data, and with probability \code{epsilon} waits for all of them. It mixes
-far more slowly on rare events.
+\item Otherwise, or if you set \code{r}, \code{epsilon} or \code{schedule} for a model in the table below,
+\strong{asynchronous distributed data augmentation} (ADDA). The manager draws the parameter as soon
+as a fraction \code{r} of the workers have redrawn their latent data, and with probability \code{epsilon}
+waits for all of them. It mixes far more slowly on rare events.
 }
 }
 \section{Models}{
 
 The default chain takes every family of \code{\link[=bayes_glm]{bayes_glm()}}, and the binary and quantile models, under
 a normal, flat or default prior and without random effects. It is the chain that they run in one
-process, less its occasional DA steps. ADDA runs these:\tabular{lll}{
+process, less its occasional DA steps and its sketch of the posterior. ADDA runs these:\tabular{lll}{
    Function \tab A block holds \tab \code{algorithm} (\code{"auto"} is the first) \cr
    \code{\link[=pg_logit]{pg_logit()}} \tab rows \tab \code{"da"} \cr
    \code{\link[=bayes_probit]{bayes_probit()}} \tab rows \tab \code{"haar"}, \code{"da"} \cr

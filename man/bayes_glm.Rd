@@ -133,15 +133,18 @@ coefficients and the random effects are independent choices, and every sampler i
 
 All chains have the same posterior, and \code{fit$algorithm} says which one ran.
 \itemize{
-\item \code{"auto"} takes the quickest that suits the model. Without random effects or shrinkage that is a
-Metropolis chain, as in \code{\link[=pg_logit]{pg_logit()}}; a shrunk Gaussian model gets the sweeps of \link{shrinkage}.
+\item \code{"auto"} takes the quickest that suits the model. Without random effects or shrinkage that is
+usually a Metropolis chain, as in \code{\link[=pg_logit]{pg_logit()}}, or for \code{gaussian()} a direct draw, recorded as
+\code{"collapsed"}. A shrunk Gaussian model gets the sweeps of \link{shrinkage}.
 \item \code{"gibbs"} is the general chain, which runs every model. It draws the latent data, then blocks
 of effects together with the coefficients, and their covariances with the effects integrated
 out. Warm-up adds Hamiltonian steps where the latent data are slow, and repeats the sweep
 within an iteration where one is not enough.
 \item \code{"collapsed"} is that chain without the Hamiltonian steps, and \code{"hamiltonian"} without the
-latent data. Poisson, cloglog, Gamma and multinomial models have no exact latent data, and a
-logit with many columns and far more rows does without them.
+latent data; where a quicker sampler has a chain of either name, that one runs. Poisson,
+cloglog, Gamma and multinomial models have no exact latent data. By default these go without
+them too: ordinal models, a sampled negative binomial \code{size}, and a logit that has either a
+lasso-type penalty or many columns and far more rows.
 \item \code{"da"} is plain data augmentation. A model that has a function of its own also takes that
 function's chains.
 }

@@ -35,7 +35,7 @@ bayes_probit(
 the formula was written. With \code{engine = adda()} it may be a function of the shard number.}
 
 \item{prior}{The prior on the coefficients: \code{\link[=prior_normal]{prior_normal()}}, \code{\link[=prior_flat]{prior_flat()}}, or \code{NULL} for the
-weakly informative default described in \link{priors}.}
+weakly informative default described in \link{default_priors}.}
 
 \item{subset}{The rows to use: a condition on the columns of \code{data}, or row numbers or names.}
 

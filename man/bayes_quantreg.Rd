@@ -39,7 +39,7 @@ the formula was written. With \code{engine = adda()} it may be a function of the
 \item{quantile}{The level, strictly between 0 and 1, or several levels.}
 
 \item{prior}{The prior on the coefficients: \code{\link[=prior_normal]{prior_normal()}}, \code{\link[=prior_flat]{prior_flat()}}, or \code{NULL} for the
-weakly informative default described in \link{priors}.}
+weakly informative default described in \link{default_priors}.}
 
 \item{prior_sigma}{A \code{\link[=prior_inv_gamma]{prior_inv_gamma()}} for \code{sigma}. The default has shape 0.01 and a scale of a
 millionth of the response's standard deviation: close to \code{1 / sigma}, but proper.}

@@ -18,7 +18,8 @@ A list of class \code{damcmc_ergodicity} with the \code{algorithm}; the flags \c
 \description{
 Says which theorems cover the chain that actually ran, after checking their conditions on the
 fit's data and prior. "None known" does not mean that the chain is bad: every chain in the
-package has the exact posterior as its target, with or without a guarantee of its rate.
+package but \code{adda(schedule = "race")} has the exact posterior as its target, with or without a
+guarantee of its rate.
 }
 \details{
 A \emph{geometrically ergodic} chain approaches the posterior at a geometric rate from almost every

@@ -77,7 +77,7 @@ given the data at the estimates, where lme4 gives modes.
 \description{
 A fit of \code{\link[=glmm_mle]{glmm_mle()}} answers the usual questions as a fit of lme4 does. It also has
 \code{residuals()}, the methods in \link{model_parts}, and through \code{logLik()} both \code{AIC()} and \code{BIC()}.
-broom, emmeans and marginaleffects take it; see \code{\link[=tidy.damcmc_fit]{tidy.damcmc_fit()}} and \link{other_packages}.
+For other packages see \link{other_packages}.
 }
 \examples{
 set.seed(1)

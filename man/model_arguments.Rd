@@ -28,7 +28,7 @@ column, and the response. The matrix may be sparse; see "Large designs" in \link
 \code{\link[=contr.sum]{contr.sum()}}, its name, or a matrix. It applies to the fixed effects.}
 
 \item{prior}{The prior on the coefficients: \code{\link[=prior_normal]{prior_normal()}}, \code{\link[=prior_flat]{prior_flat()}}, or \code{NULL} for the
-weakly informative default described in \link{priors}.}
+weakly informative default described in \link{default_priors}.}
 }
 \description{
 The fitting functions read their data as \code{\link[=glm]{glm()}} does, and name and order the coefficients as it

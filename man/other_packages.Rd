@@ -22,6 +22,7 @@ Each of these works on a fit as it does on one of rstanarm. None is needed to in
    performance \tab \code{r2()}, \code{icc()} \tab \code{icc()} is at the posterior means of the variances \cr
    gtsummary, modelsummary \tab \code{tbl_regression()}, \code{modelsummary()} \tab  \cr
    DHARMa \tab \code{simulateResiduals()} \tab it warns of any class that it does not know \cr
+   bridgesampling \tab \code{bridge_sampler()} \tab see \code{\link[=marginal_likelihood]{marginal_likelihood()}} \cr
    projpred \tab \code{varsel()}, \code{cv_varsel()} \tab Gaussian, binomial and Poisson; no K-fold \cr
 }
 

@@ -29,7 +29,8 @@ A shrinkage prior is on \code{b = beta / sigma} if the family has a \code{sigma}
 \code{b = beta}. Here \code{beta} holds the coefficients of the centred columns, which under
 \code{standardize = TRUE} are also scaled to unit standard deviation. The fit reports them on the
 scale of the data. The intercept and the terms in \code{unpenalised} are left out, and get the default
-prior described in \link{priors}. The levels of a multinomial response share the hyperparameters.
+prior described in \link{default_priors}. The levels of a multinomial response share the
+hyperparameters.
 }
 
 \examples{

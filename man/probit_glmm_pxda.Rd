@@ -66,7 +66,7 @@ pg_logit_glmm(
 the formula was written.}
 
 \item{prior}{The prior on the coefficients: \code{\link[=prior_normal]{prior_normal()}}, \code{\link[=prior_flat]{prior_flat()}}, or \code{NULL} for the
-weakly informative default described in \link{priors}.}
+weakly informative default described in \link{default_priors}.}
 
 \item{prior_cov}{The prior on each \code{Lambda_j}: \code{\link[=prior_half_t]{prior_half_t()}}, \code{\link[=prior_inv_wishart]{prior_inv_wishart()}}, a list of
 those named by grouping factor, or \code{NULL} for the default described below.}

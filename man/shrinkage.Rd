@@ -63,10 +63,10 @@ well when the prior dominates or the columns are weakly correlated. The fused la
 axes of a normal approximation, at \code{p^2} operations a sweep however correlated the columns.
 \item \code{"auto"} tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
 if the parameters mix well there. Otherwise, or if \code{warmup} is below 100, it is \code{"collapsed"}.
-From 200 rows of wide data with a sampled penalty, and wherever the dense system would be
-large, it runs the \code{"annealed"} chain. That follows each coordinate sweep with a second one,
-which carries the coefficients to a new penalty. It needs no memory beyond the design, which
-may be a matrix of integers.
+From 200 rows of wide data with a single penalty that is sampled, and wherever the dense system
+would be large, it starts with the \code{"annealed"} chain. That follows each coordinate sweep with
+a second one, which carries the coefficients to a new penalty. It needs no memory beyond the
+design, which may be a matrix of integers.
 }
 
 All but \code{"da"} over-relax their draws, so an effective sample size for a mean can exceed the

@@ -8,7 +8,10 @@ table_rows <- c(
 
 held_out_rows <- c(
   "logit/ionosphere", "logit/insurance", "probit/insurance", "lasso/yarn", "lasso/houses",
-  "quantile/earnings", "mixed/immunisation"
+  "quantile/earnings", "mixed/immunisation", "logit/votes", "quantile/salaries", "lasso/crime",
+  "lasso/diabetes", "lasso/genes", "lasso/mayonnaise", "sampled-lasso/mayonnaise",
+  "horseshoe/diabetes", "spike-slab/genes", "logit-lasso/tumours", "logit-lasso/votes",
+  "logit-horseshoe/tumours", "logit-horseshoe/votes", "poisson-mixed/seizures"
 )
 
 # Binary and mixed models: every coefficient is N(0, 2.5^2), every sd half-t(3, 2.5).
@@ -26,8 +29,13 @@ select_rows <- function(rows, filters) {
 
 row_problem <- function(row) {
   workload <- basename(row)
+  problem <- c(workloads, more_workloads, held_out)[[workload]]()
+  # The peers of the sampled priors take a matrix.
+  if (grepl("-lasso|horseshoe|spike-slab", row_model(row)) && !is.null(problem$formula)) {
+    problem <- list(x = predictors(problem), y = problem$data$y)
+  }
   c(
-    c(workloads, more_workloads, held_out)[[workload]](),
+    problem,
     model = row_model(row), lambda = if (workload == "wide") 30 else 1,
     separable = workload == "sonar"
   )

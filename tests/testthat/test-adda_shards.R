@@ -41,7 +41,8 @@ test_that("levels are pooled in the order that all rows would give", {
 test_that("shards may be sorted by the response", {
   expect_as_whole(outcome ~ u)
   expect_as_whole(factor(outcome) ~ u)
-  expect_as_whole(outcome ~ u, transform(districts, outcome = factor(outcome, c("control", "case"))))
+  declared <- transform(districts, outcome = factor(outcome, c("control", "case")))
+  expect_as_whole(outcome ~ u, declared)
   expect_as_whole(outcome == "case" ~ u, fitter = bayes_probit)
   withr::local_collate("C")
   capital <- transform(districts, outcome = sub("control", "Control", outcome))
@@ -95,7 +96,9 @@ test_that("what cannot be made to agree is refused", {
   for (term in terms) {
     expect_error(sharded_fit(reformulate(term, "y")), paste0("`", term, "` depends"), fixed = TRUE)
   }
-  expect_error(pg_logit(y ~ x, shards_of(districts), subset = 1:9, engine = adda(3)), "`subset` must")
+  expect_error(
+    pg_logit(y ~ x, shards_of(districts), subset = 1:9, engine = adda(3)), "`subset` must"
+  )
   outside <- 1:30
   expect_error(sharded_fit(y ~ outside), "`outside` must come")
   expect_error(sharded_fit(y ~ poly(code, 4)), "distinct values")

@@ -117,3 +117,42 @@ fn subtract<S: Simd, const N: usize>(
     sums.store(&mut column[rows]);
     N * S::F64_LANES
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dispatch::on_every_arch;
+    use crate::variates::standard_normal;
+    use crate::Stream;
+    use nalgebra::{DMatrix, DVector};
+
+    fn check(size: usize) {
+        let rng = &mut Stream::new(1).generator();
+        let design = DMatrix::from_fn(9, size + 1, |_, _| standard_normal(rng));
+        let whole = design.tr_mul(&design);
+        let precision = |index: usize| [0.01, f64::INFINITY, 3.0, 1e30][index % 4];
+        let mut own: Vec<f64> = (0..size).map(precision).collect();
+        let (mut latest, mut visited) = (own.clone(), 0);
+        let system = System { values: whole.as_slice(), stride: size + 1 };
+        visit_cavities(system, &mut own, &mut |index, evidence| {
+            let others: Vec<usize> =
+                (0..size).filter(|&at| at != index && latest[at] < 1e20).collect();
+            let priors = DVector::from_iterator(others.len(), others.iter().map(|&at| latest[at]));
+            let rows = whole.select_rows(&others);
+            let inverse =
+                (rows.select_columns(&others) + DMatrix::from_diagonal(&priors)).try_inverse();
+            let reduced = &whole - rows.tr_mul(&inverse.unwrap()) * &rows;
+            assert!((evidence.precision - reduced[(index, index)]).abs() < 1e-9);
+            assert!((evidence.linear - reduced[(size, index)]).abs() < 1e-9);
+            visited += 1;
+            latest[index] = precision(index + 1);
+            latest[index]
+        });
+        assert_eq!(visited, size);
+    }
+
+    #[test]
+    fn cavities_match_the_inverse_under_the_latest_precisions() {
+        on_every_arch(|_| [1, 2, 13, 45].into_iter().for_each(check));
+    }
+}

@@ -44,6 +44,15 @@ fn every_mixture_keeps_the_joint_law_drawn_jointly_and_singly() {
 }
 
 #[test]
+fn local_scales_move_exactly_with_all_coefficients_integrated_out() {
+    let sparse = ["fixed horseshoe", "fixed spike and slab"];
+    for (_, mixture) in choices(3).into_iter().filter(|(name, _)| sparse.contains(name)) {
+        let scenario = Scenario::fixed(Law::Gaussian).under(mixture);
+        check(&scenario, Algorithm::Auto, 8 * STEPS, step_posterior);
+    }
+}
+
+#[test]
 fn a_sparse_factor_keeps_the_joint_law() {
     for (law, is_split) in [(Law::Logit, true), (Law::Multinomial, true), (Law::Gaussian, false)] {
         check_chain(&Scenario::crossed(law).with_factor().split(is_split), Algorithm::Auto);

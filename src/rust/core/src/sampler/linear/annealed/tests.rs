@@ -10,13 +10,10 @@ use crate::chain::Iteration;
 use crate::model::Model;
 use crate::prior::tests::direct;
 use crate::prior::Parameter;
-use crate::prior::{visit_cavities, System};
 use crate::sampler::linear::parts::Parts;
 use crate::sampler::linear::tests::joint::{Joint, HALF_T, PENALISED};
 use crate::testing::TOLERANCE;
-use crate::variates::standard_normal;
-use crate::{Generator, Stream};
-use nalgebra::{DMatrix, DVector};
+use crate::Generator;
 
 const REPLICATES: usize = 5000;
 /// Updates after which the local scales have forgotten their start.
@@ -91,29 +88,4 @@ fn swaps_are_exact() {
     check(&["horseshoe", "spike and slab"], HALF_T, |posterior, moves, position, rng| {
         swap(posterior, &moves.pairs, position, rng);
     });
-}
-
-#[test]
-fn cavities_match_the_inverse_under_the_latest_precisions() {
-    let (size, rng) = (13, &mut Stream::new(1).generator());
-    let design = DMatrix::from_fn(9, size + 1, |_, _| standard_normal(rng));
-    let whole = design.tr_mul(&design);
-    let precision = |index: usize| [0.01, f64::INFINITY, 3.0, 1e30][index % 4];
-    let mut own: Vec<f64> = (0..size).map(precision).collect();
-    let (mut latest, mut visited) = (own.clone(), 0);
-    let system = System { values: whole.as_slice(), stride: size + 1 };
-    visit_cavities(system, &mut own, &mut |index, evidence| {
-        let others: Vec<usize> = (0..size).filter(|&at| at != index && latest[at] < 1e20).collect();
-        let priors = DVector::from_iterator(others.len(), others.iter().map(|&at| latest[at]));
-        let rows = whole.select_rows(&others);
-        let inverse =
-            (rows.select_columns(&others) + DMatrix::from_diagonal(&priors)).try_inverse();
-        let reduced = &whole - rows.tr_mul(&inverse.unwrap()) * &rows;
-        assert!((evidence.precision - reduced[(index, index)]).abs() < 1e-9);
-        assert!((evidence.linear - reduced[(size, index)]).abs() < 1e-9);
-        visited += 1;
-        latest[index] = precision(index + 1);
-        latest[index]
-    });
-    assert_eq!(visited, size);
 }
