@@ -74,7 +74,8 @@ random_outcome <- function(model, algorithm, seed) {
 
 test_models("random problems give finite draws or a clear error", models_of(), function(model) {
   cases <- expand.grid(
-    algorithm = offered_algorithms(model), case = seq_len(as.integer(Sys.getenv("DAMCMC_CASES", 6))),
+    algorithm = offered_algorithms(model),
+    case = seq_len(as.integer(Sys.getenv("DAMCMC_CASES", 6))),
     stringsAsFactors = FALSE
   )
   seeds <- 1e5 * match(model, model_table$name) + seq_len(nrow(cases))

@@ -91,7 +91,8 @@ test_that("sweeps over a rounded design have the block chain's posterior in both
 test_that("auto keeps the sweeps only where they mix", {
   wide <- simulate_linear(100, 1500)
   ran <- function(data, ...) fit_briefly(bayes_lasso, data, ..., draws = 5, warmup = 300)$algorithm
-  expect_identical(ran(simulate_linear(100, 30)), "whitened")
+  expect_identical(ran(simulate_linear(100, 30)), "collapsed")
+  expect_identical(ran(simulate_linear(200, 60)), "whitened")
   expect_identical(ran(wide, lambda = 30), "coordinate")
   expect_identical(ran(wide, lambda = 1), "collapsed")
   expect_identical(fit_briefly(bayes_lasso, wide, lambda = 30, warmup = 9)$algorithm, "collapsed")
