@@ -30,15 +30,16 @@ model_support <- list(
     adda = c("da", "haar", "haar2"), spectrum = "collapsed", plain = TRUE
   ),
   lasso = list(
-    by = "bayes_lasso", algorithms = c("da", "collapsed", "coordinate", "whitened"),
+    by = "bayes_lasso", algorithms = c("da", "collapsed", "coordinate", "iterative", "whitened"),
     adda = "da", spectrum = "da"
   ),
   enet = list(
-    by = "bayes_enet", algorithms = c("da", "collapsed", "coordinate", "whitened"),
+    by = "bayes_enet", algorithms = c("da", "collapsed", "coordinate", "iterative", "whitened"),
     adda = "da", spectrum = "da"
   ),
   group_lasso = list(
-    by = "bayes_group_lasso", algorithms = c("da", "collapsed", "coordinate"), spectrum = "da"
+    by = "bayes_group_lasso", algorithms = c("da", "collapsed", "coordinate", "iterative"),
+    spectrum = "da"
   ),
   fused_lasso = list(by = "bayes_fused_lasso", algorithms = c("da", "collapsed"), spectrum = "da"),
   probit_glmm = list(

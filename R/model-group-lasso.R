@@ -14,8 +14,8 @@
 #' @param group_weights A positive weight for each group, named by group or else in the order of
 #'   `levels(factor(groups))`, which for the default groups is the order of the terms. The default
 #'   is 1; the square roots of the groups' sizes are a common choice.
-#' @param algorithm `"auto"`, `"da"`, `"collapsed"` or `"coordinate"`; see Algorithms in
-#'   [shrinkage].
+#' @param algorithm `"auto"`, `"da"`, `"collapsed"`, `"coordinate"` or `"iterative"`; see Algorithms
+#'   in [shrinkage].
 #' @inheritParams model_arguments
 #' @inheritParams sampler_arguments
 #' @inheritParams shrinkage

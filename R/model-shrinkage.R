@@ -10,8 +10,8 @@
 #'   coefficients are reported on the scale of the data.
 #' @param prior_sigma2 The prior of `sigma2`, made by [prior_inv_gamma()]. The default is
 #'   `1 / sigma2`.
-#' @param algorithm `"auto"`, `"da"`, `"collapsed"`, `"coordinate"` or `"whitened"`; see Algorithms
-#'   in [shrinkage].
+#' @param algorithm `"auto"`, `"da"`, `"collapsed"`, `"coordinate"`, `"iterative"` or `"whitened"`;
+#'   see Algorithms in [shrinkage].
 #' @return A fit of class `damcmc_fit`, whose draws hold the coefficients, `sigma2` and each sampled
 #'   penalty. `fit$lambda` holds the penalties that are fixed or estimated: a number if the model
 #'   has one penalty, and a named vector if it has two.
@@ -46,10 +46,14 @@
 #'   makes up to three of them from one set of latent scales when those are costly.
 #' * `"coordinate"` draws one coefficient at a time, at `min(n, p) p` operations a sweep. It mixes
 #'   well when the prior dominates or the columns are weakly correlated. The fused lasso lacks it.
+#' * `"iterative"`, for twice as many columns as rows, proposes all coefficients at once by conjugate
+#'   gradients, at about `15 n p` operations however correlated the columns. A Metropolis decision
+#'   keeps it exact. Sampled penalties crawl under it, and the fused lasso lacks it.
 #' * `"whitened"`, for the lasso and the elastic net on tall data, makes Metropolis sweeps along the
 #'   axes of a normal approximation, at `p^2` operations a sweep however correlated the columns.
 #' * `"auto"` tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
-#'   if the parameters mix well there. Otherwise, or if `warmup` is below 100, it is `"collapsed"`.
+#'   if the parameters mix well there. With fixed penalties on wide data it then tries
+#'   `"iterative"`. Otherwise, or if `warmup` is too short for a trial, it is `"collapsed"`.
 #'   From 200 rows of wide data with a single penalty that is sampled, and wherever the dense system
 #'   would be large, it starts with the `"annealed"` chain. That follows each coordinate sweep with
 #'   a second one, which carries the coefficients to a new penalty. It needs no memory beyond the

@@ -15,21 +15,23 @@ shrinkage_data <- list(
 shrinkage_models <- list(
   lasso = list(
     fit = "bayes_lasso", penalties = "lambda", power = 2,
-    algorithms = c("coordinate", "whitened"), norms = function(u, v) cbind(abs(u) + abs(v))
+    algorithms = c("coordinate", "iterative", "whitened"),
+    norms = function(u, v) cbind(abs(u) + abs(v))
   ),
   "elastic net" = list(
     fit = "bayes_enet", penalties = c("lambda1", "lambda2"), power = 1,
-    algorithms = c("coordinate", "whitened"),
+    algorithms = c("coordinate", "iterative", "whitened"),
     norms = function(u, v) cbind(abs(u) + abs(v), (u^2 + v^2) / 2)
   ),
   "group lasso" = list(
-    fit = "bayes_group_lasso", penalties = "lambda", power = 1, algorithms = "coordinate",
+    fit = "bayes_group_lasso", penalties = "lambda", power = 1,
+    algorithms = c("coordinate", "iterative"),
     arguments = list(groups = c(1, 1), group_weights = 1.5),
     norms = function(u, v) cbind(1.5 * sqrt(u^2 + v^2))
   ),
   "sparse group lasso" = list(
     fit = "bayes_group_lasso", penalties = c("lambda", "lambda1"), power = 1,
-    algorithms = "coordinate", arguments = list(groups = c(1, 1)),
+    algorithms = c("coordinate", "iterative"), arguments = list(groups = c(1, 1)),
     norms = function(u, v) cbind(sqrt(u^2 + v^2), abs(u) + abs(v))
   ),
   "fused lasso" = list(
@@ -102,9 +104,10 @@ add_shrinkage_case <- function(name, shape, sampled) {
   model <- shrinkage_models[[name]]
   data <- shrinkage_data[[shape]]
   penalties <- if (sampled) rep(list(prior_gamma(6, 5)), 2) else list(1.3, 0.6)
+  lacking <- c(tall = "iterative", wide = "whitened")[[shape]]
   add_exactness_case(
     paste(name, "on", shape, "data with", if (sampled) "sampled" else "fixed", "penalties"),
-    setdiff(c("da", "collapsed", model$algorithms), if (shape == "wide") "whitened"),
+    setdiff(c("da", "collapsed", model$algorithms), lacking),
     function() shrinkage_exact(model, data, sampled),
     function(algorithm) {
       used <- penalties[seq_along(model$penalties)]

@@ -63,7 +63,8 @@ test_that("cores leave the draws unchanged, and a chain goes on from its state",
     list(bayes_lasso, tall, algorithm = "whitened"), list(bayes_fused_lasso, tall),
     list(bayes_lasso, wide, algorithm = "da"), list(bayes_lasso, wide, algorithm = "collapsed"),
     list(bayes_enet, wide, algorithm = "coordinate"), list(sparse_group_lasso, wide),
-    list(bayes_fused_lasso, wide, lambda1 = 20, lambda2 = 20)
+    list(bayes_fused_lasso, wide, lambda1 = 20, lambda2 = 20),
+    list(bayes_lasso, wide, lambda = 1, algorithm = "iterative")
   )
   for (case in cases) {
     whole <- do.call(fit_briefly, c(case, draws = 12, warmup = 10, cores = 2))
@@ -88,13 +89,22 @@ test_that("sweeps over a rounded design have the block chain's posterior in both
   expect_equal(add_draws(part, 8, part$state, 1, FALSE)$draws, whole$draws, tolerance = 1e-6)
 })
 
+test_that("joint draws by conjugate gradients have the block chain's posterior", {
+  data <- simulate_linear(40, 150)
+  data$x <- data$x + 3 * data$x[, 150]
+  fit <- function(algorithm) {
+    fit_briefly(bayes_lasso, data, lambda = 1, algorithm = algorithm, draws = 4000)
+  }
+  expect_same_posterior(fit("iterative"), fit("collapsed"))
+})
+
 test_that("auto keeps the sweeps only where they mix", {
   wide <- simulate_linear(100, 1500)
   ran <- function(data, ...) fit_briefly(bayes_lasso, data, ..., draws = 5, warmup = 300)$algorithm
   expect_identical(ran(simulate_linear(100, 30)), "collapsed")
   expect_identical(ran(simulate_linear(200, 60)), "whitened")
   expect_identical(ran(wide, lambda = 30), "coordinate")
-  expect_identical(ran(wide, lambda = 1), "collapsed")
+  expect_identical(ran(wide, lambda = 1), "iterative")
   expect_identical(fit_briefly(bayes_lasso, wide, lambda = 30, warmup = 9)$algorithm, "collapsed")
 })
 
@@ -229,6 +239,7 @@ test_that("bad arguments are refused by name", {
   expect_error(bayes_fused_lasso(mpg ~ wt, mtcars, "eb", 1), "`lambda1`")
   expect_error(bayes_fused_lasso(mpg ~ wt, mtcars, algorithm = "coordinate"), "`algorithm`")
   expect_error(bayes_lasso(mpg ~ ., mtcars[1:4, ], algorithm = "whitened"), "independent rows")
+  expect_error(bayes_lasso(mpg ~ ., mtcars, algorithm = "iterative"), "twice as many columns")
   expect_error(bayes_lasso(mpg ~ wt, mtcars, prior_sigma2 = prior_gamma(1, 1)), "`prior_sigma2`")
   expect_error(bayes_lasso(mpg ~ wt, mtcars, init = c(0, 0, -1, 1)), "`init`")
   expect_error(bayes_lasso(mpg ~ 1, mtcars), "no predictors")

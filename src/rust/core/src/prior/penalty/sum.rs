@@ -119,6 +119,19 @@ impl Penalty {
         [0, 1].map(|index| self.terms.get(index).map_or_else(Vec::new, typical))
     }
 
+    pub fn draw_latent(
+        &self,
+        coefficients: &[f64],
+        sigma: f64,
+        penalties: Pair,
+        latent: &mut Latent,
+        rng: &mut Generator,
+    ) {
+        for ((term, penalty), latent) in self.terms.iter().zip(penalties).zip(latent) {
+            term.norm.draw_latent(0, coefficients, penalty / sigma, latent, rng);
+        }
+    }
+
     pub fn empty_precision(&self) -> Tridiagonal {
         Tridiagonal::new(self.columns, self.is_tied())
     }

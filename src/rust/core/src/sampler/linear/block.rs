@@ -72,6 +72,7 @@ pub(super) struct BlockChain<'a> {
     proposal: Option<(Conditional, Transport)>,
     blocks: Blocks<Panel>,
     lines: LineMoves,
+    residual: Vec<f64>,
     standing: Standing,
     /// The lengths of proposals for the log scale and the log ratio.
     step_sizes: Pair,
@@ -89,6 +90,7 @@ impl<'a> BlockChain<'a> {
             proposal: None,
             blocks,
             lines: LineMoves::new(model),
+            residual: model.likelihood.data.response.clone(),
             standing,
             step_sizes,
             adaptations: [Adaptation::new(ACCEPTANCE); 2],
@@ -129,14 +131,19 @@ impl<'a> BlockChain<'a> {
     /// Draws the penalties and then the latent values given the coefficients.
     fn refresh(&mut self, point: &mut Point, at: &Iteration, rng: &mut Generator) -> Result<()> {
         let (penalty, sigma) = (&self.model.penalty, point.variance.sqrt());
-        self.lines.apply(self.model, self.plan.prominent, point, rng);
+        if self.plan.prominent > 0 {
+            self.model.likelihood.data.residual(point.coefficients, &mut self.residual);
+            self.lines.apply(self.model, self.plan.prominent, point, &mut self.residual, rng);
+        }
         penalty.update_given(point.coefficients, sigma, point.penalties, rng);
         self.current.base = *point.penalties;
-        for ((term, lambda), latent) in
-            penalty.terms.iter().zip(*point.penalties).zip(&mut self.current.latent)
-        {
-            term.norm.draw_latent(0, point.coefficients, lambda / sigma, latent, rng);
-        }
+        penalty.draw_latent(
+            point.coefficients,
+            sigma,
+            *point.penalties,
+            &mut self.current.latent,
+            rng,
+        );
         self.factor(1.0, at)
     }
 

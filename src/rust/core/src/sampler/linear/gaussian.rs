@@ -146,6 +146,10 @@ impl Gaussian {
         std::mem::swap(&mut self.current, &mut self.previous);
     }
 
+    pub fn into_cholesky(self) -> Cholesky {
+        self.current.cholesky
+    }
+
     pub fn scale(&self) -> f64 {
         self.current.scale
     }

@@ -10,29 +10,26 @@ use crate::Generator;
 const SLICE_WIDTH: f64 = 5.0;
 
 pub(super) struct LineMoves {
-    residual: Vec<f64>,
     scratch: Vec<f64>,
 }
 
 impl LineMoves {
     pub fn new(model: &Shrinkage) -> Self {
-        Self { residual: model.likelihood.data.response.clone(), scratch: model.ridge.0.clone() }
+        Self { scratch: model.ridge.0.clone() }
     }
 
+    /// Keeps `residual`, which is `y - X beta`, up to date.
     pub fn apply(
         &mut self,
         model: &Shrinkage,
         count: usize,
         point: &mut Point,
+        residual: &mut [f64],
         rng: &mut Generator,
     ) {
-        if count == 0 {
-            return;
-        }
         let (penalty, sigma) = (&model.penalty, point.variance.sqrt());
-        model.likelihood.data.residual(point.coefficients, &mut self.residual);
         for Prominent { direction, image, .. } in model.prominent.iter().take(count) {
-            let (slope, curvature) = (dot(image, &self.residual) / sigma, dot(image, image));
+            let (slope, curvature) = (dot(image, residual) / sigma, dot(image, image));
             let log_density = |step: f64| {
                 let totals = penalty.totals_along(
                     point.coefficients,
@@ -45,7 +42,7 @@ impl LineMoves {
             };
             let step = sigma * slice_step(0.0, SLICE_WIDTH, log_density, rng);
             axpy(step, direction, point.coefficients);
-            axpy(-step, image, &mut self.residual);
+            axpy(-step, image, residual);
         }
     }
 }

@@ -64,11 +64,7 @@ impl Shrinkage {
     ) -> Result<Self> {
         check_proper(&data, &penalty, prior.limit(), prior.variance_remedy())?;
         let likelihood = Likelihood::new(data, prior, tall, job)?;
-        let mut gaussian = Gaussian::new(&likelihood, penalty.empty_precision());
-        penalty.assemble(penalty.values(), &penalty.typical_latent(), &mut gaussian.precision);
-        gaussian.precision.factor();
-        gaussian.prepare_alone(&likelihood, &mut Panel::new(&likelihood.data.design), job)?;
-        gaussian.factor(&likelihood, 1.0)?;
+        let mut gaussian = ridge_system(&likelihood, &penalty, job)?;
         let variance = gaussian.variance_law(&likelihood).scale / likelihood.shape();
         let mean =
             gaussian.combine(&likelihood, 1.0, 0.0, &mut Stream::new(0).generator()).to_vec();
@@ -153,6 +149,20 @@ impl Shrinkage {
     pub(super) fn gaussian(&self) -> Gaussian {
         Gaussian::new(&self.likelihood, self.penalty.empty_precision())
     }
+}
+
+/// The factored system under a normal prior of about the penalty's variance.
+pub(super) fn ridge_system(
+    likelihood: &Likelihood,
+    penalty: &Penalty,
+    job: &Job,
+) -> Result<Gaussian> {
+    let mut gaussian = Gaussian::new(likelihood, penalty.empty_precision());
+    penalty.assemble(penalty.values(), &penalty.typical_latent(), &mut gaussian.precision);
+    gaussian.precision.factor();
+    gaussian.prepare_alone(likelihood, &mut Panel::new(&likelihood.data.design), job)?;
+    gaussian.factor(likelihood, 1.0)?;
+    Ok(gaussian)
 }
 
 /// The tall route is the cheaper one unless the rank is below half the columns. But only the wide

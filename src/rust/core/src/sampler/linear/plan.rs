@@ -32,11 +32,13 @@ pub(super) struct Plan {
 
 /// Rough counts of operations, weighted by how fast each kind runs.
 pub(super) struct Work {
+    /// The latent draws, which `outer` includes.
+    pub latent: f64,
     pub outer: f64,
     pub factor: f64,
     pub draw: f64,
     /// A slice step along a line.
-    line: f64,
+    pub line: f64,
 }
 
 impl Work {
@@ -45,6 +47,7 @@ impl Work {
         let (size, columns) = (likelihood.size() as f64, model.penalty.columns as f64);
         let products = if likelihood.is_wide() { 10.0 * size * columns } else { 0.0 };
         Self {
+            latent: LATENT_WORK * columns,
             outer: likelihood.outer_work() as f64 + LATENT_WORK * columns,
             factor: size.powi(3) / 2.0 + 30.0 * size * size,
             // Storing and checking a draw costs more than making its normal variates.

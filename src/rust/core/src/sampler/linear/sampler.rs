@@ -2,8 +2,10 @@
 
 use super::block::BlockChain;
 use super::coordinate::{sweep_work, CoordinateChain};
+use super::iterative::{suits_iterations, IterativeChain};
 use super::model::Shrinkage;
 use super::plan::{advantage, Plan};
+use super::projection::Preconditioner;
 use super::sweep::Sweeps;
 use super::trial::SweepTrial;
 use super::whitened::{whitened_work, WhitenedChain, Whitening};
@@ -19,7 +21,8 @@ const COORDINATE_FROM: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Algorithm {
-    /// The sweeps that suit the shape of the data if they mix well in warm-up, else `Collapsed`.
+    /// The sweeps that suit the shape of the data if they mix well in warm-up, else `Iterative` if
+    /// that proves cheap, else `Collapsed`.
     Auto,
     /// The two-block chain.
     Da,
@@ -28,10 +31,13 @@ pub enum Algorithm {
     Coordinate,
     /// Coordinate sweeps in the basis that whitens a normal approximation to the posterior.
     Whitened,
+    /// Joint draws by conjugate gradients, with a Metropolis decision.
+    Iterative,
 }
 
 impl Algorithm {
-    pub const NAMED: [Self; 4] = [Self::Da, Self::Collapsed, Self::Coordinate, Self::Whitened];
+    pub const NAMED: [Self; 5] =
+        [Self::Da, Self::Collapsed, Self::Coordinate, Self::Whitened, Self::Iterative];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -40,6 +46,7 @@ impl Algorithm {
             Self::Collapsed => "collapsed",
             Self::Coordinate => "coordinate",
             Self::Whitened => "whitened",
+            Self::Iterative => "iterative",
         }
     }
 
@@ -68,21 +75,23 @@ pub struct ShrinkageSampler {
     pub(super) plan: Plan,
     pub(super) sweeps: OnceLock<Sweeps>,
     whitening: OnceLock<Result<Whitening>>,
+    preconditioner: OnceLock<Result<Preconditioner>>,
 }
 
 impl ShrinkageSampler {
     pub fn new(model: Shrinkage, asked: Algorithm, job: &Job) -> Result<Self> {
         let plan = if asked == Algorithm::Da { Plan::PLAIN } else { Plan::accelerated(&model) };
-        let (sweeps, whitening) = (OnceLock::new(), OnceLock::new());
-        let sampler = Self { model, asked, first: asked, plan, sweeps, whitening };
+        let (sweeps, whitening, preconditioner) = Default::default();
+        let sampler = Self { model, asked, first: asked, plan, sweeps, whitening, preconditioner };
         let whitens = || {
             advantage(&sampler.model, whitened_work(&sampler.model), plan.rescales) > WHITENED_FROM
         };
         let first = match asked {
             Algorithm::Whitened => sampler.whitening(job).map(|_| asked)?,
+            Algorithm::Iterative => sampler.preconditioner(job).map(|_| asked)?,
             Algorithm::Auto if whitens() && sampler.whitening(job).is_ok() => Algorithm::Whitened,
             Algorithm::Auto if suits_sweeps(&sampler.model) => Algorithm::Coordinate,
-            Algorithm::Auto => Algorithm::Collapsed,
+            Algorithm::Auto => sampler.after_sweeps(job),
             _ => asked,
         };
         job.check()?;
@@ -92,6 +101,20 @@ impl ShrinkageSampler {
     fn whitening(&self, job: &Job) -> Result<&Whitening> {
         let whitening = self.whitening.get_or_init(|| Whitening::new(&self.model, job));
         whitening.as_ref().map_err(Error::clone)
+    }
+
+    fn preconditioner(&self, job: &Job) -> Result<&Preconditioner> {
+        let shared = self.preconditioner.get_or_init(|| Preconditioner::new(&self.model, job));
+        shared.as_ref().map_err(Error::clone)
+    }
+
+    /// What `Auto` tries where sweeps do not serve.
+    fn after_sweeps(&self, job: &Job) -> Algorithm {
+        if suits_iterations(&self.model) && self.preconditioner(job).is_ok() {
+            Algorithm::Iterative
+        } else {
+            Algorithm::Collapsed
+        }
     }
 
     fn kernel(&self, algorithm: Algorithm, parameter: &[f64]) -> Result<Kernel<'_>> {
@@ -107,6 +130,10 @@ impl ShrinkageSampler {
             Algorithm::Whitened => {
                 let whitening = self.whitening(&Job::default())?;
                 Kernel::Whitened(Box::new(WhitenedChain::new(model, whitening)))
+            }
+            Algorithm::Iterative => {
+                let shared = self.preconditioner(&Job::default())?;
+                Kernel::Iterative(Box::new(IterativeChain::new(model, shared, parameter)))
             }
             Algorithm::Da if model.penalty.is_separable() => {
                 Kernel::Da(Box::new(DaStep::new(model)))
@@ -133,8 +160,7 @@ fn suits_sweeps(model: &Shrinkage) -> bool {
 impl Sampler for ShrinkageSampler {
     fn start(&self, init: Option<&[f64]>, stream: Stream) -> Result<Box<dyn Chain + '_>> {
         let chain = self.chain(self.first, self.model.initial_parameter(init, stream)?)?;
-        let on_trial = self.asked == Algorithm::Auto && self.first != Algorithm::Collapsed;
-        let trial = on_trial.then(|| SweepTrial::new(chain.parameter.len()));
+        let trial = (self.asked == Algorithm::Auto).then(|| SweepTrial::new(chain.parameter.len()));
         Ok(Box::new(ShrinkageChain { trial, ..chain }))
     }
 
@@ -147,6 +173,7 @@ impl Sampler for ShrinkageSampler {
             Kernel::Block(kernel) => kernel.restore(state)?,
             Kernel::Coordinate(kernel) => kernel.restore(state)?,
             Kernel::Whitened(kernel) => kernel.restore(state)?,
+            Kernel::Iterative(kernel) => kernel.restore(state)?,
         }
         Ok(Box::new(chain))
     }
@@ -157,6 +184,7 @@ enum Kernel<'a> {
     Block(Box<BlockChain<'a>>),
     Coordinate(Box<CoordinateChain<'a>>),
     Whitened(Box<WhitenedChain<'a>>),
+    Iterative(Box<IterativeChain<'a>>),
 }
 
 struct ShrinkageChain<'a> {
@@ -164,24 +192,44 @@ struct ShrinkageChain<'a> {
     algorithm: Algorithm,
     parameter: Vec<f64>,
     kernel: Kernel<'a>,
+    /// Present until `Auto` has settled on a kernel.
     trial: Option<SweepTrial>,
+}
+
+impl ShrinkageChain<'_> {
+    /// Replaces a kernel that has failed its trial.
+    fn judge(&mut self, at: &Iteration) -> Result<()> {
+        let Some(trial) = &mut self.trial else { return Ok(()) };
+        let verdict = match &self.kernel {
+            Kernel::Da(_) | Kernel::Block(_) => Some(true),
+            Kernel::Iterative(kernel) => kernel.verdict(at),
+            _ => trial.observe(&self.parameter, at.index, at.warmup),
+        };
+        match verdict {
+            None => {}
+            Some(true) => self.trial = None,
+            Some(false) => {
+                self.algorithm = match self.algorithm {
+                    Algorithm::Iterative => Algorithm::Collapsed,
+                    _ => self.sampler.after_sweeps(at.job),
+                };
+                self.kernel = self.sampler.kernel(self.algorithm, &self.parameter)?;
+                return self.judge(at);
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Chain for ShrinkageChain<'_> {
     fn step(&mut self, at: &Iteration) -> Result<()> {
-        let observe = |trial: &mut SweepTrial| trial.observe(&self.parameter, at.index, at.warmup);
-        if let Some(sweeps_win) = self.trial.as_mut().and_then(observe) {
-            self.trial = None;
-            if !sweeps_win {
-                self.algorithm = Algorithm::Collapsed;
-                self.kernel = self.sampler.kernel(self.algorithm, &self.parameter)?;
-            }
-        }
+        self.judge(at)?;
         match &mut self.kernel {
             Kernel::Da(kernel) => kernel.advance(&self.sampler.model, &mut self.parameter, at)?,
             Kernel::Block(kernel) => kernel.step(&mut self.parameter, at)?,
             Kernel::Coordinate(kernel) => kernel.step(&mut self.parameter, at)?,
             Kernel::Whitened(kernel) => kernel.step(&mut self.parameter, at),
+            Kernel::Iterative(kernel) => kernel.step(&mut self.parameter, at),
         }
         Ok(())
     }
@@ -198,6 +246,7 @@ impl Chain for ShrinkageChain<'_> {
             Kernel::Block(kernel) => kernel.save(state),
             Kernel::Coordinate(kernel) => kernel.save(state),
             Kernel::Whitened(kernel) => kernel.save(state),
+            Kernel::Iterative(kernel) => kernel.save(state),
         }
     }
 

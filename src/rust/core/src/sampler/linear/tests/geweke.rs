@@ -1,9 +1,11 @@
 //! Every chain against the joint law of parameter and data.
 
 use super::super::block::BlockChain;
+use super::super::iterative::IterativeChain;
 use super::super::lines::LineMoves;
 use super::super::model::{Point, Shrinkage};
 use super::super::plan::Plan;
+use super::super::projection::Preconditioner;
 use super::super::rounded::Rounded;
 use super::super::sampler::{Algorithm, ShrinkageSampler};
 use super::super::sweep::Sweeps;
@@ -177,6 +179,34 @@ fn sweeps_over_a_rounded_design_are_exact() {
 }
 
 #[test]
+fn the_iterative_chain_is_exact() {
+    check(Algorithm::Iterative, &[false], |penalty| !penalty.is_tied());
+}
+
+/// With no round of conjugate gradients the projection ignores the latent values, so that the chain
+/// would be far off without its decision.
+#[test]
+fn reflections_through_a_poor_projection_are_exact() {
+    let transition = |model: Shrinkage, draw: &mut [f64], at: &Iteration| {
+        let mut shared = Preconditioner::new(&model, at.job).unwrap();
+        shared.tolerance = f32::INFINITY;
+        let mut parameter = model.initial_parameter(Some(draw), at.stream).unwrap();
+        let mut chain = IterativeChain::new(&model, &shared, &parameter);
+        for index in 0..6 {
+            chain.step(&mut parameter, &Iteration { stream: at.stream.child(index), index, ..*at });
+        }
+        model.record(&parameter, draw);
+    };
+    for (name, norms) in families(COLUMNS) {
+        let penalty = penalty(&norms, [false; 2], COLUMNS);
+        if !penalty.is_tied() {
+            let score = score(&penalty, false, transition);
+            assert!(score < TOLERANCE, "{name}: {score}");
+        }
+    }
+}
+
+#[test]
 fn the_whitened_chain_is_exact() {
     check(Algorithm::Whitened, &[true], Penalty::is_separable);
 }
@@ -211,7 +241,10 @@ fn the_moves_along_lines_are_exact() {
         let mut parameter = model.initial_parameter(Some(draw), at.stream).unwrap();
         BlockChain::new(&model, Plan::PLAIN).step(&mut parameter, at).unwrap();
         let rng = &mut at.stream.child(9).generator();
-        LineMoves::new(&model).apply(&model, COLUMNS, &mut Point::new(&mut parameter), rng);
+        let (mut point, mut residual) =
+            (Point::new(&mut parameter), model.likelihood.data.response.clone());
+        model.likelihood.data.residual(point.coefficients, &mut residual);
+        LineMoves::new(&model).apply(&model, COLUMNS, &mut point, &mut residual, rng);
         model.record(&parameter, draw);
     };
     for (index, (name, norms)) in families(COLUMNS).iter().enumerate() {
