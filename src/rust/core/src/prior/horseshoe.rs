@@ -5,7 +5,7 @@
 //! prior density of `log tau` plus half the sum of `log Q[j]`.
 
 use super::globals::{positive, Globals};
-use super::{Choice, Evidence, MixingScales, ScaleMixture};
+use super::{Choice, Evidence, Held, MixingScales, ScaleMixture};
 use crate::linalg::wide::{sum_of_logs, Tridiagonal};
 use crate::moves::slice_step;
 use crate::variates::{exponential, standard_normal, uniform};
@@ -119,16 +119,19 @@ impl ScaleMixture for Horseshoe {
         true
     }
 
+    fn hold(&self, scales: &MixingScales) -> Held {
+        [self.global_precision(scales), self.slab_precision]
+    }
+
     /// The conditional has a mode where the prior has, and one where `tau l` is the size of the
     /// signal. The proposal is an equal mixture of half-Cauchy laws at the two.
     fn move_local(
         &self,
-        index: usize,
-        evidence: Evidence,
-        scales: &mut MixingScales,
+        ([global, slab], evidence): (Held, Evidence),
+        local: &mut f64,
         rng: &mut Generator,
     ) -> Option<f64> {
-        let (global, Evidence { precision, linear }) = (self.global_precision(scales), evidence);
+        let Evidence { precision, linear } = evidence;
         let signal = precision * precision / (global * (precision + linear * linear));
         let signal = if LOCAL_RANGE.contains(&signal) { signal.min(1.0) } else { 1.0 };
         let center = if uniform(rng) < 0.5 { 1.0 } else { signal };
@@ -136,15 +139,14 @@ impl ScaleMixture for Horseshoe {
         // The target over the proposal, as a factor and an exponent.
         let root = signal.sqrt();
         let weight = |local: f64| {
-            let (factor, exponent) = evidence.marginal(global * local + self.slab_precision);
+            let (factor, exponent) = evidence.marginal(global * local + slab);
             (factor * (signal + local) / (signal + local + root * (1.0 + local)), exponent)
         };
-        let local = &mut scales.local[index];
         let (old, new) = (weight(*local), weight(proposal));
         if LOCAL_RANGE.contains(&proposal) && uniform(rng) * old.0 < new.0 * (new.1 - old.1).exp() {
             *local = proposal;
         }
-        Some(global * *local + self.slab_precision)
+        Some(global * *local + slab)
     }
 
     fn dilate(&self, global: &mut [f64], step: f64) -> Option<f64> {

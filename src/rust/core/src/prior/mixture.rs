@@ -12,6 +12,9 @@ pub struct MixingScales {
     pub local: Vec<f64>,
 }
 
+/// What a law's local moves need of the global scales, worked out once for all of them.
+pub type Held = [f64; 2];
+
 /// What the data say of one coefficient b: a likelihood `exp(linear b - precision b^2 / 2)`.
 #[derive(Clone, Copy, Debug)]
 pub struct Evidence {
@@ -65,28 +68,30 @@ pub trait ScaleMixture: Send + Sync {
         false
     }
 
-    /// Whether the law of b, with the local values integrated out, is log-concave. With many rows
-    /// a joint draw then needs no local moves to get them away from zero.
+    /// Whether the law of b, with the local values integrated out, is log-concave.
     fn is_log_concave(&self) -> bool {
         false
     }
 
-    /// Moves one coefficient's local scale with the coefficient integrated out, by a reversible
+    fn hold(&self, _: &MixingScales) -> Held {
+        Held::default()
+    }
+
+    /// Moves one coefficient's `local` value with the coefficient integrated out, by a reversible
     /// step, and returns the new entry of Q.
-    fn move_local(
-        &self,
-        _index: usize,
-        _evidence: Evidence,
-        _scales: &mut MixingScales,
-        _rng: &mut Generator,
-    ) -> Option<f64> {
+    fn move_local(&self, _: (Held, Evidence), _local: &mut f64, _: &mut Generator) -> Option<f64> {
         None
     }
 
-    /// The marginal likelihood of one coefficient with its local value summed out too, over the
-    /// prior probability of the value that it has, as in [`Evidence::marginal`]. A prior that offers
-    /// this has a [`Self::move_local`] that draws from the conditional.
-    fn local_evidence(&self, _index: usize, _: Evidence, _: &MixingScales) -> Option<(f64, f64)> {
+    /// Draws `local` from its conditional in the second of two settings, if the law can. Returns the
+    /// new entry of Q, and for each setting the marginal likelihood with the local value summed out
+    /// too, over the prior probability of the value that it had, as in [`Evidence::marginal`].
+    fn carry_local(
+        &self,
+        _: [(Held, Evidence); 2],
+        _local: &mut f64,
+        _: &mut Generator,
+    ) -> Option<(f64, [(f64, f64); 2])> {
         None
     }
 

@@ -14,7 +14,7 @@ pub(crate) mod tests;
 
 pub use crate::parameter::{Choice, Hyperprior, Parameter, LOG_LIMIT};
 pub(crate) use cavity::{visit_cavities, System};
-pub use mixture::{Evidence, MixingScales, ScaleMixture};
+pub use mixture::{Evidence, Held, MixingScales, ScaleMixture};
 pub use normal::NormalPrior;
 pub use table::scale_mixture;
 

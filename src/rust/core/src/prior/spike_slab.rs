@@ -5,7 +5,7 @@
 //! density of `logit inclusion` and `log sd` plus `k log(inclusion / sd) + (p - k) log(1 - inclusion)`.
 
 use super::globals::{positive, Globals};
-use super::{Choice, Evidence, Hyperprior, MixingScales, ScaleMixture};
+use super::{Choice, Evidence, Held, Hyperprior, MixingScales, ScaleMixture};
 use crate::linalg::dot;
 use crate::linalg::wide::Tridiagonal;
 use crate::moves::slice_step;
@@ -44,6 +44,39 @@ impl SpikeSlab {
     /// The log probability of one set of `included` coefficients.
     fn log_selection(&self, logit: f64, included: f64) -> f64 {
         Hyperprior::Beta { a: included, b: self.size as f64 - included }.log_density(logit).0
+    }
+}
+
+/// The conditional of one indicator: its two weights, each over `exp(exponent)`.
+struct Odds {
+    held: Held,
+    present: f64,
+    absent: f64,
+    exponent: f64,
+}
+
+impl Odds {
+    #[inline]
+    fn new((held @ [inclusion, slab], evidence): (Held, Evidence)) -> Self {
+        let (factor, exponent) = evidence.marginal(slab);
+        let absent = (1.0 - inclusion) * (-exponent).exp();
+        Self { held, present: inclusion * factor, absent, exponent }
+    }
+
+    fn marginal(&self, local: f64) -> (f64, f64) {
+        let prior = if local > 0.0 { self.held[0] } else { 1.0 - self.held[0] };
+        ((self.present + self.absent) / prior, self.exponent)
+    }
+
+    /// Returns the entry of Q.
+    fn draw(&self, local: &mut f64, rng: &mut Generator) -> f64 {
+        let included = uniform(rng) * (self.present + self.absent) >= self.absent;
+        *local = f64::from(included);
+        if included {
+            self.held[1]
+        } else {
+            f64::INFINITY
+        }
     }
 }
 
@@ -98,33 +131,28 @@ impl ScaleMixture for SpikeSlab {
         true
     }
 
-    /// Draws the indicator from its conditional.
-    fn move_local(
-        &self,
-        index: usize,
-        evidence: Evidence,
-        scales: &mut MixingScales,
-        rng: &mut Generator,
-    ) -> Option<f64> {
-        let slab = self.slab_precision(scales);
-        let inclusion = self.globals.value(INCLUSION, &scales.global);
-        let (factor, exponent) = evidence.marginal(slab);
-        let (present, absent) = (inclusion * factor, (1.0 - inclusion) * (-exponent).exp());
-        let included = uniform(rng) * (present + absent) >= absent;
-        scales.local[index] = f64::from(included);
-        Some(if included { slab } else { f64::INFINITY })
+    fn hold(&self, scales: &MixingScales) -> Held {
+        [self.globals.value(INCLUSION, &scales.global), self.slab_precision(scales)]
     }
 
-    fn local_evidence(
+    fn move_local(
         &self,
-        index: usize,
-        evidence: Evidence,
-        scales: &MixingScales,
-    ) -> Option<(f64, f64)> {
-        let inclusion = self.globals.value(INCLUSION, &scales.global);
-        let (factor, exponent) = evidence.marginal(self.slab_precision(scales));
-        let prior = if scales.local[index] > 0.0 { inclusion } else { 1.0 - inclusion };
-        Some(((inclusion * factor + (1.0 - inclusion) * (-exponent).exp()) / prior, exponent))
+        at: (Held, Evidence),
+        local: &mut f64,
+        rng: &mut Generator,
+    ) -> Option<f64> {
+        Some(Odds::new(at).draw(local, rng))
+    }
+
+    fn carry_local(
+        &self,
+        settings: [(Held, Evidence); 2],
+        local: &mut f64,
+        rng: &mut Generator,
+    ) -> Option<(f64, [(f64, f64); 2])> {
+        let [old, new] = settings.map(Odds::new);
+        let marginals = [old.marginal(*local), new.marginal(*local)];
+        Some((new.draw(local, rng), marginals))
     }
 
     fn dilate(&self, global: &mut [f64], step: f64) -> Option<f64> {

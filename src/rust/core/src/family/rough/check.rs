@@ -33,6 +33,12 @@ impl Check {
     }
 }
 
+/// A row's term, given the [slopes](Check::slopes).
+#[inline(always)]
+fn term([high, low]: [f32; 2], eta: f32) -> f32 {
+    at_most(high * eta, low * eta)
+}
+
 impl RoughLaw for Check {
     fn unit(&self) -> f64 {
         self.unit
@@ -43,12 +49,12 @@ impl RoughLaw for Check {
     }
 
     fn sum(&self, rows: &RoughRows, eta: &[f32], parameters: &[f64], scratch: &mut [f32]) -> f64 {
-        let [high, low] = self.slopes(1.0);
+        let slopes = self.slopes(1.0);
         let (eta, terms) = (&eta[..rows.y.len()], &mut scratch[..rows.y.len()]);
         self.rate(parameters)
             * vectorize!(|simd| {
                 for row in 0..eta.len() {
-                    terms[row] = at_most(high * eta[row], low * eta[row]);
+                    terms[row] = term(slopes, eta[row]);
                 }
                 weighted_sum(simd, &rows.weights, terms)
             })
@@ -75,7 +81,7 @@ impl RoughLaw for Check {
                 for lane in 0..Rough::LINE {
                     let rounded = 0.5 * (high + low) - steepness * eta[lane];
                     scores[lane] = weights[lane] * at_least(at_most(rounded, high), low);
-                    sums[lane] += weights[lane] * at_most(high * eta[lane], low * eta[lane]);
+                    sums[lane] += weights[lane] * term([high, low], eta[lane]);
                 }
                 *out = scores;
             }

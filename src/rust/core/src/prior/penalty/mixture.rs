@@ -9,7 +9,7 @@ use super::norm::Norm;
 use super::sum::{Pair, Penalty};
 use crate::linalg::wide::Tridiagonal;
 use crate::prior::globals::Globals;
-use crate::prior::{Choice, Evidence, MixingScales, Parameter, ScaleMixture};
+use crate::prior::{Choice, Evidence, Held, MixingScales, Parameter, ScaleMixture};
 use crate::variates::{exponential, uniform};
 use crate::{Generator, Result};
 
@@ -103,24 +103,26 @@ impl ScaleMixture for PenaltyMixture {
         true
     }
 
+    fn hold(&self, scales: &MixingScales) -> Held {
+        self.penalty.separate(self.penalties(scales))
+    }
+
     /// Proposes from the lasso's prior, under which `u` is exponential with mean 2.
     fn move_local(
         &self,
-        index: usize,
-        evidence: Evidence,
-        scales: &mut MixingScales,
+        ([lambda, ridge], evidence): (Held, Evidence),
+        local: &mut f64,
         rng: &mut Generator,
     ) -> Option<f64> {
         if !self.moves_locally() {
             return None;
         }
-        let [lambda, ridge] = self.penalty.separate(self.penalties(scales));
         let own = |local: f64| lambda * lambda * local + ridge;
         let weight = |local: f64| {
             let (factor, exponent) = evidence.marginal(own(local));
             (factor * (local / own(local)).sqrt(), exponent)
         };
-        let (local, proposal) = (&mut scales.local[index], 0.5 / exponential(rng));
+        let proposal = 0.5 / exponential(rng);
         let (old, new) = (weight(*local), weight(proposal));
         if uniform(rng) * old.0 < new.0 * (new.1 - old.1).exp() {
             *local = proposal;

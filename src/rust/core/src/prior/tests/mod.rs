@@ -76,7 +76,8 @@ fn move_locals(walk: &mut Walk, rng: &mut Generator) {
         let precision = [0.0, 0.5, 9.0][index % 3];
         let linear = precision * *b + f64::sqrt(precision) * standard_normal(rng);
         let evidence = Evidence { precision, linear };
-        let own = walk.law.move_local(index, evidence, &mut walk.scales, rng).unwrap();
+        let setting = (walk.law.hold(&walk.scales), evidence);
+        let own = walk.law.move_local(setting, &mut walk.scales.local[index], rng).unwrap();
         let variance = 1.0 / (own + precision);
         *b = variance * linear + variance.sqrt() * standard_normal(rng);
     }

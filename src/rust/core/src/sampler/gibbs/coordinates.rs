@@ -3,9 +3,10 @@
 //! The intercept moves with each, so as to centre its column under the weights in force. A prior
 //! with local scales first moves that scale with the coefficient integrated out.
 
+use super::coefficient_prior::CoefficientPrior;
 use super::coefficients::overrelax;
 use super::position::Position;
-use super::precision::{CoefficientPrior, Precision};
+use super::precision::Precision;
 use super::Design;
 use crate::linalg::axpy;
 use crate::prior::Evidence;

@@ -61,6 +61,9 @@ impl<'a> Likelihood<'a> {
 
     /// The log likelihood at `eta + step direction`.
     pub fn along(&mut self, direction: &[f64], step: f64, parameters: &[f64]) -> f64 {
+        if step == 0.0 {
+            return self.current(parameters);
+        }
         let rows = self.proposed.iter_mut().zip(&self.eta).zip(direction);
         rows.for_each(|((out, eta), direction)| *out = eta + step * direction);
         self.at_proposal(parameters)

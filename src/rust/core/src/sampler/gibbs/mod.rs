@@ -9,7 +9,9 @@
 //! [`Conditional`] draws u alone, for Monte Carlo likelihood inference.
 
 mod block;
+mod block_steps;
 mod chain;
+mod coefficient_prior;
 mod coefficients;
 mod collapsed;
 mod columns;

@@ -23,8 +23,9 @@ const RARE_SHARE: f64 = 0.05;
 /// Rows to a column.
 const TALL_FROM: usize = 8;
 
-pub(super) fn is_tall(rows: usize, columns: usize) -> bool {
-    rows >= TALL_FROM * columns
+/// Whether the likelihood is log-concave and binary, with no random effects.
+fn is_plain_binary(model: &Model, family: &dyn Family) -> bool {
+    family.binary_link().is_some() && !family.has_heavy_tails() && model.terms.is_empty()
 }
 
 /// Whether a log-concave binary model does better without its latent data: their weights would make
@@ -32,23 +33,18 @@ pub(super) fn is_tall(rows: usize, columns: usize) -> bool {
 pub(super) fn is_better_unaugmented(model: &Model, family: &dyn Family) -> bool {
     let (rows, columns) = (model.data.y.len(), model.data.columns());
     let is_whole = |has_latent| joint_columns(model, family, has_latent).len() == columns;
-    family.binary_link().is_some()
-        && !family.has_heavy_tails()
-        && model.terms.is_empty()
-        && is_tall(rows, columns)
+    is_plain_binary(model, family)
+        && rows >= TALL_FROM * columns
         && !is_whole(true)
         && is_whole(false)
 }
 
-/// Whether a log-concave binary model with latent weights has only penalties for its shrinkage, and
-/// all unknowns drawn jointly. A Hamiltonian step then goes further than a DA sweep, and costs less.
-pub(super) fn is_penalised_logit(model: &Model, design: &Design) -> bool {
-    let (family, mixtures) = (design.family(), &model.prior.mixtures);
-    family.binary_link().is_some()
-        && family.mixture() == Some(Weights::Latent)
-        && !family.has_heavy_tails()
+/// Whether such a model has only penalties for its shrinkage, and all unknowns drawn jointly. A
+/// Hamiltonian step then goes further than a DA sweep, and costs less.
+pub(super) fn is_penalised_binary(model: &Model, design: &Design) -> bool {
+    let mixtures = &model.prior.mixtures;
+    is_plain_binary(model, design.family())
         && design.rows() > 0
-        && design.terms.is_empty()
         && design.single.columns.is_empty()
         && !mixtures.is_empty()
         && mixtures.iter().all(|mixture| mixture.law.name == "penalty")

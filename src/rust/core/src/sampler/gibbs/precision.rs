@@ -1,102 +1,11 @@
 //! The prior of the coefficients given its scales: normal, with a sparse precision P.
 
+use super::coefficient_prior::{CoefficientPrior, Mixture, PINNED};
 use super::position::Position;
 use super::Design;
 use crate::linalg::wide::Tridiagonal;
-use crate::prior::{scale_mixture, Evidence, Prior, ScaleMixture};
-use crate::{Error, Generator, Result};
-
-/// Stands for the infinite precision of an exact zero. The linear algebra then moves that
-/// coefficient by rounding only, which [`Precision::pin`] undoes.
-const PINNED: f64 = 1e100;
-
-/// A scale mixture, and the coefficients that it covers.
-pub(super) struct Mixture {
-    pub law: Box<dyn ScaleMixture>,
-    pub coefficients: Vec<usize>,
-    /// Whether the law is that of the coefficients over sigma.
-    pub relative: bool,
-}
-
-/// What the chains share.
-#[derive(Default)]
-pub(super) struct CoefficientPrior {
-    pub mean: Vec<f64>,
-    pub mixtures: Vec<Mixture>,
-    /// The normal part: its diagonal, and for each row the column and value of its other entries.
-    pub diagonal: Vec<f64>,
-    others: Vec<Vec<(usize, f64)>>,
-}
-
-impl CoefficientPrior {
-    pub fn new(prior: &Prior, design: &Design) -> Result<Self> {
-        let (columns, predictors) = (design.columns(), design.predictors());
-        let size = columns * predictors;
-        if prior.mean.len() != size
-            || prior.precision.iter().any(|&(row, column, _)| row.max(column) >= size)
-            || prior.mixtures.iter().flat_map(|mixed| &mixed.columns).any(|&at| at >= columns)
-        {
-            return Err(Error::input("The `prior` does not fit the design."));
-        }
-        let (mut diagonal, mut others) = (vec![0.0; size], vec![Vec::new(); size]);
-        for &(row, column, value) in &prior.precision {
-            if row == column {
-                diagonal[row] += value;
-            } else {
-                others[row].push((column, value));
-                others[column].push((row, value));
-            }
-        }
-        let mut mixtures = Vec::new();
-        for mixed in &prior.mixtures {
-            let run = |predictor| mixed.columns.iter().map(move |at| predictor * columns + at);
-            mixtures.push(Mixture {
-                law: scale_mixture(&mixed.law, mixed.columns.len(), predictors)?,
-                coefficients: (0..predictors).flat_map(run).collect(),
-                relative: mixed.relative,
-            });
-        }
-        Ok(Self { mean: prior.mean.clone(), mixtures, diagonal, others })
-    }
-
-    pub fn depends_on_sigma(&self, design: &Design) -> bool {
-        design.family().has_sigma() && self.mixtures.iter().any(|mixture| mixture.relative)
-    }
-
-    /// Writes the coefficients of a mixture as its law sees them.
-    pub fn standardise(
-        &self,
-        mixture: &Mixture,
-        design: &Design,
-        position: &Position,
-        out: &mut Vec<f64>,
-    ) {
-        let unit = mixture.unit(design, position);
-        out.clear();
-        let deviation = |&at: &usize| (position.coefficients[at] - self.mean[at]) / unit;
-        out.extend(mixture.coefficients.iter().map(deviation));
-    }
-}
-
-impl Mixture {
-    /// Makes a precision finite, and [`PINNED`] only for an exact zero.
-    pub fn cap(&self, precision: f64) -> f64 {
-        if precision == f64::INFINITY && self.law.has_zeros() {
-            PINNED
-        } else {
-            precision.min(PINNED / 2.0)
-        }
-    }
-
-    /// What the law's coefficients are multiplied by.
-    pub fn unit(&self, design: &Design, position: &Position) -> f64 {
-        if self.relative {
-            position.sigma(design)
-        } else {
-            1.0
-        }
-    }
-}
+use crate::prior::{Evidence, Held};
+use crate::Generator;
 
 /// P at one chain's scales.
 pub(super) struct Precision<'a> {
@@ -106,13 +15,16 @@ pub(super) struct Precision<'a> {
     /// For each coefficient, the one before it and the one after it in a tied mixture, each with
     /// the weight of their squared difference. Empty if no mixture is tied.
     ties: Vec<[(usize, f64); 2]>,
-    parts: Vec<Tridiagonal>,
+    /// For each mixture, its Q and what its local moves need.
+    parts: Vec<(Tridiagonal, Held)>,
 }
 
 impl<'a> Precision<'a> {
     pub fn new(prior: &'a CoefficientPrior) -> Self {
         let (size, tied) = (prior.mean.len(), prior.mixtures.iter().any(|it| it.law.is_tied()));
-        let part = |it: &Mixture| Tridiagonal::new(it.coefficients.len(), it.law.is_tied());
+        let part = |it: &Mixture| {
+            (Tridiagonal::new(it.coefficients.len(), it.law.is_tied()), Held::default())
+        };
         Self {
             prior,
             mixed: vec![0.0; size],
@@ -124,7 +36,8 @@ impl<'a> Precision<'a> {
     /// Takes in new scales or a new sigma.
     pub fn refresh(&mut self, design: &Design, position: &Position) {
         let mixtures = self.prior.mixtures.iter().zip(&position.scales);
-        for ((mixture, scales), part) in mixtures.zip(&mut self.parts) {
+        for ((mixture, scales), (part, held)) in mixtures.zip(&mut self.parts) {
+            *held = mixture.law.hold(scales);
             mixture.law.precision(scales, part);
             let (variance, places) =
                 (mixture.unit(design, position).powi(2), &mixture.coefficients);
@@ -163,8 +76,8 @@ impl<'a> Precision<'a> {
         let mixture = &self.prior.mixtures[rank];
         let unit = mixture.unit(design, position);
         let evidence = Evidence { precision: precision * unit * unit, linear: linear * unit };
-        if let Some(own) = mixture.law.move_local(place, evidence, &mut position.scales[rank], rng)
-        {
+        let local = &mut position.scales[rank].local[place];
+        if let Some(own) = mixture.law.move_local((self.parts[rank].1, evidence), local, rng) {
             self.mixed[index] = mixture.cap(own / (unit * unit));
         }
     }
@@ -224,13 +137,22 @@ impl<'a> Precision<'a> {
 
     /// The exponent of the normal density. Adds its gradient to `gradient` unless that is empty.
     pub fn exponent(&self, coefficients: &[f64], gradient: &mut [f64]) -> f64 {
-        let mut form = 0.0;
-        for (index, (value, mean)) in coefficients.iter().zip(&self.prior.mean).enumerate() {
-            let pull = self.pull(index, coefficients);
-            form += pull * (value - mean);
-            if let Some(slope) = gradient.get_mut(index) {
-                *slope -= pull;
-            }
+        let CoefficientPrior { mean, diagonal, others, coupled, .. } = self.prior;
+        let deviations = coefficients.iter().zip(mean).map(|(value, mean)| value - mean);
+        let entries = diagonal.iter().zip(&self.mixed).map(|(a, b)| a + b).zip(deviations);
+        gradient.iter_mut().zip(entries.clone()).for_each(|(slope, (own, d))| *slope -= own * d);
+        let mut form: f64 = entries.map(|(own, d)| own * d * d).sum();
+        let deviation = |at: usize| coefficients[at] - mean[at];
+        let mut add = |index: usize, pull: f64| {
+            form += pull * deviation(index);
+            gradient.get_mut(index).into_iter().for_each(|slope| *slope -= pull);
+        };
+        for &index in coupled {
+            add(index, others[index].iter().map(|&(other, value)| value * deviation(other)).sum());
+        }
+        for (index, ties) in self.ties.iter().enumerate() {
+            let pull = |&(other, tie): &(usize, f64)| tie * (deviation(index) - deviation(other));
+            add(index, ties.iter().map(pull).sum());
         }
         -0.5 * form
     }

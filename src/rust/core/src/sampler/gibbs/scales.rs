@@ -4,9 +4,10 @@
 //! coefficient is stretched as its posterior spread would be: in full if the data say nothing of it,
 //! and not at all if they fix it. This is partial non-centring (Papaspiliopoulos, Roberts and Sköld).
 
+use super::coefficient_prior::Mixture;
 use super::likelihood::{evaluate, Likelihood};
 use super::position::Position;
-use super::precision::{Mixture, Precision};
+use super::precision::Precision;
 use crate::chain::Iteration;
 use crate::family::Wanted;
 use crate::moves::{accepts, Adaptation};

@@ -1,9 +1,9 @@
 //! What the chains of one model share.
 
+use super::coefficient_prior::CoefficientPrior;
 use super::condense::Condensed;
 use super::layout::{plan, Layout};
-use super::partition::{is_better_unaugmented, is_penalised_logit, joint_columns};
-use super::precision::CoefficientPrior;
+use super::partition::{is_better_unaugmented, is_penalised_binary, joint_columns};
 use super::Design;
 use crate::family::link::Link;
 use crate::family::{self, Weights};
@@ -90,7 +90,7 @@ impl Setup {
         };
         let setup = Self::around(design?, algorithm, job)?;
         let starts_unaugmented =
-            algorithm == Algorithm::Auto && is_penalised_logit(model, &setup.design);
+            algorithm == Algorithm::Auto && is_penalised_binary(model, &setup.design);
         Ok(Self { starts_unaugmented, ..setup })
     }
 

@@ -27,12 +27,18 @@ pub(super) struct SingleSite {
     excess: Vec<f64>,
     /// Each site's conditional standard deviation.
     spreads: Vec<f64>,
-    /// For a kept guide: the rounded logarithms, the parts of H, and the product of each with A.
-    key: Vec<f64>,
+    /// For a kept guide, the parts of H.
     parts: Vec<Vec<f64>>,
+    kept: Kept,
+    /// The guide before that, to which a variance near a boundary soon returns, and its A.
+    earlier: (Kept, Vec<f64>),
+}
+
+/// A guide's rounded logarithms, and the product of each part of H with its A.
+#[derive(Default)]
+struct Kept {
+    key: Vec<f64>,
     products: Vec<Vec<f64>>,
-    /// The key, guide and products before those, to which a variance near a boundary soon returns.
-    earlier: (Vec<f64>, Vec<f64>, Vec<Vec<f64>>),
 }
 
 /// Writes the guide for the matrix `precision`.
@@ -85,7 +91,7 @@ impl SingleSite {
                 });
             }
             parts.for_each(|(part, &multiple)| axpy(multiple, part, &mut self.precision));
-            let products = self.products.iter().zip(&multiples);
+            let products = self.kept.products.iter().zip(&multiples);
             products.for_each(|(product, &multiple)| axpy(multiple, product, &mut self.excess));
         } else {
             assemble(block.layout, &block.information, covariances, &mut self.precision);
@@ -130,16 +136,15 @@ impl SingleSite {
     /// alone, so it is seldom made anew, and yet owes nothing to the chain's past.
     fn keep_guide(&mut self, block: &mut Block, multiples: &[f64]) {
         let rounded = |multiple: &f64| ((multiple / multiples[0]).ln() / GRID).round() * GRID;
-        if multiples.iter().map(rounded).eq(self.key.iter().copied()) {
+        if multiples.iter().map(rounded).eq(self.kept.key.iter().copied()) {
             return;
         }
-        std::mem::swap(&mut self.key, &mut self.earlier.0);
+        std::mem::swap(&mut self.kept, &mut self.earlier.0);
         std::mem::swap(&mut block.projected, &mut self.earlier.1);
-        std::mem::swap(&mut self.products, &mut self.earlier.2);
-        if multiples.iter().map(rounded).eq(self.key.iter().copied()) {
+        if multiples.iter().map(rounded).eq(self.kept.key.iter().copied()) {
             return;
         }
-        self.key = multiples.iter().map(rounded).collect();
+        self.kept.key = multiples.iter().map(rounded).collect();
         block.projected.resize(block.cross.len(), 0.0);
         let (layout, pattern) = (block.layout, block.layout.pattern());
         let [information, cross] =
@@ -151,14 +156,14 @@ impl SingleSite {
             parts.push(part);
         }
         let mut rough = vec![0.0; pattern.slots()];
-        parts.iter().zip(&self.key).for_each(|(part, log)| axpy(log.exp(), part, &mut rough));
+        parts.iter().zip(&self.kept.key).for_each(|(part, log)| axpy(log.exp(), part, &mut rough));
         solve(pattern, [&rough, cross], KEPT_PASSES, [&mut block.projected, &mut block.work[0]]);
         let product = |part: &Vec<f64>| {
             let mut product = vec![0.0; cross.len()];
             multiply_add(pattern, part, &block.projected, &mut product);
             product
         };
-        self.products = parts.iter().map(product).collect();
+        self.kept.products = parts.iter().map(product).collect();
         if layout.products.len() == 1 {
             parts[0].truncate(pattern.size());
         }

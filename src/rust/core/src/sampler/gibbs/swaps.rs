@@ -3,9 +3,10 @@
 //! Under a sparse prior the way between the two leads through improbable states. Two coefficients
 //! change places together with their local scales, which an exchangeable prior does not notice.
 
+use super::coefficient_prior::Mixture;
 use super::likelihood::Likelihood;
 use super::position::Position;
-use super::precision::{Mixture, Precision};
+use super::precision::Precision;
 use super::Design;
 use crate::moves::accepts;
 use crate::variates::uniform;
@@ -73,7 +74,8 @@ impl Swaps {
         rng: &mut Generator,
     ) {
         for (rank, mixture) in prior.prior.mixtures.iter().enumerate() {
-            for _ in 0..if mixture.law.moves_locally() { ATTEMPTS } else { 0 } {
+            let helps = mixture.law.moves_locally() && !mixture.is_smooth(likelihood.design);
+            for _ in 0..if helps { ATTEMPTS } else { 0 } {
                 self.try_swap(rank, position, prior, likelihood, rng);
             }
         }

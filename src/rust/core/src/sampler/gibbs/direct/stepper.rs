@@ -9,7 +9,6 @@ use crate::variates::fill_standard_normal;
 use crate::{Generator, Result};
 use std::f64::consts::PI;
 
-const ACCEPTANCE: f64 = 0.8;
 /// One iteration of warm-up in this many also times a path's turn, which gets this weight.
 const TURN_EVERY: u64 = 8;
 const TURN_WEIGHT: f64 = 0.15;
@@ -19,19 +18,36 @@ const MOST_STEPS: f64 = 100.0;
 /// Halvings that take any step down to rounding.
 const MOST_HALVINGS: usize = 60;
 
+/// How much a step spends on its path.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    acceptance: f64,
+    /// Multiplies the path's time.
+    reach: f64,
+}
+
+impl Effort {
+    pub const USUAL: Self = Self { acceptance: 0.8, reach: 1.0 };
+    /// Where this step alone moves shrunk coefficients, the rest of a sweep costs more than the
+    /// path, and a rejection wastes all of that.
+    pub const THOROUGH: Self = Self { acceptance: 0.9, reach: 1.3 };
+}
+
 pub(super) struct Stepper {
     pub stride: Stride,
     pub adaptation: Adaptation,
+    reach: f64,
     hamiltonian: Hamiltonian,
     point: Vec<f64>,
     gradient: Vec<f64>,
 }
 
 impl Stepper {
-    pub fn new(size: usize) -> Self {
+    pub fn new(size: usize, Effort { acceptance, reach }: Effort) -> Self {
         Self {
             stride: Stride { step_size: (size.max(1) as f64).powf(-0.25), turn: PI },
-            adaptation: Adaptation::new(ACCEPTANCE),
+            adaptation: Adaptation::new(acceptance),
+            reach,
             hamiltonian: Hamiltonian::new(size),
             point: Vec::with_capacity(size),
             gradient: vec![0.0; size],
@@ -53,9 +69,10 @@ impl Stepper {
         rng: &mut Generator,
     ) -> Result<Transition> {
         let mut value = self.load(region, target)?;
-        let Self { stride, adaptation, hamiltonian, point, gradient } = self;
+        let Self { stride, adaptation, reach, hamiltonian, point, gradient } = self;
+        let path = Stride { turn: *reach * stride.turn, ..*stride };
         let transition =
-            hamiltonian.step(&region, *stride, (point, &mut value, gradient), target, rng)?;
+            hamiltonian.step(&region, path, (point, &mut value, gradient), target, rng)?;
         if at.is_warmup() {
             adaptation.observe(&mut stride.step_size, transition.acceptance);
             stride.step_size = stride.step_size.min(Stride::LONGEST_STEP);

@@ -4,7 +4,7 @@ use super::batches::Batches;
 use super::guide::Guide;
 use super::levels::LevelMetropolis;
 use super::region::Target;
-use super::stepper::Stepper;
+use super::stepper::{Effort, Stepper};
 use super::surrogate::{anchor, Surrogate};
 use super::transport;
 use crate::chain::{Iteration, State};
@@ -16,7 +16,6 @@ use crate::sampler::gibbs::coordinates::sites;
 use crate::sampler::gibbs::dilation::dilate;
 use crate::sampler::gibbs::interweave::update_centred;
 use crate::sampler::gibbs::likelihood::Likelihood;
-use crate::sampler::gibbs::partition::is_tall;
 use crate::sampler::gibbs::position::{read_each, Position};
 use crate::sampler::gibbs::precision::Precision;
 use crate::sampler::gibbs::setup::Priors;
@@ -57,7 +56,7 @@ pub(in crate::sampler::gibbs) struct Direct<'a> {
 
 /// The regions' blocks and sizes. The coefficients need a region of their own unless all of them
 /// are in some block's.
-fn regions(setup: &Setup, free: usize) -> Vec<(Option<usize>, Stepper)> {
+fn regions(setup: &Setup, free: usize, effort: Effort) -> Vec<(Option<usize>, Stepper)> {
     let design = &setup.design;
     let joint = design.joint.columns.len() * design.predictors() + free;
     let singles = design.single.columns.len() * design.predictors();
@@ -67,7 +66,7 @@ fn regions(setup: &Setup, free: usize) -> Vec<(Option<usize>, Stepper)> {
     if singles > 0 || (sizes.is_empty() && joint > 0) {
         sizes.push((None, joint + singles));
     }
-    sizes.into_iter().map(|(block, size)| (block, Stepper::new(size))).collect()
+    sizes.into_iter().map(|(block, size)| (block, Stepper::new(size, effort))).collect()
 }
 
 impl<'a> Direct<'a> {
@@ -85,9 +84,10 @@ impl<'a> Direct<'a> {
         } else {
             position.parameters.len()
         };
-        let is_smooth = design.single.columns.is_empty()
-            && is_tall(design.rows(), design.columns())
-            && priors.coefficients.mixtures.iter().all(|mixture| mixture.law.is_log_concave());
+        let mixtures = &priors.coefficients.mixtures;
+        let is_smooth = mixtures.iter().all(|mixture| mixture.is_smooth(design));
+        let effort =
+            if is_augmented || mixtures.is_empty() { Effort::USUAL } else { Effort::THOROUGH };
         // With latent data the DA sweep makes the local moves, and none of them fails.
         let is_needless = is_smooth || is_augmented;
         let local =
@@ -98,7 +98,7 @@ impl<'a> Direct<'a> {
             is_augmented,
             anchors: vec![anchor(position)],
             guide: None,
-            steppers: regions(setup, free),
+            steppers: regions(setup, free, effort),
             free,
             widths: design.terms.iter().map(initial_widths).collect(),
             dilation_width: 2.0 / (design.rows().max(1) as f64).sqrt(),
@@ -135,7 +135,7 @@ impl<'a> Direct<'a> {
         job: &Job,
         rng: &mut Generator,
     ) -> Result<()> {
-        let (mut steppers, mut arrived) = (regions(self.setup, 0), false);
+        let (mut steppers, mut arrived) = (regions(self.setup, 0, Effort::USUAL), false);
         for round in 0..=MOST_ROUNDS {
             self.anchor_at(vec![anchor(position)]);
             let (mut guide, mut gain) = (self.new_guide(0, job)?, 0.0);

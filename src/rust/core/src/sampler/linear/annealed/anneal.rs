@@ -55,19 +55,19 @@ fn carry<'a>(
 ) -> f64 {
     let (law, weights) = (&posterior.law, posterior.regression.weights(sigma));
     let (units, mut exponent) = ([before.sigma / sigma, position.sigma / sigma], 0.0);
+    let held = [&before.scales, &position.scales].map(|scales| law.hold(scales));
     let visit = |&column: &usize| {
         let Evidence { precision, linear } = posterior.evidence(column, position, sigma, &weights);
         let [old, new] = units
             .map(|unit| Evidence { precision: precision * unit * unit, linear: linear * unit });
         let own = &mut position.precision.own[column];
-        let summed = law.local_evidence(column, old, &before.scales);
-        let [from, to] = match summed.zip(law.local_evidence(column, new, &position.scales)) {
-            Some(summed) => {
-                *own = law.move_local(column, new, &mut position.scales, rng).unwrap_or(*own);
-                summed.into()
-            }
-            None => [old.marginal(before.precision.own[column]), new.marginal(*own)],
-        };
+        let (settings, local) =
+            ([(held[0], old), (held[1], new)], position.scales.local.get_mut(column));
+        let (from, to);
+        (*own, [from, to]) =
+            local.and_then(|local| law.carry_local(settings, local, rng)).unwrap_or_else(|| {
+                (*own, [old.marginal(before.precision.own[column]), new.marginal(*own)])
+            });
         posterior.draw(column, (new, *own), position.sigma, position, rng);
         exponent += to.1 - from.1;
         to.0 / from.0

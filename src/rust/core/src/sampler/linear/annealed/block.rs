@@ -61,10 +61,12 @@ impl Block {
         if posterior.is_sparse {
             let mut own: Vec<f64> = self.members.iter().map(|&at| precision.own[at]).collect();
             let system = System { values: &self.system, stride: own.len() + 1 };
+            let held = posterior.law.hold(scales);
             visit_cavities(system, &mut own, &mut |index, evidence| {
                 let (column, own) = (self.members[index], &mut precision.own);
                 before.push((column, scales.local[column], own[column]));
-                let moved = posterior.law.move_local(column, evidence, scales, rng);
+                let moved =
+                    posterior.law.move_local((held, evidence), &mut scales.local[column], rng);
                 own[column] = moved.unwrap_or(own[column]);
                 own[column]
             });

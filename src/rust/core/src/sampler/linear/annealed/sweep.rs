@@ -12,12 +12,13 @@ pub(super) fn sweep(
     rng: &mut Generator,
 ) {
     let (sigma, weights) = (position.sigma, posterior.regression.weights(position.sigma));
+    let held = posterior.law.hold(&position.scales);
     for &column in columns {
         let evidence = posterior.evidence(column, position, sigma, &weights);
         let own = &mut position.precision.own[column];
         if posterior.is_sparse {
-            let moved = posterior.law.move_local(column, evidence, &mut position.scales, rng);
-            *own = moved.unwrap_or(*own);
+            let local = &mut position.scales.local[column];
+            *own = posterior.law.move_local((held, evidence), local, rng).unwrap_or(*own);
         }
         posterior.draw(column, (evidence, *own), sigma, position, rng);
     }

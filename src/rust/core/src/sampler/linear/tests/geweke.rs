@@ -98,6 +98,20 @@ fn score(
     geweke_score(STEPS, |rng| draw_prior(penalty, rng), with_data(penalty, tall, transition))
 }
 
+/// For a chain that may stick: each step starts from a new draw of the prior.
+fn score_afresh(
+    penalty: &Penalty,
+    tall: bool,
+    transition: impl Fn(Shrinkage, &mut [f64], &Iteration),
+) -> f64 {
+    let advance = with_data(penalty, tall, transition);
+    let afresh = |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
+        *parameter = draw_prior(penalty, rng);
+        advance(parameter, rng, at);
+    };
+    geweke_score(5 * STEPS, |rng| draw_prior(penalty, rng), afresh)
+}
+
 /// Three iterations with every move switched on, which a model this small would not choose.
 fn run(algorithm: Algorithm, model: Shrinkage, parameter: &mut [f64], at: &Iteration) {
     let sweeps = (algorithm == Algorithm::Coordinate).then(|| Sweeps::with(&model, 1, None));
@@ -150,7 +164,6 @@ fn the_coordinate_chain_is_exact() {
 }
 
 /// The entries are rounded to whole numbers, so that the chain would be far off without its decision.
-/// It then sticks wherever the coefficients are large, so each step starts afresh from the prior.
 #[test]
 fn sweeps_over_a_rounded_design_are_exact() {
     for (name, norms) in families(COLUMNS) {
@@ -167,12 +180,7 @@ fn sweeps_over_a_rounded_design_are_exact() {
             chain.record(parameter);
         };
         if !penalty.is_tied() {
-            let advance = with_data(&penalty, true, transition);
-            let afresh = |parameter: &mut Vec<f64>, rng: &mut Generator, at: &Iteration| {
-                *parameter = draw_prior(&penalty, rng);
-                advance(parameter, rng, at);
-            };
-            let score = geweke_score(5 * STEPS, |rng| draw_prior(&penalty, rng), afresh);
+            let score = score_afresh(&penalty, true, transition);
             assert!(score < TOLERANCE, "{name}: {score}");
         }
     }
@@ -200,7 +208,7 @@ fn reflections_through_a_poor_projection_are_exact() {
     for (name, norms) in families(COLUMNS) {
         let penalty = penalty(&norms, [false; 2], COLUMNS);
         if !penalty.is_tied() {
-            let score = score(&penalty, false, transition);
+            let score = score_afresh(&penalty, false, transition);
             assert!(score < TOLERANCE, "{name}: {score}");
         }
     }
