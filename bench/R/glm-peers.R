@@ -18,7 +18,9 @@ glm_peers <- function(model) {
       bayesm = unmatched("bayesm", run_bayesm_mnl), UPG = unmatched("UPG", run_upg_mnl)
     ),
     "gaussian-mixed" = list(MCMCglmm = mcmcglmm("gaussian")),
-    "sampled-lasso" = list(BGLR = bglr("BL"), bayesreg = bayesreg("gaussian", "lasso")),
+    "sampled-lasso" = c(
+      list(BGLR = bglr("BL"), bayesreg = bayesreg("gaussian", "lasso")), lasso_peers(unmatched)
+    ),
     horseshoe = list(bayesreg = bayesreg("gaussian", "hs")),
     "spike-slab" = list(BGLR = bglr("BayesC")),
     "logit-lasso" = list(bayesreg = bayesreg("logistic", "lasso")),
@@ -99,8 +101,8 @@ bglr_runner <- function(prior) {
     dir.create(prefix)
     on.exit(unlink(prefix, recursive = TRUE))
     BGLR::BGLR(
-      problem$y,
-      ETA = list(list(X = scale(problem$x), model = prior, saveEffects = TRUE)),
+      response(problem),
+      ETA = list(list(X = scale(predictors(problem)), model = prior, saveEffects = TRUE)),
       nIter = warmup + draws, burnIn = warmup, thin = 1, saveAt = prefix, verbose = FALSE
     )
     scales <- lapply(Sys.glob(paste0(prefix, "*.dat")), function(file) {
@@ -113,9 +115,9 @@ bglr_runner <- function(prior) {
 
 bayesreg_runner <- function(model, prior) {
   function(problem, draws, warmup, seed) {
-    y <- if (model == "logistic") factor(problem$y) else problem$y
+    y <- if (model == "logistic") factor(response(problem)) else response(problem)
     result <- bayesreg::bayesreg(
-      y ~ ., data.frame(y, problem$x), model, prior,
+      y ~ ., data.frame(y, predictors(problem)), model, prior,
       n.samples = draws, burnin = warmup, thin = 1, n.cores = 1
     )
     unname(t(rbind(result$beta, result$beta0, result$tau2, if (model == "gaussian") result$sigma2)))

@@ -4,7 +4,8 @@ glm_rows <- c(
   "poisson/visits", "negbin/visits", "poisson-mixed/ticks", "ordinal-mixed/soup",
   "multinomial/vehicles", "gaussian-mixed/exams", "gaussian-mixed/ratings",
   "logit-mixed/slopes", "logit-mixed/mothers",
-  "sampled-lasso/wheat", "horseshoe/wheat", "spike-slab/wheat",
+  paste0("sampled-lasso/", c("boston2", "gasoline", "wide", "wheat")),
+  "horseshoe/wheat", "spike-slab/wheat",
   "logit-lasso/dna", "logit-horseshoe/dna"
 )
 

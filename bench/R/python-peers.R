@@ -71,7 +71,7 @@ nutpie_problem <- function(problem) {
   c(parts[setdiff(names(parts), "y")], list(
     y = y, family = if (kind %in% names(family)) family[[kind]] else kind,
     prior_sd = if (kind == "quantile") quantile_prior_sd else prior_sd, quantile = quantile_level,
-    prior = c(prior, "normal")[1], lambda = if (model == "lasso") problem$lambda,
+    prior = c(prior, "normal")[1], lambda = problem$lambda,
     rate = 1 / ncol(parts$x), global_scale = 5 / ncol(parts$x) / sqrt(length(y)),
     level = if (kind == "logit") 0 else mean(y), level_sd = if (kind == "logit") 10 else 100 * sd(y)
   ))

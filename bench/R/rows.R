@@ -29,15 +29,10 @@ select_rows <- function(rows, filters) {
 
 row_problem <- function(row) {
   workload <- basename(row)
-  problem <- c(workloads, more_workloads, held_out)[[workload]]()
-  # The peers of the sampled priors take a matrix.
-  if (grepl("-lasso|horseshoe|spike-slab", row_model(row)) && !is.null(problem$formula)) {
-    problem <- list(x = predictors(problem), y = problem$data$y)
-  }
   c(
-    problem,
-    model = row_model(row), lambda = if (workload == "wide") 30 else 1,
-    separable = workload == "sonar"
+    c(workloads, more_workloads, held_out)[[workload]](),
+    model = row_model(row), separable = workload == "sonar",
+    lambda = if (row_model(row) == "lasso") if (workload == "wide") 30 else 1
   )
 }
 
@@ -59,8 +54,10 @@ fixed_columns <- function(problem) {
   ncol(model.matrix(fixed_formula(problem$formula), problem$data[1:2, ]))
 }
 
-# The predictors of a problem without random terms; model.matrix() is slow on thousands of columns.
-predictors <- function(problem) as.matrix(problem$data[-1])
+# The parts of a problem without random terms; model.matrix() is slow on thousands of columns.
+predictors <- function(problem) problem[["x"]] %||% as.matrix(problem$data[-1])
+
+response <- function(problem) problem[["y"]] %||% problem$data$y
 
 with_intercept <- function(problem) cbind("(Intercept)" = 1, predictors(problem))
 

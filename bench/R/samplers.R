@@ -30,11 +30,7 @@ samplers_for <- function(model) {
       UPG = new_sampler("UPG", run_upg),
       rstanarm = stan_sampler("stan_glm", "probit", mean_PPD = FALSE)
     ),
-    lasso = list(
-      monomvn = new_sampler("monomvn", run_monomvn),
-      "p x p loop" = new_sampler("stats", function(...) lasso_loop(tall_lasso_step, ...)),
-      "n x n loop" = new_sampler("stats", function(...) lasso_loop(wide_lasso_step, ...))
-    ),
+    lasso = lasso_peers(new_sampler),
     quantile = list(
       MCMCquantreg = new_sampler("MCMCpack", run_mcmcquantreg),
       bayesQR = new_sampler("bayesQR", run_bayesqr)
@@ -45,6 +41,15 @@ samplers_for <- function(model) {
     ),
     glm_peers(model)
   ))
+}
+
+# `make` is new_sampler() or unmatched().
+lasso_peers <- function(make) {
+  list(
+    monomvn = make("monomvn", run_monomvn),
+    "p x p loop" = make("stats", function(...) lasso_loop(tall_lasso_step, ...)),
+    "n x n loop" = make("stats", function(...) lasso_loop(wide_lasso_step, ...))
+  )
 }
 
 # Stan's adaptation needs 150 iterations. Its default starting values can underflow the probit.
@@ -124,17 +129,19 @@ run_bayesqr <- function(problem, draws, warmup, seed) {
   `colnames<-`(result[[1]]$betadraw[-seq_len(warmup), ], variables)
 }
 
-# No model selection, lambda fixed, and no further scaling of the columns. When p >= n it refuses
-# the prior 1 / sigma2, so it gets an inverse gamma that is as good as equal.
+# No model selection, and no further scaling of the columns. When p >= n it refuses the prior
+# 1 / sigma2, so it gets an inverse gamma that is as good as equal.
 run_monomvn <- function(problem, draws, warmup, seed) {
   x <- predictors(problem)
+  sampled <- is.null(problem$lambda)
   result <- monomvn::blasso(
-    x, problem$data$y,
-    T = warmup + draws, thin = 1, RJ = FALSE, lambda2 = problem$lambda^2, rd = FALSE,
-    ab = c(1e-10, 1e-10), normalize = FALSE, verb = 0
+    x, response(problem),
+    T = warmup + draws, thin = 1, RJ = FALSE, lambda2 = (problem$lambda %||% 1)^2,
+    rd = if (sampled) c(1, lasso_rate(x)) else FALSE, ab = c(1e-10, 1e-10), normalize = FALSE,
+    verb = 0
   )
-  kept <- cbind(result$mu, result$beta, result$s2)[-seq_len(warmup), ]
-  `colnames<-`(kept, c("(Intercept)", colnames(x), "sigma2"))
+  kept <- cbind(result$mu, result$beta, result$s2, if (sampled) result$lambda2)[-seq_len(warmup), ]
+  `colnames<-`(kept, lasso_variables(x, sampled))
 }
 
 # The parameter-expanded prior with these settings is the half-t on each standard deviation.

@@ -16,21 +16,31 @@ logit_loop <- function(problem, draws, warmup, seed) {
   t(kept)
 }
 
+# That of the exponential prior on a sampled lambda^2, as in bayes_lasso().
+lasso_rate <- function(x) 1 / (10 * ncol(x))
+
+lasso_variables <- function(x, sampled) {
+  c("(Intercept)", colnames(x), "sigma2", if (sampled) "lambda")
+}
+
 # The two-block chain: the latent variances given beta and sigma2, then sigma2 and beta given those.
-# `make_step(x, y)` returns the second block as a function of the variances; x is centred.
+# `make_step(x, y)` returns the second block as a function of the variances; x is centred. A sampled
+# lambda is drawn given the variances (Park and Casella 2008).
 lasso_loop <- function(make_step, problem, draws, warmup, seed) {
   x <- predictors(problem)
-  center <- mean(problem$data$y)
-  step <- make_step(x, problem$data$y - center)
-  variances <- rep(2 / problem$lambda^2, ncol(x))
-  variables <- c("(Intercept)", colnames(x), "sigma2")
+  center <- mean(response(problem))
+  step <- make_step(x, response(problem) - center)
+  sampled <- is.null(problem$lambda)
+  lambda <- problem$lambda %||% sqrt(ncol(x))
+  variances <- rep(2 / lambda^2, ncol(x))
+  variables <- lasso_variables(x, sampled)
   kept <- matrix(0, length(variables), draws, dimnames = list(variables, NULL))
   for (iteration in seq_len(warmup + draws) - warmup) {
     state <- step(variances)
-    means <- problem$lambda * state$sigma / abs(state$beta)
-    variances <- 1 / inverse_gaussian(means, problem$lambda^2)
+    variances <- 1 / inverse_gaussian(lambda * state$sigma / abs(state$beta), lambda^2)
+    if (sampled) lambda <- sqrt(rgamma(1, ncol(x) + 1, sum(variances) / 2 + lasso_rate(x)))
     intercept <- rnorm(1, center, state$sigma / sqrt(nrow(x)))
-    if (iteration > 0) kept[, iteration] <- c(intercept, state$beta, state$sigma^2)
+    if (iteration > 0) kept[, iteration] <- c(intercept, state$beta, state$sigma^2, lambda[sampled])
   }
   t(kept)
 }
