@@ -108,6 +108,14 @@ test_that("auto keeps the sweeps only where they mix", {
   expect_identical(fit_briefly(bayes_lasso, wide, lambda = 30, warmup = 9)$algorithm, "collapsed")
 })
 
+test_that("sweeps that prove slow at the end of warm-up still give way", {
+  dense <- simulate_linear(200, 210, rep(1, 210), noise = 0.01)
+  whole <- fit_briefly(bayes_lasso, dense, draws = 12, warmup = 150)
+  expect_identical(whole$algorithm, "collapsed")
+  part <- fit_briefly(bayes_lasso, dense, draws = 4, warmup = 150)
+  expect_identical(add_draws(part, 8, part$state, 1, FALSE)$draws, whole$draws)
+})
+
 test_that("the default hyperpriors mix with many more columns than rows", {
   data <- simulate_linear(25, 400)
   for (model in all_shrinkage) {

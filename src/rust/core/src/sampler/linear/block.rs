@@ -1,8 +1,9 @@
 //! The chain that draws all coefficients at once, for any penalty.
 //!
 //! Plain, it is the two-block chain. Accelerated, it over-relaxes the Gaussian step, repeats that
-//! step while its factor is still good, and moves the penalties with `beta` and `sigma^2`
-//! integrated out.
+//! step while its factor is still good, and moves the penalties with `beta` integrated out.
+//! `sigma^2` goes along in proportion to its conditional scale, which under an inverse gamma prior
+//! is as good as integrating it out too.
 
 use super::gaussian::Gaussian;
 use super::lines::LineMoves;
@@ -46,6 +47,11 @@ impl Conditional {
 
     fn penalties(&self, model: &Shrinkage) -> Pair {
         model.penalty.scaled(self.base, self.gaussian.scale())
+    }
+
+    /// The scale of the law of `sigma^2`.
+    fn spread(&self, model: &Shrinkage) -> f64 {
+        self.gaussian.variance_law(&model.likelihood).scale
     }
 
     /// The log posterior density of the penalties' logarithms, less the latent values' prior.
@@ -100,24 +106,25 @@ impl<'a> BlockChain<'a> {
     pub fn step(&mut self, parameter: &mut [f64], at: &Iteration) -> Result<()> {
         let (model, rng) = (self.model, &mut at.stream.child(0).generator());
         let mut point = Point::new(parameter);
-        self.current.gaussian.draw_prior(&model.likelihood, *point.variance, rng);
+        self.current.gaussian.prior = model.likelihood.prior.limit();
         let (phase, mut moved) = (at.index % self.plan.cycle, false);
         if phase == 0 || self.standing == Standing::Unset {
             self.refresh(&mut point, at, rng)?;
-            moved = self.plan.reshapes && self.reshape(at, rng)?;
+            moved = self.plan.reshapes && self.reshape(point.variance, at, rng)?;
         } else if let Standing::Restored(scale) = self.standing {
             self.factor(scale, at)?;
         }
-        moved |= self.rescale(at, rng)?;
+        moved |= self.rescale(point.variance, at, rng)?;
         if moved {
             *point.penalties = self.current.penalties(model);
         } else if phase + 1 < self.plan.cycle && at.is_warmup() {
             // Nothing reads a draw in the middle of a cycle of the warm-up.
             return Ok(());
         }
-        // A collapsed move leaves `beta` and `sigma^2` behind, so they must be drawn afresh.
+        // A collapsed move leaves `beta` behind, so it must be drawn afresh.
         let correlation = if moved { 0.0 } else { self.plan.overrelaxation };
         let gaussian = &mut self.current.gaussian;
+        gaussian.draw_prior(&model.likelihood, *point.variance, rng);
         gaussian.draw(&model.likelihood, correlation, point.variance, point.coefficients, rng);
         model.draw_intercept(&mut point, rng);
         Ok(())
@@ -155,27 +162,43 @@ impl<'a> BlockChain<'a> {
         self.current.gaussian.factor(likelihood, scale)
     }
 
-    fn accept(&mut self, kind: usize, log_ratio: f64, at: &Iteration, rng: &mut Generator) -> bool {
+    /// Decides on a move that multiplies the `variance` by `stretch`, given the log of its ratio under
+    /// the limit of the variance's prior.
+    fn accept(
+        &mut self,
+        (kind, log_ratio): (usize, f64),
+        (variance, stretch): (&mut f64, f64),
+        at: &Iteration,
+        rng: &mut Generator,
+    ) -> bool {
+        let likelihood = &self.model.likelihood;
+        let excess = |variance: f64| likelihood.prior.log_excess(likelihood.data.level, variance);
+        let log_ratio = log_ratio + excess(stretch * *variance) - excess(*variance);
         let chance = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };
         if at.is_warmup() {
             self.adaptations[kind].observe(&mut self.step_sizes[kind], chance);
             self.step_sizes[kind] = self.step_sizes[kind].min(LONGEST_STEP);
         }
-        uniform(rng) < chance
+        let accepted = uniform(rng) < chance;
+        if accepted {
+            *variance *= stretch;
+        }
+        accepted
     }
 
     /// Multiplies the prior precision by a common factor, which leaves the law of the latent values
     /// alone and needs no new `X Q^-1 X'`.
-    fn rescale(&mut self, at: &Iteration, rng: &mut Generator) -> Result<bool> {
+    fn rescale(&mut self, variance: &mut f64, at: &Iteration, rng: &mut Generator) -> Result<bool> {
         let (model, mut moved) = (self.model, false);
         for _ in 0..self.plan.rescales {
             at.job.check()?;
-            let before = self.current.log_density(model);
+            let (before, spread) = (self.current.log_density(model), self.current.spread(model));
             let scale = self.current.gaussian.scale() * jump(self.step_sizes[0], rng).exp();
             let factored = self.current.gaussian.factor(&model.likelihood, scale);
             let log_ratio =
                 factored.map_or(f64::NAN, |()| self.current.log_density(model) - before);
-            if self.accept(0, log_ratio, at, rng) {
+            let stretch = self.current.spread(model) / spread;
+            if self.accept((0, log_ratio), (variance, stretch), at, rng) {
                 moved = true;
             } else {
                 self.current.gaussian.revert();
@@ -186,7 +209,7 @@ impl<'a> BlockChain<'a> {
 
     /// Proposes a new ratio of the two penalties. If both are sampled it keeps the total prior
     /// variance, which is what the data know best.
-    fn reshape(&mut self, at: &Iteration, rng: &mut Generator) -> Result<bool> {
+    fn reshape(&mut self, variance: &mut f64, at: &Iteration, rng: &mut Generator) -> Result<bool> {
         let penalty = &self.model.penalty;
         let (before, mut penalties) = (self.current.base, self.current.base);
         let index = penalty.sampled().last().unwrap_or(0);
@@ -195,7 +218,8 @@ impl<'a> BlockChain<'a> {
         let log_ratio = self.propose(penalties, penalty.is_scalable(), at, rng)?;
         let Some((proposal, _)) = &self.proposal else { return Ok(false) };
         let prior = penalty.log_hyperprior(proposal.base) - penalty.log_hyperprior(before);
-        let accepted = self.accept(1, log_ratio + prior, at, rng);
+        let stretch = proposal.spread(self.model) / self.current.spread(self.model);
+        let accepted = self.accept((1, log_ratio + prior), (variance, stretch), at, rng);
         if let (true, Some((proposal, _))) = (accepted, &mut self.proposal) {
             std::mem::swap(&mut self.current, proposal);
         }

@@ -22,6 +22,8 @@ const SWEEPS_FROM_RANK: usize = 1000;
 /// then take up to 1.5 GB.
 const LARGEST_ORDER: usize = 2500;
 const LARGEST_DESIGN: usize = 50_000_000;
+/// A chain that takes over with less of the warm-up left makes this much on its own.
+const LEAST_WARMUP: u64 = 60;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Start {
@@ -157,15 +159,25 @@ impl<'a> Trial<'a> {
 
 impl Chain for Trial<'_> {
     fn step(&mut self, at: &Iteration) -> Result<()> {
-        if self.successor.is_none()
-            && at.is_warmup()
-            && self.annealed.work_a_draw() > self.allowance
+        self.chain_mut().step(at)?;
+        if self.successor.is_some()
+            || !at.is_warmup()
+            || self.annealed.work_a_draw() <= self.allowance
         {
-            // The sweeps crawled, so where they stand is no better a start than the usual one.
-            let sampler = self.linear.conjugate(at.job)?;
-            self.successor = Some(sampler.start(None, at.stream.prelude())?);
+            return Ok(());
         }
-        self.chain_mut().step(at)
+        // The sweeps crawled, so where they stand is no better a start than the usual one.
+        let stream = at.stream.prelude();
+        let mut successor = self.linear.conjugate(at.job)?.start(None, stream)?;
+        if at.index + LEAST_WARMUP > at.warmup {
+            for index in 0..LEAST_WARMUP {
+                let own =
+                    Iteration { stream: stream.child(index), index, warmup: LEAST_WARMUP, ..*at };
+                successor.step(&own)?;
+            }
+        }
+        self.successor = Some(successor);
+        Ok(())
     }
 
     fn record(&mut self, draw: &mut [f64]) {

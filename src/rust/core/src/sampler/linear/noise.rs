@@ -51,6 +51,23 @@ impl NoisePrior {
         }
     }
 
+    /// The log of the prior's density over that of its [limit](Self::limit), with the intercept
+    /// integrated out.
+    pub(super) fn log_excess(&self, level: Option<Level>, variance: f64) -> f64 {
+        let of_sigma = match self.variance {
+            VariancePrior::InverseGamma(_) => 0.0,
+            VariancePrior::HalfT { df, scale } => {
+                -(df + 1.0) / 2.0 * (variance / (df * scale * scale)).ln_1p()
+            }
+        };
+        let (center, precision) = self.intercept;
+        let of_level = |(mean, count): Level| {
+            let spread = variance / count + 1.0 / precision;
+            -(spread.ln() + (mean - center).powi(2) / spread) / 2.0
+        };
+        of_sigma + level.filter(|_| precision > 0.0).map_or(0.0, of_level)
+    }
+
     /// How to keep the variance from zero, in terms of the argument that the user has.
     pub(super) fn variance_remedy(&self) -> &'static str {
         if self.reports_variance {
@@ -91,5 +108,27 @@ impl NoisePrior {
         let (center, precision) = self.intercept;
         let spread = variance / (count + variance * precision);
         spread * precision * (center - mean) + spread.sqrt() * standard_normal(rng)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_excess_over_the_limit_matches_quadrature() {
+        let variance = VariancePrior::HalfT { df: 3.0, scale: 0.7 };
+        let prior = NoisePrior { variance, intercept: (0.5, 2.0), reports_variance: false };
+        // The limit is flat in sigma, so the excess is the prior of sigma times the density of the mean.
+        let integral = |sigma: f64| {
+            let joint = |intercept: f64| {
+                let squares = 6.0 * ((1.9 - intercept) / sigma).powi(2);
+                (-squares / 2.0 - (intercept - 0.5).powi(2)).exp() / sigma
+            };
+            let sum: f64 = (-2000..2000).map(|index| joint(f64::from(index) / 200.0)).sum();
+            sum.ln() - 2.0 * (1.0 + (sigma / 0.7).powi(2) / 3.0).ln()
+        };
+        let gap = |sigma: f64| prior.log_excess(Some((1.9, 6.0)), sigma * sigma) - integral(sigma);
+        assert!([0.3, 2.5, 9.0].into_iter().all(|sigma| (gap(sigma) - gap(1.0)).abs() < 1e-9));
     }
 }

@@ -6,6 +6,8 @@ use super::model::Shrinkage;
 const OVERRELAXATION: f64 = -0.45;
 /// Further draws under one factor add little while the latent values stand still.
 const LONGEST_CYCLE: u64 = 3;
+/// The same goes for further proposals of the penalties' scale.
+const MOST_RESCALES: f64 = 6.0;
 /// The cycles that the block chain's slowest parameter needs for an effective draw.
 const CYCLES_A_DRAW: f64 = 2.5;
 /// The measured costs of the steps that are not products, in operations of a product.
@@ -72,7 +74,8 @@ impl Plan {
     pub fn accelerated(model: &Shrinkage) -> Self {
         let (work, penalty) = (Work::new(model), &model.penalty);
         let reshapes = penalty.terms.len() == 2 && penalty.sampled().next().is_some();
-        let affordable = ((work.outer / 4.0 + work.draw) / work.factor).clamp(1.0, 3.0) as usize;
+        let affordable =
+            ((work.outer / 4.0 + work.draw) / work.factor).clamp(1.0, MOST_RESCALES) as usize;
         let rescales = if penalty.is_scalable() { affordable } else { 0 };
         let (once, repeated) =
             (work.outer + work.factor, work.draw + rescales as f64 * work.factor);
