@@ -42,8 +42,8 @@
 #' * `"collapsed"` is that chain without the Hamiltonian steps, and `"hamiltonian"` without the
 #'   latent data; where a quicker sampler has a chain of either name, that one runs. Poisson,
 #'   cloglog, Gamma and multinomial models have no exact latent data. By default these go without
-#'   them too: ordinal models, a sampled negative binomial `size`, and a logit that has either a
-#'   lasso-type penalty or many columns and far more rows.
+#'   them too: ordinal models, a sampled negative binomial `size`, a logit or probit with a
+#'   lasso-type penalty, and a logit with many columns and far more rows.
 #' * `"da"` is plain data augmentation. A model that has a function of its own also takes that
 #'   function's chains.
 #'

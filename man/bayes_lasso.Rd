@@ -79,8 +79,8 @@ R's generator, so \code{\link[=set.seed]{set.seed()}} reproduces a fit.}
 list with one for each. The coefficients alone suffice. Values are matched by name if their
 names are the columns'. By default the chains start dispersed around a cheap estimate.}
 
-\item{algorithm}{\code{"auto"}, \code{"da"}, \code{"collapsed"}, \code{"coordinate"} or \code{"whitened"}; see Algorithms
-in \link{shrinkage}.}
+\item{algorithm}{\code{"auto"}, \code{"da"}, \code{"collapsed"}, \code{"coordinate"}, \code{"iterative"} or \code{"whitened"};
+see Algorithms in \link{shrinkage}.}
 
 \item{engine}{\code{NULL} to run each chain in this process, or \code{\link[=adda]{adda()}}.}
 

@@ -11,8 +11,8 @@ coefficients are reported on the scale of the data.}
 \item{prior_sigma2}{The prior of \code{sigma2}, made by \code{\link[=prior_inv_gamma]{prior_inv_gamma()}}. The default is
 \code{1 / sigma2}.}
 
-\item{algorithm}{\code{"auto"}, \code{"da"}, \code{"collapsed"}, \code{"coordinate"} or \code{"whitened"}; see Algorithms
-in \link{shrinkage}.}
+\item{algorithm}{\code{"auto"}, \code{"da"}, \code{"collapsed"}, \code{"coordinate"}, \code{"iterative"} or \code{"whitened"};
+see Algorithms in \link{shrinkage}.}
 }
 \value{
 A fit of class \code{damcmc_fit}, whose draws hold the coefficients, \code{sigma2} and each sampled
@@ -59,10 +59,14 @@ without which sampled penalties crawl when \code{p > n}. It also over-relaxes th
 makes up to three of them from one set of latent scales when those are costly.
 \item \code{"coordinate"} draws one coefficient at a time, at \verb{min(n, p) p} operations a sweep. It mixes
 well when the prior dominates or the columns are weakly correlated. The fused lasso lacks it.
+\item \code{"iterative"}, for twice as many columns as rows, proposes all coefficients at once by conjugate
+gradients, at about \verb{15 n p} operations however correlated the columns. A Metropolis decision
+keeps it exact. Sampled penalties crawl under it, and the fused lasso lacks it.
 \item \code{"whitened"}, for the lasso and the elastic net on tall data, makes Metropolis sweeps along the
 axes of a normal approximation, at \code{p^2} operations a sweep however correlated the columns.
 \item \code{"auto"} tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
-if the parameters mix well there. Otherwise, or if \code{warmup} is below 100, it is \code{"collapsed"}.
+if the parameters mix well there. With fixed penalties on wide data it then tries
+\code{"iterative"}. Otherwise, or if \code{warmup} is too short for a trial, it is \code{"collapsed"}.
 From 200 rows of wide data with a single penalty that is sampled, and wherever the dense system
 would be large, it starts with the \code{"annealed"} chain. That follows each coordinate sweep with
 a second one, which carries the coefficients to a new penalty. It needs no memory beyond the

@@ -44,7 +44,13 @@ released_fits <- local({
     fit("ordinal_probit", "default"), fit("multinomial", "default"), fit("gamma", "student"),
     fit("gaussian", "lasso"), fit("gaussian", "horseshoe"), fit("gaussian", "spike_slab"),
     fit("logit", "horseshoe"), fit("probit", "spike_slab"), fit("poisson", "lasso"),
-    fit("logit", "lasso"),
+    fit("logit", "lasso"), fit("probit", "lasso"),
+    function() {
+      quietly(bayes_lasso(
+        amount ~ age * dose * arm, glm_data(24)[1:4, ], 1,
+        algorithm = "iterative", draws = 6, chains = 1, seed = 1
+      ))
+    },
     fit("gaussian", "default", "+ (dose | site)"), fit("logit", "default", "+ (dose | site)"),
     fit("poisson", "default", "+ (1 | site) + (1 | wave)"),
     fit("ordinal_logit", "default", "+ (1 | site)"),

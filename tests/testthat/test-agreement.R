@@ -62,15 +62,17 @@ test_that("a design gives one posterior as doubles, as integers and as a sparse 
   }
 })
 
-test_that("a logit lasso does without latent data, unless its chain was saved with them", {
-  fit <- function(...) combined_glm("logit", "lasso", warmup = 300, draws = 4000, ...)
-  default <- fit()
-  augmented <- fit(algorithm = "collapsed")
-  expect_identical(quietly(extend(default, 5))$algorithm, "hamiltonian")
-  expect_same_posterior(default, augmented)
-  longer <- quietly(extend(augmented, 5))
-  augmented$settings$algorithm <- "auto"
-  expect_identical(quietly(extend(augmented, 5))$draws, longer$draws)
+test_that("a binary lasso does without latent data, unless its chain was saved with them", {
+  for (link in c("logit", "probit")) {
+    fit <- function(...) combined_glm(link, "lasso", warmup = 300, draws = 4000, ...)
+    default <- fit()
+    augmented <- fit(algorithm = "collapsed")
+    expect_identical(quietly(extend(default, 5))$algorithm, "hamiltonian")
+    expect_same_posterior(default, augmented)
+    longer <- quietly(extend(augmented, 5))
+    augmented$settings$algorithm <- "auto"
+    expect_identical(quietly(extend(augmented, 5))$draws, longer$draws)
+  }
 })
 
 test_that("a tall shrunk logit without latent data agrees with the chain that has them", {
