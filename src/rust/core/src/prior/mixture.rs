@@ -73,6 +73,7 @@ pub trait ScaleMixture: Send + Sync {
         false
     }
 
+    /// Must be called again whenever the global scales have moved.
     fn hold(&self, _: &MixingScales) -> Held {
         Held::default()
     }

@@ -75,10 +75,11 @@ pub fn draw(choice: &Choice, size: usize, copies: usize, rng: &mut Generator) ->
         }
         _ => f64::from(uniform(rng) < values[0]) * values[1] * standard_normal(rng),
     };
-    let mut all = Vec::new();
+    let names: Vec<&str> = choice.parameters.iter().map(|entry| entry.0.as_str()).collect();
+    let (weights, mut all) = (choice.vector("weights").unwrap_or_default(), Vec::new());
     for _ in 0..copies {
         match choice.name.as_str() {
-            "penalty" => all.extend(penalised(choice, &values, size, rng)),
+            "penalty" => all.extend(penalised((&names, weights), &values, size, rng)),
             _ => all.extend((0..size).map(|column| one(column, rng))),
         }
     }
@@ -87,9 +88,14 @@ pub fn draw(choice: &Choice, size: usize, copies: usize, rng: &mut Generator) ->
     all
 }
 
-/// From the first term's own law, by rejection against the second.
-fn penalised(choice: &Choice, lambdas: &[f64], size: usize, rng: &mut Generator) -> Vec<f64> {
-    let names: Vec<&str> = choice.parameters.iter().map(|entry| entry.0.as_str()).collect();
+/// From the first term's own law, by rejection against the second. The terms have these `names`, and
+/// pairs of columns are the groups that have these `weights`.
+pub fn penalised(
+    (names, weights): (&[&str], &[f64]),
+    lambdas: &[f64],
+    size: usize,
+    rng: &mut Generator,
+) -> Vec<f64> {
     loop {
         let mut b: Vec<f64> = (0..size).map(|_| standard_normal(rng)).collect();
         match names[0] {
@@ -98,7 +104,7 @@ fn penalised(choice: &Choice, lambdas: &[f64], size: usize, rng: &mut Generator)
                 b.iter_mut().for_each(|b| *b = b.signum() * exponential(rng) / lambdas[0])
             }
             _ => {
-                for (group, weight) in b.chunks_mut(2).zip(choice.vector("weights").unwrap()) {
+                for (group, weight) in b.chunks_mut(2).zip(weights) {
                     let radius = gamma(group.len() as f64, rng) / (lambdas[0] * weight);
                     let length = dot(group, group).sqrt();
                     group.iter_mut().for_each(|b| *b *= radius / length);

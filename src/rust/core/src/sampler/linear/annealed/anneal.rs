@@ -61,13 +61,15 @@ fn carry<'a>(
         let [old, new] = units
             .map(|unit| Evidence { precision: precision * unit * unit, linear: linear * unit });
         let own = &mut position.precision.own[column];
-        let (settings, local) =
-            ([(held[0], old), (held[1], new)], position.scales.local.get_mut(column));
-        let (from, to);
-        (*own, [from, to]) =
-            local.and_then(|local| law.carry_local(settings, local, rng)).unwrap_or_else(|| {
-                (*own, [old.marginal(before.precision.own[column]), new.marginal(*own)])
-            });
+        let local = position.scales.local.get_mut(column);
+        let settings = [(held[0], old), (held[1], new)];
+        let [from, to] = match local.and_then(|local| law.carry_local(settings, local, rng)) {
+            Some((drawn, marginals)) => {
+                *own = drawn;
+                marginals
+            }
+            None => [old.marginal(before.precision.own[column]), new.marginal(*own)],
+        };
         posterior.draw(column, (new, *own), position.sigma, position, rng);
         exponent += to.1 - from.1;
         to.0 / from.0

@@ -13,39 +13,25 @@ use super::joint::{Joint, HALF_T, PENALISED};
 use super::*;
 use crate::chain::Augmentation;
 use crate::chain::{Iteration, Sampler, State};
-use crate::linalg::{axpy, dot};
+use crate::linalg::axpy;
 use crate::prior::tests::direct;
 use crate::prior::Parameter;
 use crate::testing::{geweke_score, iteration, mean_and_error, TOLERANCE};
-use crate::variates::{exponential, gamma, uniform};
+use crate::variates::{gamma, uniform};
 use crate::Stream;
 
 const COLUMNS: usize = 3;
 const STEPS: usize = 8_000;
 
-/// `b` from the first term's own law, by rejection against the second.
 fn draw_standardised(penalty: &Penalty, lambdas: &[f64], rng: &mut Generator) -> Vec<f64> {
-    loop {
-        let mut b = normals(COLUMNS, rng);
-        if let Norm::Groups(groups) = &penalty.terms[0].norm {
-            for (members, weight) in groups.members.iter().zip(&groups.weights) {
-                let length = members.iter().map(|&j| b[j] * b[j]).sum::<f64>().sqrt();
-                let radius = gamma(members.len() as f64, rng) / (lambdas[0] * weight);
-                members.iter().for_each(|&j| b[j] *= radius / length);
-            }
-        } else {
-            b.iter_mut().for_each(|b| *b = b.signum() * exponential(rng) / lambdas[0]);
-        }
-        let second = match penalty.terms.get(1).map(|term| &term.norm) {
-            None => return b,
-            Some(Norm::Square) => dot(&b, &b) / 2.0,
-            Some(Norm::Differences) => b.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum(),
-            Some(_) => b.iter().map(|b| b.abs()).sum(),
-        };
-        if exponential(rng) > lambdas[1] * second {
-            return b;
-        }
-    }
+    let name = |term: &Term| match term.norm {
+        Norm::Absolute => "absolute",
+        Norm::Square => "square",
+        Norm::Groups(_) => "groups",
+        Norm::Differences => "differences",
+    };
+    let names: Vec<&str> = penalty.terms.iter().map(name).collect();
+    direct::penalised((&names, &GROUP_WEIGHTS), lambdas, COLUMNS, rng)
 }
 
 /// A draw from the prior, laid out as it is recorded.

@@ -15,6 +15,7 @@ use crate::variates::standard_normal;
 use crate::Generator;
 
 const VARIANCE_PRIOR: InverseGamma = InverseGamma { shape: 3.0, scale: 2.0 };
+const GROUP_WEIGHTS: [f64; 2] = [1.4, 0.7];
 const NOISE_PRIOR: NoisePrior = NoisePrior {
     variance: VariancePrior::InverseGamma(VARIANCE_PRIOR),
     intercept: (0.0, 0.0),
@@ -24,7 +25,8 @@ const NOISE_PRIOR: NoisePrior = NoisePrior {
 /// The norms of every model, with groups of two columns and one of what is left.
 fn families(columns: usize) -> Vec<(&'static str, Vec<Norm>)> {
     let membership: Vec<usize> = (0..columns).map(|column| column / 2).collect();
-    let weights: Vec<f64> = (0..columns.div_ceil(2)).map(|group| [1.4, 0.7][group % 2]).collect();
+    let weights: Vec<f64> =
+        (0..columns.div_ceil(2)).map(|group| GROUP_WEIGHTS[group % 2]).collect();
     let groups = || Norm::Groups(Groups::new(&membership, &weights).unwrap());
     vec![
         ("lasso", vec![Norm::Absolute]),
