@@ -121,11 +121,13 @@ impl<'a> BlockChain<'a> {
             // Nothing reads a draw in the middle of a cycle of the warm-up.
             return Ok(());
         }
-        // A collapsed move leaves `beta` behind, so it must be drawn afresh.
-        let correlation = if moved { 0.0 } else { self.plan.overrelaxation };
+        // A collapsed move leaves `beta` behind, so it must be drawn afresh. Whether one was made
+        // depends on `sigma^2`, whose step must therefore be the same either way.
+        let relaxed = self.plan.overrelaxation;
+        let correlations = [relaxed, if moved { 0.0 } else { relaxed }];
         let gaussian = &mut self.current.gaussian;
         gaussian.draw_prior(&model.likelihood, *point.variance, rng);
-        gaussian.draw(&model.likelihood, correlation, point.variance, point.coefficients, rng);
+        gaussian.draw(&model.likelihood, correlations, point.variance, point.coefficients, rng);
         model.draw_intercept(&mut point, rng);
         Ok(())
     }

@@ -122,7 +122,7 @@ impl Augmentation for Shrinkage {
         }
         gaussian.factor(&self.likelihood, 1.0)?;
         gaussian.draw_prior(&self.likelihood, *point.variance, rng);
-        gaussian.draw(&self.likelihood, 0.0, point.variance, point.coefficients, rng);
+        gaussian.draw(&self.likelihood, [0.0; 2], point.variance, point.coefficients, rng);
         self.draw_intercept(&mut point, rng);
         Ok(())
     }

@@ -175,19 +175,19 @@ impl Gaussian {
         -log_determinant / 2.0 - shape * scale.ln()
     }
 
-    /// Moves `sigma^2` with `beta` integrated out, and then `beta`. With `correlation` 0 this is an
-    /// independent draw. Otherwise the two must have their conditional law already, and the
-    /// standardised `beta` moves by an autoregression with that coefficient.
+    /// Moves `sigma^2` with `beta` integrated out, and then the standardised `beta`, each by an
+    /// autoregression with its own correlation. Unless that is 0, the value must have its conditional
+    /// law already.
     pub fn draw(
         &mut self,
         likelihood: &Likelihood,
-        correlation: f64,
+        [of_variance, correlation]: [f64; 2],
         variance: &mut f64,
         coefficients: &mut [f64],
         rng: &mut Generator,
     ) {
         let (InverseGamma { shape, scale }, before) = (self.variance_law(likelihood), *variance);
-        *variance = scale / relax_gamma(shape, scale / before, correlation, rng);
+        *variance = scale / relax_gamma(shape, scale / before, of_variance, rng);
         let kept = if correlation == 0.0 { 0.0 } else { correlation * (*variance / before).sqrt() };
         let spread = (*variance * (1.0 - correlation * correlation)).sqrt();
         let fresh = self.combine(likelihood, 1.0 - kept, spread, rng);

@@ -48,32 +48,29 @@ impl Moves {
         self.block.update(posterior, position, rng);
         update_scales(posterior, position, rng);
         rescale(posterior, position, rng);
-        if self.anneal(posterior, position, adapts, rng) {
-            update_scales(posterior, position, rng);
-            rescale(posterior, position, rng);
-        }
+        self.anneal(posterior, position, adapts, rng);
+        // Also after a rejection: moves that follow acceptances alone would not keep the posterior.
+        update_scales(posterior, position, rng);
+        rescale(posterior, position, rng);
     }
 
-    /// Returns whether the chain moved.
     pub fn anneal(
         &mut self,
         posterior: &Posterior,
         position: &mut Position,
         adapts: bool,
         rng: &mut Generator,
-    ) -> bool {
-        let Some((axis, step)) = self.axes.propose(rng) else { return false };
+    ) {
+        let Some((axis, step)) = self.axes.propose(rng) else { return };
         let ends = [&mut self.before, &mut *position];
         let log_ratio = anneal::propose(posterior, &mut self.block, &step, ends, rng);
         let chance = log_ratio.filter(|log| !log.is_nan()).map_or(0.0, |log| log.min(0.0).exp());
         if adapts {
             self.axes.adapt(axis, chance);
         }
-        let accepted = uniform(rng) < chance;
-        if !accepted {
+        if uniform(rng) >= chance {
             std::mem::swap(position, &mut self.before);
             self.axes.reverse(axis);
         }
-        accepted
     }
 }
