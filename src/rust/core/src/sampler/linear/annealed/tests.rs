@@ -21,8 +21,12 @@ const SETTLING: usize = 25;
 
 type Step = fn(&Posterior, &mut Moves, &mut Position, &mut Generator);
 
-/// Repeats `step` with two of the four penalised columns in the block, and three held as bytes.
 fn check(names: &[&str], sigma: Parameter, step: Step) {
+    check_closely(REPLICATES, names, sigma, step);
+}
+
+/// Repeats `step` with two of the four penalised columns in the block, and three held as bytes.
+fn check_closely(replicates: usize, names: &[&str], sigma: Parameter, step: Step) {
     let transition = |model: Model, draw: &mut [f64], at: &Iteration| {
         let sampler = AnnealedSampler::with_bytes_from(&Parts::new(&model).unwrap(), 0, at.job);
         let (sampler, rng) = (sampler.unwrap(), &mut at.stream.generator());
@@ -53,7 +57,7 @@ fn check(names: &[&str], sigma: Parameter, step: Step) {
     let laws = direct::choices(PENALISED);
     for name in names {
         let law = laws.iter().find(|entry| entry.0 == *name).unwrap().1.clone();
-        let score = Joint { law, sigma, unpenalised: 2 }.score(REPLICATES, transition);
+        let score = Joint { law, sigma, unpenalised: 2 }.score(replicates, transition);
         assert!(score < TOLERANCE, "{name}: {score}");
     }
 }
@@ -64,6 +68,8 @@ fn whole_rounds_are_exact() {
         |posterior, moves, position, rng| moves.round(posterior, position, false, rng);
     check(&["lasso", "sparse group", "horseshoe", "spike and slab"], HALF_T, round);
     check(&["horseshoe with a slab"], Parameter::fixed(0.7), round);
+    // An error in how exact moves are put together is small, and takes this many to show.
+    check_closely(16 * REPLICATES, &["lasso"], HALF_T, round);
 }
 
 #[test]
