@@ -59,9 +59,9 @@ without which sampled penalties crawl when \code{p > n}. It also over-relaxes th
 makes up to three of them from one set of latent scales when those are costly.
 \item \code{"coordinate"} draws one coefficient at a time, at \verb{min(n, p) p} operations a sweep. It mixes
 well when the prior dominates or the columns are weakly correlated. The fused lasso lacks it.
-\item \code{"iterative"}, for twice as many columns as rows, proposes all coefficients at once by conjugate
-gradients, at about \verb{15 n p} operations however correlated the columns. A Metropolis decision
-keeps it exact. Sampled penalties crawl under it, and the fused lasso lacks it.
+\item \code{"iterative"}, for twice as many columns as rows, proposes all coefficients at once by
+conjugate gradients, at about \verb{15 n p} operations however correlated the columns. A Metropolis
+decision keeps it exact. Sampled penalties crawl under it, and the fused lasso lacks it.
 \item \code{"whitened"}, for the lasso and the elastic net on tall data, makes Metropolis sweeps along the
 axes of a normal approximation, at \code{p^2} operations a sweep however correlated the columns.
 \item \code{"auto"} tries whichever kind of sweep suits the shape of the data during warm-up, and keeps it
